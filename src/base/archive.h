@@ -1,0 +1,31 @@
+/* Named arrays of doubles in a file. Solvers save and load themselves through this, and so never see HDF5.
+ * Every function is collective, and returns the same status on all processes. */
+#pragma once
+
+#include <stdint.h>
+
+#include "base/status.h"
+
+enum { ARCHIVE_MAX_DIMENSIONS = 6, NOT_SPLIT = -1 };
+
+/* An array in C order. This process holds `count` entries from `first` of dimension `split`, and all of
+ * the other dimensions, contiguously. With NOT_SPLIT every process holds the same whole array. */
+typedef struct {
+  int dimensions;
+  int64_t size[ARCHIVE_MAX_DIMENSIONS];
+  int split;
+  int64_t first, count;
+} Slab;
+
+typedef struct Archive Archive;
+struct Archive {
+  Status (*put)(Archive *archive, const char *name, const Slab *slab, const double *values);
+  /* Fails if the stored array is missing, damaged, or not of the slab's size. */
+  Status (*get)(Archive *archive, const char *name, const Slab *slab, double *values);
+  /* Sets `dimensions` and `size` to those of a stored array. */
+  Status (*measure)(Archive *archive, const char *name, Slab *slab);
+};
+
+static inline Slab slab_whole(int64_t count) {
+  return (Slab){.dimensions = 1, .size = {count}, .split = NOT_SPLIT};
+}

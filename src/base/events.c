@@ -1,0 +1,45 @@
+#include "base/events.h"
+
+#include <petscsys.h>
+#include <stdbool.h>
+
+static const char *const names[EVENT_COUNT] = {"Start",    "FullStage", "Stencil",   "Cross",    "Project",
+                                               "Truncate", "Moments",   "Maxwell",   "Diagnose", "Compare",
+                                               "History",  "Snapshot",  "Checkpoint"};
+
+static PetscLogEvent logged[EVENT_COUNT];
+static bool registered;
+static double began[EVENT_COUNT], seconds[EVENT_COUNT];
+
+static PetscErrorCode forget(void) {
+  registered = false;
+  return 0;
+}
+
+void events_register(void) {
+  if (registered) return;
+  PetscClassId class = 0;
+  (void)PetscClassIdRegister("ttdg", &class);
+  for (int event = 0; event < EVENT_COUNT; event++)
+    (void)PetscLogEventRegister(names[event], class, &logged[event]);
+  (void)PetscRegisterFinalize(forget);
+  registered = true;
+}
+
+void event_begin(Event event) {
+  if (registered) (void)PetscLogEventBegin(logged[event], 0, 0, 0, 0);
+  began[event] = MPI_Wtime();
+}
+
+void event_end(Event event) {
+  seconds[event] += MPI_Wtime() - began[event];
+  if (registered) (void)PetscLogEventEnd(logged[event], 0, 0, 0, 0);
+}
+
+const char *event_name(Event event) {
+  return names[event];
+}
+
+double event_seconds(Event event) {
+  return seconds[event];
+}

@@ -1,0 +1,68 @@
+#include "base/status.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MESSAGE_BYTES = 8192 };
+
+static char message[MESSAGE_BYTES];
+static void (*abort_hook)(void *);
+static void *abort_context;
+
+static void record(const char *format, va_list arguments) {
+  char text[MESSAGE_BYTES];
+  vsnprintf(text, sizeof text, format, arguments);
+  memcpy(message, text, strlen(text) + 1);
+}
+
+Status status_error(Status code, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  record(format, arguments);
+  va_end(arguments);
+  return code;
+}
+
+const char *status_message(void) {
+  return message;
+}
+
+Status status_agree(const Team *team, Status mine) {
+  double failed = mine != STATUS_OK;
+  int first = team_argmax(team, &failed);
+  if (failed == 0) return STATUS_OK;
+  team_broadcast(team, first, &mine, sizeof mine);
+  team_broadcast(team, first, message, sizeof message);
+  return mine;
+}
+
+void status_warn(const Team *team, const char *format, ...) {
+  if (team->rank != 0) return;
+  char text[MESSAGE_BYTES];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
+  fprintf(stderr, "ttdg: warning: %s\n", text);
+}
+
+void status_abort(const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  record(format, arguments);
+  va_end(arguments);
+  fprintf(stderr, "ttdg: error: %s\n", message);
+
+  void (*hook)(void *) = abort_hook;
+  abort_hook = NULL; /* the hook may fail too */
+  if (hook) hook(abort_context);
+  MPI_Abort(MPI_COMM_WORLD, STATUS_FAILED);
+  exit(STATUS_FAILED);
+}
+
+void status_on_abort(void (*hook)(void *), void *context) {
+  abort_hook = hook;
+  abort_context = context;
+}

@@ -1,0 +1,37 @@
+/* The options of a run, from its decks and command line: read, checked and resolved. */
+#pragma once
+
+#include "simulation/problem.h"
+
+typedef enum { ACTION_RUN, ACTION_DRY_RUN, ACTION_HELP, ACTION_VERSION } Action;
+
+/* An option, without its dash, and a value that would give it again on a command line. */
+typedef struct {
+  const char *name, *value;
+} ResolvedOption;
+
+typedef struct {
+  Action action; /* after -help or -version nothing else is filled in */
+  Problem problem;
+
+  const char *output_dir;
+  /* In simulated time, with their defaults filled in. 0 means only at the end. */
+  double history_every, snapshot_every, checkpoint_every, ranks_every;
+  bool restart, overwrite;
+  double wall_limit; /* seconds; 0 for none */
+
+  int resolved_count;
+  const ResolvedOption *resolved; /* enough to repeat the run */
+} Settings;
+
+/* Starts PETSc, after MPI, without letting it parse the command line; and ends it, which prints
+ * -log_view. Neither does anything if the calling program runs PETSc itself. Collective. */
+Status settings_begin(void);
+void settings_end(void);
+
+/* `argv[0]` is the program's name. Writes nothing. Collective; only the first process reads files. */
+Status settings_read(const Team *team, int argc, const char *const *argv, Settings **settings);
+void settings_destroy(Settings **settings);
+
+/* Prints what -help prints, on standard output. */
+void settings_print_help(void);

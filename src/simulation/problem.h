@@ -1,0 +1,42 @@
+/* What to simulate, as plain data. Whoever fills it in has checked it. */
+#pragma once
+
+#include "vlasov/distribution.h"
+
+enum { MAX_SPECIES = 16 };
+
+typedef enum { SOLVER_TRAIN, SOLVER_FULL, SOLVER_BOTH } Solver;
+typedef enum { INTEGRATOR_SCHEME1, INTEGRATOR_RK3 } Integrator;
+
+typedef struct {
+  int space_axes;
+  Axis space[3];
+  int degree;
+  int species_count;
+  Species species[MAX_SPECIES]; /* all with the same velocity coordinates, in the same order */
+
+  double light_speed;
+  Function e_start[3], b_start[3];       /* by component */
+  Function e_external[3], b_external[3]; /* they act on the particles only */
+  bool gauss_start;
+
+  Solver solver;
+  Flux flux;
+  Integrator integrator;
+  double t_end;
+  double dt; /* 0 for the automatic step */
+  double cfl;
+  bool reverse;
+} Problem;
+
+/* E_a exists if the velocity axis v_a does. */
+static inline bool problem_has_e(const Problem *problem, int component) {
+  for (int a = 0; a < problem->species[0].velocity_axes; a++)
+    if (axis_component(&problem->species[0].velocity[a]) == component) return true;
+  return false;
+}
+
+/* B_a exists if both other velocity axes do. */
+static inline bool problem_has_b(const Problem *problem, int component) {
+  return problem_has_e(problem, (component + 1) % 3) && problem_has_e(problem, (component + 2) % 3);
+}

@@ -1,0 +1,108 @@
+/* The distribution function of one species: one interface, held either as a train or as a full grid.
+ *
+ * Both hold values at the Gauss nodes scaled by the square root of their weight, so that the Frobenius norm
+ * is the L2 norm. Arrays over space hold plain node values at the space mesh's own points. Vectors are
+ * indexed by component (x, y, z), and are NULL where a component does not exist. Every method is
+ * collective. */
+#pragma once
+
+#include "base/archive.h"
+#include "dg/mesh.h"
+
+enum { MAX_BONDS = 7, NO_MOMENTS = -1 };
+
+typedef enum { FLUX_UPWIND, FLUX_SPLIT } Flux;
+typedef enum { LAYOUT_FUSED, LAYOUT_INTERLEAVED, LAYOUT_GROUPED } LayoutKind;
+typedef enum { METHOD_PROJECTED, METHOD_ROUNDED } Method;
+
+typedef struct {
+  double tolerance;
+  int moments;  /* the degree kept, or NO_MOMENTS */
+  int max_rank; /* 0 for none */
+  LayoutKind layout;
+  Method method;
+  Coordinate order[MAX_AXES]; /* every axis once, with the space axes together */
+} TrainSettings;
+
+typedef struct {
+  const char *name; /* "" for the single unnamed species */
+  double charge, mass;
+  int velocity_axes;
+  Axis velocity[3];
+  Function start;
+  TrainSettings train;
+} Species;
+
+/* The fields that act on the particles, applied ones included. */
+typedef struct {
+  const double *e[3], *b[3];
+} Force;
+
+/* The states that a distribution holds: F itself, and two for the stages of a step. */
+typedef enum { STATE_NOW, STATE_FIRST, STATE_SECOND, STATE_COUNT } State;
+
+/* out = (1 - blend) F + blend source + h RHS(source; force), where `out` is not `source`. */
+typedef struct {
+  State out, source;
+  double blend, h;
+  const Force *force;
+  double *const *flow; /* unless NULL, gets the integral of v `out` dv, by component */
+  double *outflow;     /* unless NULL, gets the rate at which `source` leaves through the velocity ends */
+} Stage;
+
+/* Integrals over velocity of f, v f and v^2 f, exact for the DG solution. NULL entries are left out. */
+typedef struct {
+  double *density, *flow[3], *square;
+} Moments;
+
+/* How a distribution is stored, and what that has cost. */
+typedef struct {
+  int bonds; /* 0 for a full grid */
+  int rank[MAX_BONDS];
+  double compression;   /* full-grid values over stored values */
+  double capped_error;  /* the largest relative error of a stage in which -tt_max_rank bound; else 0 */
+  double relative_cost; /* a model of the last stage's time over that of a full-grid stage */
+} Storage;
+
+typedef struct Distribution Distribution;
+
+typedef struct {
+  /* Sets F to the species' start at the nodes. */
+  Status (*start)(Distribution *f);
+  /* A state that is not finite need not fail here, but must neither hang nor crash. */
+  Status (*stage)(Distribution *f, const Stage *stage);
+
+  void (*moments)(Distribution *f, const Moments *moments);
+  double (*norm)(Distribution *f);
+  Storage (*storage)(const Distribution *f);
+  /* F integrated over all velocity axes but one, as plain values: [own space point][point of that axis]. */
+  void (*project)(Distribution *f, int velocity_axis, double *out);
+  /* F as held (scaled) on a range of this process's cells, counted from its first; the range may be empty.
+   * The order is [space point][point of velocity axis 0][of axis 1]..., with point = cell * (p + 1) + node.
+   */
+  void (*values)(Distribution *f, Range cells, double *out);
+
+  /* For the reversal test: v -> -v on a symmetric box, and the L2 distance from what `start` gives. */
+  void (*mirror)(Distribution *f);
+  Status (*distance_from_start)(Distribution *f, double *distance);
+
+  /* F, and all else that the next step depends on. A load works on any number of processes. */
+  Status (*save)(Distribution *f, Archive *archive);
+  Status (*load)(Distribution *f, Archive *archive);
+  void (*destroy)(Distribution *f);
+} DistributionMethods;
+
+/* The first member of each implementation. The mesh and the species must outlive it. */
+struct Distribution {
+  const DistributionMethods *methods;
+  const Mesh *space;
+  const Species *species;
+  Flux flux;
+};
+
+/* The number of points in velocity space. */
+static inline double species_velocity_points(const Species *species, int degree) {
+  double points = 1;
+  for (int a = 0; a < species->velocity_axes; a++) points *= species->velocity[a].cells * (degree + 1.0);
+  return points;
+}

@@ -1,0 +1,77 @@
+/* A problem as it evolves: fields, distributions and the clock. With SOLVER_BOTH, a train and a full grid
+ * take the same steps side by side. Functions that return a Status, and those that say so, are collective.
+ * Warnings go through status_warn, each at most once in a Simulation's life. */
+#pragma once
+
+#include "simulation/problem.h"
+
+typedef struct Simulation Simulation;
+
+/* The bytes that this process needs for the problem; a train is counted at small ranks. If the mesh of
+ * space alone needs more than `available`, it returns that need and allocates nothing. Collective. */
+double simulation_bytes(const Team *team, const Problem *problem, double available);
+
+/* The team and the problem must outlive it. `available` is the memory of one process, in bytes, and tells
+ * whether a full grid would fit. Follow with simulation_start or simulation_load. Collective. */
+Simulation *simulation_create(const Team *team, const Problem *problem, double available);
+void simulation_destroy(Simulation **simulation);
+
+Status simulation_start(Simulation *simulation);
+
+/* A save fails, before it writes anything, if the state has blown up. A load takes -t_end, -dt and -cfl
+ * from the problem, and refuses an end that has passed. The caller checks that grid, species, solver and
+ * layout are those of the archive. */
+Status simulation_save(Simulation *simulation, Archive *archive);
+Status simulation_load(Simulation *simulation, Archive *archive);
+
+/* One step, unless finished. A blow-up is STATUS_FAILED, with its likely cause. */
+Status simulation_step(Simulation *simulation);
+
+typedef struct {
+  int64_t step;
+  double time;      /* with -reverse it runs on from t_end to 2 t_end */
+  double end;       /* the time at which the run finishes */
+  double dt;        /* the last step; before the first, the one to come */
+  double stable_dt; /* the stable limit for the next step; may be infinite */
+  bool landed;      /* time is exactly t_end, or with -reverse 2 t_end: output is due */
+  bool finished;
+} Progress;
+
+Progress simulation_progress(const Simulation *simulation);
+
+/* What a solver holds. There is one solution, or with SOLVER_BOTH two: the train's, then the full grid's. */
+int simulation_solutions(const Simulation *simulation);
+
+typedef struct {
+  char name[96];
+  double value;
+} Diagnostic;
+
+typedef struct {
+  int count;
+  const Diagnostic *column;
+} Diagnostics;
+
+/* A solution's row of the history, but for time, step, dt and wall_seconds. The names and their order never
+ * change in a run. The row lasts until the next call for that solution. Fails on a blow-up. */
+Status simulation_diagnose(Simulation *simulation, int solution, Diagnostics *row);
+
+/* The value of a column; NaN if there is none of that name. */
+double diagnostics_find(Diagnostics row, const char *name);
+
+/* Full-grid values over stored values, for all species of the first solution together, at t_end or, before
+ * that, now. Collective. */
+double simulation_compression(const Simulation *simulation);
+
+/* The L2 distance from the start, over all species, once a run with -reverse has finished. */
+Status simulation_reversal_error(Simulation *simulation, int solution, double *error);
+
+/* With SOLVER_BOTH: the ranks that the full grid's solution needs at the species' -tt_tol. The ranks that the
+ * train holds are in its distribution's Storage. Refused if the TT-SVD would not fit in memory. */
+Status simulation_needed_ranks(Simulation *simulation, int species, int rank[MAX_BONDS]);
+
+/* For snapshots. The fields are the plasma's own, without the applied ones. The distribution's methods give
+ * moments and projections. */
+const Mesh *simulation_space(const Simulation *simulation);
+Force simulation_fields(const Simulation *simulation, int solution);
+Distribution *simulation_distribution(const Simulation *simulation, int solution, int species);

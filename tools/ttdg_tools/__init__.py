@@ -1,0 +1,1 @@
+"""Plots and studies of ttdg runs; see docs/plots.md."""

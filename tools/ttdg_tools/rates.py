@@ -1,0 +1,74 @@
+"""Growth and damping rates: the slope of a straight line through the logarithm of a history column."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .messages import ToolError
+from .runs import Array, History
+
+METHODS = ("auto", "peaks", "rows")
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The rate and the frequency are the field's own, also when the column is its energy."""
+
+    column: str
+    time: Array  # the points that were fitted
+    value: Array
+    line: Array  # the fitted exponential at those times
+    rate: float
+    frequency: float | None  # known only from peaks, of which a standing wave has two a period
+
+    def __str__(self) -> str:
+        points = f"{len(self.time)} {'rows' if self.frequency is None else 'peaks'}"
+        frequency = "" if self.frequency is None else f", frequency {self.frequency:.5f}"
+        window = f"from t = {self.time[0]:.4g} to {self.time[-1]:.4g}"
+        return f"rate {self.rate:.5f}{frequency} ({points} of {self.column} {window})"
+
+
+def find_peaks(time: Array, value: Array) -> tuple[Array, Array]:
+    """The inner maxima, each moved to the top of the parabola through it and its two neighbours."""
+    at = 1 + np.flatnonzero((value[1:-1] > value[:-2]) & (value[1:-1] >= value[2:]))
+    before, after = time[at] - time[at - 1], time[at + 1] - time[at]
+    rise, fall = (value[at] - value[at - 1]) / before, (value[at + 1] - value[at]) / after
+    curvature = (fall - rise) / (before + after)
+    slope = rise + curvature * before
+    return time[at] - slope / (2 * curvature), value[at] - slope**2 / (4 * curvature)
+
+
+def oscillates(peak_time: Array, time: Array) -> bool:
+    """Do the peaks fill the window? Growth that only starts with a few wiggles has no such peaks."""
+    if len(peak_time) < 2:
+        return False
+    gaps = np.diff([time[0], *peak_time, time[-1]])
+    return bool(gaps.max() < 1.5 * np.median(np.diff(peak_time)))
+
+
+def fit_rate(history: History, column: str, start: float = 0, end: float = math.inf, method: str = "auto") -> Fit:
+    """Fits between two times: at the peaks, at all rows, or ("auto") at the peaks if the column oscillates."""
+    usable = np.isfinite(history[column]) & (history[column] > 0)
+    time, logarithm = history["time"][usable], np.log(history[column][usable])
+    if np.any(np.diff(time) <= 0):
+        raise ToolError(f"{history.path} is damaged: its times do not rise")
+
+    def window(times: Array, values: Array) -> tuple[Array, Array]:
+        inside = (times >= start - 1e-9 * abs(start)) & (times <= end + 1e-9 * abs(end))
+        return times[inside], values[inside]
+
+    peaks, rows = window(*find_peaks(time, logarithm)), window(time, logarithm)
+    if method == "auto":
+        method = "peaks" if len(rows[0]) > 0 and oscillates(peaks[0], rows[0]) else "rows"
+    time, logarithm = peaks if method == "peaks" else rows
+    if len(time) < 2:
+        raise ToolError(
+            f"{history.path}: a rate needs two {method} with {column} above zero between t = {start:g} and {end:g}, "
+            f"and there are {len(time)}; the history ends at t = {history['time'][-1]:g}"
+        )
+
+    slope, offset = np.polyfit(time, logarithm, 1)
+    power = 2 if column.startswith("energy_") else 1
+    frequency = math.pi * (len(time) - 1) / float(time[-1] - time[0]) if method == "peaks" else None
+    return Fit(column, time, np.exp(logarithm), np.exp(offset + slope * time), float(slope) / power, frequency)

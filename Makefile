@@ -1,30 +1,178 @@
+# `make help` lists the targets. Put your own settings in config.mk (docs/install.md).
 -include config.mk
 
+# `deps` and `clean` change what the other goals find, so beside them each goal gets a make of its own.
+ifneq ($(and $(filter deps clean,$(MAKECMDGOALS)),$(word 2,$(MAKECMDGOALS))),)
+.PHONY: $(MAKECMDGOALS) in-turn
+$(MAKECMDGOALS): in-turn ; @:
+in-turn: ; @for goal in $(MAKECMDGOALS); do $(MAKE) --no-print-directory $$goal || exit; done
+else
+
+# ---- Settings
+
 BUILD ?= build
-ARCH ?= -march=native
+PREFIX ?= /usr/local
 CFLAGS ?= -O3 -g
-PACKAGES = PETSc hdf5-openmpi scalapack-openmpi lapacke openblas muparser ompi-c
-INCLUDES = -Iinclude -Isrc $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I $(PACKAGES)))
-LIBS = $(shell pkg-config --libs $(PACKAGES)) -lm
-COMPILE = $(CC) -std=gnu11 -Wall -Wextra -Wshadow $(ARCH) $(CFLAGS) $(INCLUDES) -MMD -MP
+PKG_CONFIG ?= pkg-config
+MPIRUN ?= mpirun
+PROCESSES ?= 1 2 3 7
+JOBS ?= $(shell nproc)
 
-OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard src/*/*.c))
-SUPPORT = $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
+accepted = $(shell $(CC) -Werror $1 -fsyntax-only -x c /dev/null 2>/dev/null && echo $1)
+ifneq ($(PORTABLE),1)
+ARCH ?= $(or $(call accepted,-march=native),$(call accepted,-mcpu=native))
+endif
 
-all: $(BUILD)/libttdg.a $(if $(wildcard src/main.c),$(BUILD)/ttdg)
+# Debian's name for a library comes first, then the one that it has when built from source.
+found = $(shell $(PKG_CONFIG) --exists $1 2>/dev/null && echo $1)
+either = $(firstword $(foreach name,$1,$(call found,$(name))) $1)
+PACKAGES ?= openblas lapacke $(call either,PETSc petsc) $(call either,hdf5-openmpi hdf5) \
+            $(call either,scalapack-openmpi scalapack) muparser $(call either,ompi-c mpich)
 
-$(BUILD)/%.o: %.c
+VENV = .venv
+PYTHON ?= $(firstword $(wildcard $(VENV)/bin/python3) python3)
+
+# ---- Flags
+
+VERSION := $(shell sed -n 's/^.define TTDG_VERSION "\(.*\)"/\1/p' include/ttdg.h 2>/dev/null)
+PACKAGES := $(PACKAGES)
+package_flags = $(shell $(PKG_CONFIG) $1 $(PACKAGES) 2>/dev/null)
+comma = ,
+
+INCLUDES := -Iinclude -Isrc $(patsubst -I%,-isystem %,$(call package_flags,--cflags-only-I)) $(CPPFLAGS)
+LANGUAGE := -std=gnu11 -Wall -Wextra -Wshadow $(INCLUDES)
+COMPILE := $(CC) $(LANGUAGE) $(if $(filter 1,$(WERROR)),-Werror) -fPIC -fno-semantic-interposition \
+           -fno-math-errno -fopenmp-simd $(ARCH) $(CFLAGS)
+LINK := $(CC) $(CFLAGS) -Wl,--as-needed $(LDFLAGS)
+# Libraries outside the system's folders are remembered, so that a job needs no LD_LIBRARY_PATH.
+RUN_PATHS := $(patsubst -L%,-Wl$(comma)-rpath$(comma)%,$(filter-out -L/usr/lib%,$(call package_flags,--libs-only-L)))
+LIBS := $(call package_flags,--libs) $(RUN_PATHS) $(LDLIBS) -lm
+CMOCKA = $(shell $(PKG_CONFIG) --silence-errors --cflags --libs cmocka || echo -lcmocka)
+SANITIZERS = -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+
+# The targets below start a few processes on this machine, whoever runs them and however few cores it has.
+export OMPI_ALLOW_RUN_AS_ROOT = 1
+export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM = 1
+export OMPI_MCA_rmaps_base_oversubscribe ?= 1
+export PRTE_MCA_rmaps_default_mapping_policy ?= :oversubscribe
+export MPIRUN PROCESSES JOBS
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+show = $(if $(filter 1,$(V)),,@printf '  %-5s %s\n' $1 $@;)
+quote = '$(subst ','\'',$1)'
+
+.PHONY: all help info deps demo test test-slow test-slurm sanitize sanitized lint format bench reproduce \
+        install uninstall dist clean FORCE
+.SECONDARY:
+.DELETE_ON_ERROR:
+
+# ---- The program and the library
+
+programs = $(patsubst %.c,$(BUILD)/%,$(wildcard $1))
+OBJECTS = $(addsuffix .o,$(call programs,src/*/*.c))
+PROGRAM = $(if $(wildcard src/main.c),$(BUILD)/ttdg)
+
+all: $(PROGRAM) $(BUILD)/libttdg.so ## build the program and the library (the default)
+
+# Holds the commands, and changes only when they do. Every object waits for it, so it also checks the tools.
+$(BUILD)/flags: FORCE
+	@tools/check-build.sh $(firstword $(CC)) $(PKG_CONFIG) $(PACKAGES)
 	@mkdir -p $(@D)
-	$(COMPILE) -c $< -o $@
+	@flags=$(call quote,$(COMPILE) $(LINK) $(LIBS)); echo "$$flags" | cmp -s - $@ || echo "$$flags" > $@
 
+$(BUILD)/%.o: %.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	$(call show,CC) $(COMPILE) -MMD -MP -c $< -o $@
+
+# The archive, with every internal name, serves the program, the tests and the benchmarks. It is not installed.
 $(BUILD)/libttdg.a: $(OBJECTS)
-	$(RM) $@ && $(AR) rcs $@ $^
+	$(call show,AR) $(RM) $@ && $(AR) rcs $@ $^
+
+$(BUILD)/libttdg.so: $(OBJECTS) src/libttdg.map
+	$(call show,LINK) $(LINK) -shared -Wl,-soname,libttdg.so.0,--version-script=src/libttdg.map $(OBJECTS) $(LIBS) -o $@
+	@ln -sf libttdg.so $@.0
 
 $(BUILD)/ttdg: $(BUILD)/src/main.o $(BUILD)/libttdg.a
-	$(CC) $(CFLAGS) $^ $(LIBS) -o $@
+	$(call show,LINK) $(LINK) $^ $(LIBS) -o $@
+
+-include $(wildcard $(addprefix $(BUILD)/,src/*.d src/*/*.d tests/*/*.d tools/*/*.d))
+
+# ---- First steps
+
+help: ## list the targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{ printf "  make %-11s %s\n", $$1, $$2 }'
+	@echo 'Settings: PORTABLE=1 (no tuning for this processor), PREFIX, DESTDIR, V=1; more in docs/install.md.'
+
+info: ## print the compiler, the flags and the libraries that were found
+	@printf '%-18s %s\n' ttdg '$(VERSION)' compile $(call quote,$(COMPILE)) link $(call quote,$(LINK) $(LIBS)) \
+	  python $(call quote,$(PYTHON)) prefix $(call quote,$(PREFIX))
+	@for name in $(PACKAGES); do \
+	  printf '%-18s %s\n' $$name "$$($(PKG_CONFIG) --modversion $$name 2>/dev/null || echo 'not found')"; done
+
+deps: ## install every package that is missing, on Debian or Ubuntu
+	@tools/install-packages.sh tools/packages.txt
+	@$(MAKE) $(VENV)/ready || echo 'Going on without the PyPI packages: only `make lint` and the openPMD tests need them.'
+
+$(VENV)/ready: tools/requirements.txt
+	$(firstword $(wildcard /usr/bin/python3) python3) -m venv --system-site-packages $(VENV)
+	$(VENV)/bin/python3 -m pip install --quiet --requirement $<
+	@touch $@
+
+# ---- Tests
+
+SUPPORT = $(addsuffix .o,$(call programs,tests/support/*.c))
+UNIT_TESTS = $(call programs,tests/unit/test_*.c)
+SYSTEM_TESTS = $(call programs,tests/system/test_*.c)
+SLOW_TESTS = $(call programs,tests/slow/test_*.c)
+PYTHON_TESTS = $(wildcard tests/tools/test_*.py)
+sanitized = $(patsubst $(BUILD)/%,$(BUILD)/sanitize/%,$1)
+RUN_TESTS = PYTHON=$(PYTHON) tests/run.sh
 
 $(BUILD)/tests/%: $(BUILD)/tests/%.o $(SUPPORT) $(BUILD)/libttdg.a
-	$(CC) $(CFLAGS) $^ -lcmocka $(LIBS) -o $@
+	$(call show,LINK) $(LINK) $^ $(CMOCKA) $(LIBS) -o $@
 
-.SECONDARY:
--include $(shell find $(BUILD) -name '*.d' 2>/dev/null)
+sanitized:
+	@$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' $(call sanitized,$(PROGRAM) $(UNIT_TESTS) $(SYSTEM_TESTS))
+
+test: all $(UNIT_TESTS) $(SYSTEM_TESTS) sanitized ## run the tests, with one pass under the sanitizers
+	@$(RUN_TESTS) $(BUILD) $(PYTHON_TESTS) $(SYSTEM_TESTS) $(call sanitized,$(UNIT_TESTS)) $(UNIT_TESTS)
+
+sanitize: sanitized ## run the unit and system tests under the address and undefined-behaviour sanitizers
+	@$(RUN_TESTS) $(BUILD)/sanitize $(call sanitized,$(SYSTEM_TESTS) $(UNIT_TESTS))
+
+test-slow: all $(SLOW_TESTS) ## run the long checks against references and theory
+	@TIME_LIMIT=$${TIME_LIMIT:-7200} $(RUN_TESTS) $(BUILD) $(SLOW_TESTS)
+
+# ---- Linters
+
+FILES ?= $(shell find include src tests tools jobscripts .ci -type f -not -name '*.pyc' 2>/dev/null)
+C_FILES = $(filter %.c %.h,$(FILES))
+PYTHON_FILES = $(filter %.py tools/ttdg-tools,$(FILES))
+SHELL_FILES = $(filter %.sh %.sbatch .ci/run,$(FILES))
+given = $(if $1,$2 $1)
+
+lint: lint/format lint/python lint/shell $(addprefix tidy/,$(filter %.c,$(FILES))) ## run the linters, on all code or on FILES
+
+lint/format: FORCE
+	$(call show,LINT) $(call given,$(C_FILES),clang-format --dry-run --Werror)
+
+tidy/%: FORCE
+	$(call show,LINT) clang-tidy --quiet $* -- $(LANGUAGE) -fopenmp-simd -fno-caret-diagnostics
+
+lint/python: $(VENV)/ready FORCE
+	$(call show,LINT) $(call given,$(PYTHON_FILES),$(VENV)/bin/ruff check --quiet)
+	@$(call given,$(PYTHON_FILES),$(VENV)/bin/ruff format --quiet --diff)
+	@$(call given,$(filter tools/%,$(PYTHON_FILES)),$(VENV)/bin/mypy)
+
+lint/shell: FORCE
+	$(call show,LINT) $(call given,$(SHELL_FILES),shellcheck --external-sources --source-path=SCRIPTDIR)
+
+format: $(VENV)/ready ## format the C and Python code, all of it or FILES
+	@$(call given,$(C_FILES),clang-format -i)
+	@$(call given,$(PYTHON_FILES),$(VENV)/bin/ruff check --quiet --select I --fix)
+	@$(call given,$(PYTHON_FILES),$(VENV)/bin/ruff format --quiet)
+
+clean: ## remove what was built; runs stay
+	$(RM) -r $(BUILD) .mypy_cache .ruff_cache
+
+endif

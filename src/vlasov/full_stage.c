@@ -1,0 +1,257 @@
+/* A stage on the full grid, in one pass over memory. Velocity is cut into blocks, so that a cell's neighbours
+ * in space are still in the cache when it needs them, and blocks into tiles, which stay in the fastest
+ * cache while every axis adds its term. */
+#include "vlasov/full_grid.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/memory.h"
+
+enum { TILE_CELLS = 256, BLOCK_BYTES = 4 << 20 };
+
+/* A line of nodes along one axis of a phase-space cell, by its first node. */
+typedef struct {
+  int space_node, node;
+  const double *velocity[2]; /* the rows that the speed depends on */
+} Track;
+
+/* One axis of phase space. */
+typedef struct {
+  const Axis *axis;
+  int index;        /* among the space axes, or among the velocity axes */
+  ptrdiff_t stride; /* between the rows of a line */
+  Track *tracks;
+  double *ghosts[2]; /* along space: [Side][ghost][track][velocity cell] */
+} Direction;
+
+typedef struct {
+  const FullGrid *grid;
+  const Stage *stage;
+  double charge_to_mass;
+  Flux flux;
+  Upwind upwind;
+  int directions, tracks;
+  Direction direction[MAX_AXES];
+  double outflow;
+} Sweep;
+
+static ptrdiff_t min_cell(ptrdiff_t a, ptrdiff_t b) {
+  return a < b ? a : b;
+}
+
+static ptrdiff_t max_cell(ptrdiff_t a, ptrdiff_t b) {
+  return a > b ? a : b;
+}
+
+/* Where the component is absent any row will do, since its slope is zero. */
+static const double *velocity_row(const FullGrid *grid, int component, int node) {
+  int a = grid->dimensions - 1;
+  while (a > 0 && axis_component(grid->axis[a].axis) != component % 3) a--;
+  return full_grid_velocity(grid, a, node);
+}
+
+/* `node_stride` counts the nodes of a phase-space cell, space before velocity. */
+static void add_direction(Sweep *sweep, const Axis *axis, int index, int node_stride) {
+  const FullGrid *grid = sweep->grid;
+  const int component = axis_component(axis), turn = axis_is_velocity(axis);
+  Track *tracks = SCRATCH(Track, sweep->tracks);
+  for (int t = 0; t < sweep->tracks; t++) {
+    int first = t / node_stride * node_stride * sweep->upwind.count + t % node_stride;
+    int node = first % grid->nodes;
+    tracks[t] =
+        (Track){first / grid->nodes,
+                node,
+                {velocity_row(grid, component + turn, node), velocity_row(grid, component + 2 * turn, node)}};
+  }
+  sweep->direction[sweep->directions++] =
+      (Direction){.axis = axis, .index = index, .stride = node_stride * grid->pitch, .tracks = tracks};
+}
+
+static Sweep sweep_create(const FullGrid *grid, const Species *species, Flux flux, const Stage *stage) {
+  const Mesh *space = grid->space;
+  Sweep sweep = {.grid = grid,
+                 .stage = stage,
+                 .charge_to_mass = species->charge / species->mass,
+                 .flux = flux,
+                 .upwind = upwind_create(&space->gauss),
+                 .tracks = space->nodes * grid->nodes / space->gauss.count};
+  for (int a = 0; a < space->dimensions; a++)
+    add_direction(&sweep, &space->axis[a], a, space->node_stride[a] * grid->nodes);
+  for (int a = 0; a < grid->dimensions; a++)
+    add_direction(&sweep, grid->axis[a].axis, a, grid->axis[a].node_stride);
+  return sweep;
+}
+
+static int track_point(const Sweep *sweep, const Track *track, int cell) {
+  return cell * sweep->grid->space->nodes + track->space_node;
+}
+
+static double *track_rows(const Sweep *sweep, State state, const Track *track, int cell) {
+  return full_grid_row(sweep->grid, state, track_point(sweep, track, cell), track->node);
+}
+
+static double field_at(const double *const field[3], int component, int point) {
+  return field[component % 3] ? field[component % 3][point] : 0;
+}
+
+/* `scale` times the speed: v_a along space, and q/m (E_a + v_b B_c - v_c B_b) along velocity. */
+static Speed track_speed(const Sweep *sweep, const Direction *along, const Track *track, int cell,
+                         double scale) {
+  Speed speed = {.slope = {scale}, .velocity = {track->velocity[0], track->velocity[1]}};
+  if (!axis_is_velocity(along->axis)) return speed;
+  const Force *force = sweep->stage->force;
+  const int a = axis_component(along->axis), point = track_point(sweep, track, cell);
+  scale *= sweep->charge_to_mass;
+  speed.constant = scale * field_at(force->e, a, point);
+  speed.slope[0] = scale * field_at(force->b, a + 2, point);
+  speed.slope[1] = -scale * field_at(force->b, a + 1, point);
+  speed.split = sweep->flux == FLUX_SPLIT;
+  return speed;
+}
+
+static Inlet track_inlet(const Sweep *sweep, const Direction *along, int t, int cell, Side side) {
+  const FullGrid *grid = sweep->grid;
+  const Track *track = &along->tracks[t];
+  const State source = sweep->stage->source;
+  if (axis_is_velocity(along->axis)) {
+    const VelocityAxis *axis = &grid->axis[along->index];
+    ptrdiff_t shift = side == BELOW ? -axis->cell_stride : axis->cell_stride;
+    return (Inlet){track_rows(sweep, source, track, cell) + shift, along->stride, axis->open[side]};
+  }
+  const int next = grid->space->halo[along->index][side].neighbour[cell];
+  const ptrdiff_t ghost = next - grid->space->own.count;
+  if (ghost < 0) return (Inlet){track_rows(sweep, source, track, next), along->stride, grid->all_open};
+  return (Inlet){along->ghosts[side] + (ghost * sweep->tracks + t) * grid->pitch, 0, grid->all_open};
+}
+
+/* out += h times one axis's term of the right-hand side. */
+static void advect_tile(const Sweep *sweep, const Direction *along, int cell, Span tile) {
+  const double scale = sweep->stage->h / axis_width(along->axis);
+  for (int t = 0; t < sweep->tracks; t++) {
+    const Track *track = &along->tracks[t];
+    Line line = {
+        .rows = track_rows(sweep, sweep->stage->source, track, cell),
+        .out = track_rows(sweep, sweep->stage->out, track, cell),
+        .stride = along->stride,
+        .speed = track_speed(sweep, along, track, cell, scale),
+        .inlet = {track_inlet(sweep, along, t, cell, BELOW), track_inlet(sweep, along, t, cell, ABOVE)}};
+    line.ahead = line.rows;
+    line_advect(&sweep->upwind, &line, tile);
+  }
+}
+
+/* The flux out of the cells of a span that lie at one end of a velocity axis, summed along one track. */
+static double track_outflow(const Sweep *sweep, const Direction *along, const Track *track, int cell,
+                            Side end, Span span) {
+  const int n = sweep->upwind.count;
+  const Side from = end == ABOVE ? BELOW : ABOVE;
+  const Speed speed = track_speed(sweep, along, track, cell, 1);
+  const double *rows = track_rows(sweep, sweep->stage->source, track, cell);
+  const ptrdiff_t run = sweep->grid->axis[along->index].cell_stride, period = run * along->axis->cells;
+  const ptrdiff_t stop = min_cell(span.end, sweep->grid->cells);
+  double sum = 0;
+  for (ptrdiff_t first = span.first / period * period + (end == ABOVE ? period - run : 0); first < stop;
+       first += period)
+    for (ptrdiff_t c = max_cell(first, span.first); c < min_cell(first + run, stop); c++) {
+      double face = 0;
+      for (int j = 0; j < n; j++)
+        face += sweep->upwind.trace[j] * rows[node_from(from, n, j) * along->stride + c];
+      sum += speed_from(&speed, from, c) * face;
+    }
+  return sum;
+}
+
+static double block_outflow(const Sweep *sweep, const Direction *along, int cell, Span block) {
+  const FullGrid *grid = sweep->grid;
+  double sum = 0;
+  for (const Track *track = along->tracks; track < along->tracks + sweep->tracks; track++)
+    sum += grid->space->root_weight[track_point(sweep, track, cell)] * grid->root_weight[track->node] *
+           (track_outflow(sweep, along, track, cell, BELOW, block) +
+            track_outflow(sweep, along, track, cell, ABOVE, block));
+  /* A face has the weights of the other axes only, and `trace` is for a cell of width 1. */
+  return sum / sqrt(axis_weight(along->axis, &grid->space->gauss, 0) * axis_width(along->axis));
+}
+
+static void update_tile(const Sweep *sweep, int cell, Span tile) {
+  const FullGrid *grid = sweep->grid;
+  const Stage *stage = sweep->stage;
+  const int first = cell * grid->space->nodes, end = first + grid->space->nodes;
+  const State second = stage->blend != 0 ? stage->source : STATE_NOW;
+  if (stage->out != STATE_NOW || stage->blend != 0)
+    for (int point = first; point < end; point++)
+      for (int node = 0; node < grid->nodes; node++)
+        row_blend(full_grid_row(grid, STATE_NOW, point, node), full_grid_row(grid, second, point, node),
+                  stage->blend, tile, full_grid_row(grid, stage->out, point, node));
+  for (int d = 0; d < sweep->directions; d++) advect_tile(sweep, &sweep->direction[d], cell, tile);
+  if (stage->flow)
+    for (int point = first; point < end; point++)
+      full_grid_add_flow(grid, stage->out, point, tile, stage->flow);
+}
+
+static void update_block(Sweep *sweep, int cell, Span block) {
+  for (ptrdiff_t first = block.first; first < block.end; first += TILE_CELLS)
+    update_tile(sweep, cell, (Span){first, min_cell(first + TILE_CELLS, block.end)});
+  if (sweep->stage->outflow)
+    for (int d = sweep->grid->space->dimensions; d < sweep->directions; d++)
+      sweep->outflow += block_outflow(sweep, &sweep->direction[d], cell, block);
+}
+
+static bool needs_ghosts(const Mesh *space, int cell) {
+  for (int a = 0; a < space->dimensions; a++)
+    for (int side = BELOW; side <= ABOVE; side++)
+      if (space->halo[a][side].neighbour[cell] >= space->own.count) return true;
+  return false;
+}
+
+/* The space cells between a cell's farthest neighbours should fit in the cache together. */
+static ptrdiff_t block_cells(const FullGrid *grid) {
+  const Mesh *space = grid->space;
+  const ptrdiff_t window = 2 * (ptrdiff_t)(space->cells / space->axis[0].cells) + 1;
+  const ptrdiff_t fit = BLOCK_BYTES / (ptrdiff_t)sizeof(double) / window / space->nodes / grid->nodes;
+  return (fit / TILE_CELLS + 1) * TILE_CELLS;
+}
+
+static void update_cells(Sweep *sweep, bool with_ghosts) {
+  const FullGrid *grid = sweep->grid;
+  const ptrdiff_t size = block_cells(grid);
+  for (ptrdiff_t first = 0; first < grid->row.end; first += size)
+    for (int cell = 0; cell < grid->space->own.count; cell++)
+      if (needs_ghosts(grid->space, cell) == with_ghosts)
+        update_block(sweep, cell, (Span){first, min_cell(first + size, grid->row.end)});
+}
+
+static void send_faces(const Sweep *sweep, Direction *along, Side side) {
+  const FullGrid *grid = sweep->grid;
+  const Halo *halo = &grid->space->halo[along->index][side];
+  const ptrdiff_t face = sweep->tracks * grid->pitch;
+  double *packed = SCRATCH(double, face * halo->sends);
+  along->ghosts[side] = SCRATCH(double, face * halo->ghosts);
+  for (int i = 0; i < halo->sends; i++)
+    for (int t = 0; t < sweep->tracks; t++)
+      line_face(&sweep->upwind,
+                track_rows(sweep, sweep->stage->source, &along->tracks[t], halo->send_cell[i]), along->stride,
+                side, (Span){0, grid->pitch}, packed + i * face + t * grid->pitch);
+  halo_begin(halo, packed, along->ghosts[side], face);
+}
+
+void full_grid_stage(const FullGrid *grid, const Species *species, Flux flux, const Stage *stage) {
+  SCRATCH_SCOPE;
+  const Mesh *space = grid->space;
+  const unsigned saved = denormals_off();
+  Sweep sweep = sweep_create(grid, species, flux, stage);
+  for (int c = 0; c < 3; c++)
+    if (stage->flow && stage->flow[c]) memset(stage->flow[c], 0, space->points * sizeof(double));
+
+  for (int a = 0; a < space->dimensions; a++)
+    for (int side = BELOW; side <= ABOVE; side++) send_faces(&sweep, &sweep.direction[a], (Side)side);
+  update_cells(&sweep, false);
+  for (int a = 0; a < space->dimensions; a++)
+    for (int side = BELOW; side <= ABOVE; side++) halo_end(&space->halo[a][side]);
+  update_cells(&sweep, true);
+
+  denormals_restore(saved);
+  if (!stage->outflow) return;
+  *stage->outflow = sweep.outflow;
+  team_sum(space->team, stage->outflow, 1);
+}

@@ -22,16 +22,19 @@ typedef struct {
 
   int resolved_count;
   const ResolvedOption *resolved; /* enough to repeat the run */
-} Settings;
 
-/* Starts PETSc, after MPI, without letting it parse the command line; and ends it, which prints
- * -log_view. Neither does anything if the calling program runs PETSc itself. Collective. */
-Status settings_begin(void);
-void settings_end(void);
+  struct Input *input; /* owns all that the above points to */
+} Settings;
 
 /* `argv[0]` is the program's name. Writes nothing. Collective; only the first process reads files. */
 Status settings_read(const Team *team, int argc, const char *const *argv, Settings **settings);
 void settings_destroy(Settings **settings);
+
+/* Starts PETSc, fills its options database and registers the events; and ends it, which prints -log_view.
+ * PETSc's options may write files, so begin only once the run is accepted. To end without a beginning does
+ * nothing. A calling program that runs PETSc itself keeps its own options. Collective. */
+Status settings_begin(const Team *team, const Settings *settings);
+void settings_end(void);
 
 /* Prints what -help prints, on standard output. */
 void settings_print_help(void);

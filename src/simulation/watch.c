@@ -1,0 +1,174 @@
+#include "simulation/watch.h"
+
+#include <math.h>
+#include <stdio.h>
+
+/* The scheme never raises the L2 norm of f by much, and without an applied E it conserves energy. */
+static const double most_norm_growth = 1.5, most_energy_growth = 100;
+
+typedef struct {
+  char text[320];
+} Phrase;
+
+static Phrase of_species(const Species *species) {
+  Phrase phrase = {""};
+  if (*species->name) snprintf(phrase.text, sizeof phrase.text, " of species %s", species->name);
+  return phrase;
+}
+
+static Phrase step_option(const Problem *problem) {
+  Phrase phrase;
+  snprintf(phrase.text, sizeof phrase.text, problem->dt > 0 ? "-dt %g" : "-cfl %g",
+           problem->dt > 0 ? problem->dt : problem->cfl);
+  return phrase;
+}
+
+static const char *step_cure(const Problem *problem) {
+  return problem->dt > 0 ? "lower -dt, or leave it out for the automatic step" : "use a -cfl below 1";
+}
+
+static void note_layout(const Plasma *plasma) {
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    const Distribution *f = plasma->f[s];
+    const TrainSettings *train = &f->species->train;
+    if (!f->methods->storage(f).bonds || train->layout == LAYOUT_FUSED || train->moments == NO_MOMENTS)
+      continue;
+    status_warn(
+        plasma->space->team,
+        "this -tt_layout holds the velocity moments only to -tt_tol; -tt_layout fused keeps them exactly");
+    return;
+  }
+}
+
+Watch watch_begin(const Plasma *plasma, const Clock *clock, double energy) {
+  note_layout(plasma);
+  double field_energy = maxwell_energy(&plasma->maxwell, plasma->fields);
+  double most = most_energy_growth * (field_energy + fabs(energy - field_energy));
+  /* Particles can gain energy from an applied E; and an f that is negative in places has no bound to give. */
+  bool bounded = !plasma->applied->does_work;
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    const Ledger *ledger = &plasma->ledger[s];
+    if (ledger->start_norm > 0 && ledger->start_particles < 1e-8 * ledger->start_norm) bounded = false;
+  }
+  return (Watch){.clock = clock, .most_field_energy = bounded ? most : INFINITY};
+}
+
+static Status blow_up(const Watch *watch, const char *symptom, const char *whose) {
+  const Problem *problem = watch->clock->problem;
+  status_error(STATUS_FAILED, "the run blew up at t = %g, step %.0f: %s%s", watch->clock->time,
+               watch->clock->step, symptom, whose);
+  if (watch->excess.h > 0)
+    return status_error(
+        STATUS_FAILED,
+        "%s. The likely cause is %s, whose step passed the stable limit of %.3g, set by %s, at "
+        "t = %g: %s",
+        status_message(), step_option(problem).text, watch->excess.limit.step, watch->excess.limit.cause,
+        watch->excess.time, step_cure(problem));
+  if (problem->degree >= 2 && problem->integrator == INTEGRATOR_SCHEME1)
+    return status_error(
+        STATUS_FAILED,
+        "%s. The likely cause is Scheme-1, which is weakly unstable at -degree 2 and above: use "
+        "-integrator rk3",
+        status_message());
+  return status_error(
+      STATUS_FAILED, "%s. The likely cause is %s", status_message(),
+      problem->solver == SOLVER_FULL
+          ? "a field or a density too large for the grid: check the deck's scales, or lower "
+            "the step"
+          : "too coarse a truncation, or a field too large for the grid: lower -tt_tol, raise "
+            "-tt_max_rank, or check the deck's scales");
+}
+
+Status watch_check(Watch *watch, const Plasma *plasma) {
+  double energy = maxwell_energy(&plasma->maxwell, plasma->fields);
+  if (!isfinite(energy)) return blow_up(watch, "the fields are not finite", "");
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    Distribution *f = plasma->f[s];
+    if (!(f->methods->norm(f) <= most_norm_growth * plasma->ledger[s].start_norm))
+      return blow_up(watch, "there is unphysical growth in the L2 norm of f", of_species(f->species).text);
+  }
+  if (energy > watch->most_field_energy)
+    return blow_up(watch, "the fields hold far more energy than the whole start did", "");
+  return STATUS_OK;
+}
+
+Status watch_glance(Watch *watch, const Plasma *plasma, double peak_field) {
+  if (peak_field <= 2 * watch->checked_peak) return STATUS_OK;
+  watch->checked_peak = peak_field;
+  return watch_check(watch, plasma);
+}
+
+Status watch_step(Watch *watch, const Team *team, double h, Limit limit) {
+  const Clock *clock = watch->clock;
+  const Problem *problem = clock->problem;
+  if (problem->dt == 0 && !(h > 1e-14 * clock_leg_end(clock)))
+    return status_error(
+        STATUS_FAILED,
+        "at t = %g the automatic step, set by %s, is %.3g: too short ever to reach -t_end %g. Check "
+        "the deck's scales and applied fields",
+        clock->time, limit.cause, h, problem->t_end);
+  if (watch->excess.h > 0 || h <= limit.step * (1 + 1e-9)) return STATUS_OK;
+
+  watch->excess.time = clock->time;
+  watch->excess.h = h;
+  watch->excess.limit = limit;
+  status_warn(team,
+              "at t = %g the step of %s exceeds the stable limit of %.3g, set by %s; if the run blows up, %s",
+              clock->time, step_option(problem).text, limit.step, limit.cause, step_cure(problem));
+  return STATUS_OK;
+}
+
+void watch_losses(Watch *watch, const Plasma *plasma) {
+  const double most_lost = 1e-3;
+  for (int s = 0; s < plasma->problem->species_count && !watch->warned_of_loss; s++) {
+    const Ledger *ledger = &plasma->ledger[s];
+    if (fabs(ledger->lost) <= most_lost * fabs(ledger->start_particles)) continue;
+    watch->warned_of_loss = true;
+    status_warn(plasma->space->team,
+                "by t = %g, more than %g%% of the particles%s were lost through the velocity ends; widen the "
+                "box with -lower and -upper",
+                watch->clock->time, 100 * most_lost, of_species(&plasma->problem->species[s]).text);
+  }
+}
+
+void watch_rank_cap(Watch *watch, const Plasma *plasma) {
+  const Species *worst = NULL;
+  double error = watch->reported_cap;
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    double capped_error = plasma->f[s]->methods->storage(plasma->f[s]).capped_error;
+    if (capped_error <= error) continue;
+    error = capped_error;
+    worst = &plasma->problem->species[s];
+  }
+  if (!worst) return;
+  if (watch->reported_cap == 0)
+    status_warn(
+        plasma->space->team,
+        "by t = %g, -tt_max_rank %d binds the train%s: a truncation made a relative error of %.3g, where "
+        "-tt_tol is %g",
+        watch->clock->time, worst->train.max_rank, of_species(worst).text, error, worst->train.tolerance);
+  else if (clock_finished(watch->clock))
+    status_warn(plasma->space->team, "the largest relative error of a truncation at the capped rank was %.3g",
+                error);
+  else
+    return;
+  watch->reported_cap = error;
+}
+
+void watch_cost(Watch *watch, const Plasma *plasma) {
+  enum { PATIENCE = 4 };
+  double train = 0, full = 0;
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    const Distribution *f = plasma->f[s];
+    double size = species_velocity_points(f->species, plasma->problem->degree);
+    train += size * f->methods->storage(f).relative_cost;
+    full += size;
+  }
+  watch->costly_checks = train > full ? watch->costly_checks + 1 : 0;
+  if (watch->costly_checks < PATIENCE || watch->warned_of_cost) return;
+  watch->warned_of_cost = true;
+  status_warn(
+      plasma->space->team,
+      "at the ranks of t = %g, -solver full would be faster (about %.1f times) and would fit in memory",
+      watch->clock->time, train / full);
+}

@@ -62,7 +62,7 @@ show = $(if $(filter 1,$(V)),,@printf '  %-5s %s\n' $1 $@;)
 quote = '$(subst ','\'',$1)'
 
 .PHONY: all help info deps demo test test-slow test-slurm sanitize sanitized lint format bench reproduce \
-        install uninstall dist clean FORCE
+        install dist clean FORCE
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -70,6 +70,7 @@ quote = '$(subst ','\'',$1)'
 
 programs = $(patsubst %.c,$(BUILD)/%,$(wildcard $1))
 OBJECTS = $(addsuffix .o,$(call programs,src/*/*.c))
+SONAME = libttdg.so.0
 PROGRAM = $(if $(wildcard src/main.c),$(BUILD)/ttdg)
 
 all: $(PROGRAM) $(BUILD)/libttdg.so ## build the program and the library (the default)
@@ -89,8 +90,8 @@ $(BUILD)/libttdg.a: $(OBJECTS)
 	$(call show,AR) $(RM) $@ && $(AR) rcs $@ $^
 
 $(BUILD)/libttdg.so: $(OBJECTS) src/libttdg.map
-	$(call show,LINK) $(LINK) -shared -Wl,-soname,libttdg.so.0,--version-script=src/libttdg.map $(OBJECTS) $(LIBS) -o $@
-	@ln -sf libttdg.so $@.0
+	$(call show,LINK) $(LINK) -shared -Wl,-soname,$(SONAME),--version-script=src/libttdg.map $(OBJECTS) $(LIBS) -o $@
+	@ln -sf libttdg.so $(BUILD)/$(SONAME)
 
 $(BUILD)/ttdg: $(BUILD)/src/main.o $(BUILD)/libttdg.a
 	$(call show,LINK) $(LINK) $^ $(LIBS) -o $@
@@ -118,13 +119,71 @@ $(VENV)/ready: tools/requirements.txt
 	$(VENV)/bin/python3 -m pip install --quiet --requirement $<
 	@touch $@
 
+DEMO = runs/demo
+TOOLS = TTDG=$(BUILD)/ttdg tools/ttdg-tools
+
+demo: all ## run Landau damping on two processes; print the fitted rate beside theory, and draw it
+	$(MPIRUN) -n 2 $(BUILD)/ttdg -options_file inputs/landau.opts -output_dir $(DEMO) -overwrite
+	$(TOOLS) plot $(DEMO) --column Ey_mode1 --window 4 20 --theory -0.153359
+
+# ---- Studies
+
+BENCHMARKS = $(call programs,tools/bench/bench_*.c)
+BENCH_SUPPORT = $(addsuffix .o,$(filter-out $(BENCHMARKS),$(call programs,tools/bench/*.c)))
+
+$(BUILD)/tools/bench/%: $(BUILD)/tools/bench/%.o $(BENCH_SUPPORT) $(BUILD)/libttdg.a
+	$(call show,LINK) $(LINK) $^ $(LIBS) -o $@
+
+bench: all $(BENCHMARKS) ## measure speed and memory, on a quiet machine; BENCH names some of the benchmarks
+	$(PYTHON) tools/bench/bench.py --build $(BUILD) $(BENCH)
+
+reproduce: all ## redo the paper's tables and figures; QUICK=1 takes minutes, PARTS names some of them
+	$(TOOLS) reproduce $(if $(filter 1,$(QUICK)),--quick) $(PARTS)
+
+# ---- Installation
+
+BINDIR = $(call quote,$(DESTDIR)$(PREFIX)/bin)
+LIBDIR = $(call quote,$(DESTDIR)$(PREFIX)/lib)
+INCLUDEDIR = $(call quote,$(DESTDIR)$(PREFIX)/include)
+DATADIR = $(call quote,$(DESTDIR)$(PREFIX)/share/ttdg)
+DATA = README.md $(wildcard docs/*.* docs/images/* inputs/* tools/ttdg_tools/*.py) \
+       $(filter-out %/site.sh,$(wildcard jobscripts/*))
+
+# It finds the prefix from its own place, so an installation can be moved. ttdg.h includes mpi.h.
+$(BUILD)/ttdg.pc: $(BUILD)/flags include/ttdg.h
+	@printf '%s\n' 'prefix=$${pcfiledir}/../..' 'includedir=$${prefix}/include' 'libdir=$${prefix}/lib' '' \
+	  'Name: ttdg' 'Description: Tensor-train discontinuous Galerkin solver for Vlasov-Maxwell' \
+	  'Version: $(VERSION)' 'Requires: $(filter ompi-c mpich,$(PACKAGES))' \
+	  'Cflags: -I$${includedir}' 'Libs: -L$${libdir} -Wl,-rpath,$${libdir} -lttdg' > $@
+
+install: all $(BUILD)/ttdg.pc ## install under DESTDIR and PREFIX; an installed jobscripts/site.sh is kept
+	install -D $(BUILD)/ttdg $(BINDIR)/ttdg
+	install -D $(BUILD)/libttdg.so $(LIBDIR)/libttdg.so.$(VERSION)
+	ln -sf libttdg.so.$(VERSION) $(LIBDIR)/$(SONAME)
+	ln -sf $(SONAME) $(LIBDIR)/libttdg.so
+	install -D -m 644 $(BUILD)/ttdg.pc $(LIBDIR)/pkgconfig/ttdg.pc
+	install -D -m 644 include/ttdg.h $(INCLUDEDIR)/ttdg.h
+	@for file in $(DATA); do install -D -m 644 $$file $(DATADIR)/$$file || exit; done
+	test -e $(DATADIR)/jobscripts/site.sh || install -m 644 jobscripts/site.sh $(DATADIR)/jobscripts
+	install tools/ttdg-tools $(DATADIR)/tools
+	ln -sf ../share/ttdg/tools/ttdg-tools $(BINDIR)/ttdg-tools
+
+ARCHIVE = ttdg-$(VERSION)
+SHIPPED = Makefile README.md src include inputs jobscripts tests tools docs \
+          .ci .clang-format .clang-tidy .gitignore .mypy.ini .ruff.toml
+
+dist: ## pack the sources as build/ttdg-VERSION.tar.gz
+	@mkdir -p $(BUILD)
+	tar --create --gzip --file $(BUILD)/$(ARCHIVE).tar.gz --transform 's,^,$(ARCHIVE)/,S' --sort name \
+	  --owner 0 --group 0 --numeric-owner --exclude '.*_cache' --exclude __pycache__ --exclude '*~' $(SHIPPED)
+
 # ---- Tests
 
 SUPPORT = $(addsuffix .o,$(call programs,tests/support/*.c))
 UNIT_TESTS = $(call programs,tests/unit/test_*.c)
 SYSTEM_TESTS = $(call programs,tests/system/test_*.c)
 SLOW_TESTS = $(call programs,tests/slow/test_*.c)
-PYTHON_TESTS = $(wildcard tests/tools/test_*.py)
+PYTHON_TESTS = $(wildcard tests/install/test_*.py tests/tools/test_*.py)
 sanitized = $(patsubst $(BUILD)/%,$(BUILD)/sanitize/%,$1)
 RUN_TESTS = PYTHON=$(PYTHON) tests/run.sh
 
@@ -134,7 +193,8 @@ $(BUILD)/tests/%: $(BUILD)/tests/%.o $(SUPPORT) $(BUILD)/libttdg.a
 sanitized:
 	@$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' $(call sanitized,$(PROGRAM) $(UNIT_TESTS) $(SYSTEM_TESTS))
 
-test: all $(UNIT_TESTS) $(SYSTEM_TESTS) sanitized ## run the tests, with one pass under the sanitizers
+# The slow tests and the benchmarks are only built here, so that they cannot rot.
+test: all $(UNIT_TESTS) $(SYSTEM_TESTS) $(SLOW_TESTS) $(BENCHMARKS) sanitized ## run the tests, with one pass under the sanitizers
 	@$(RUN_TESTS) $(BUILD) $(PYTHON_TESTS) $(SYSTEM_TESTS) $(call sanitized,$(UNIT_TESTS)) $(UNIT_TESTS)
 
 sanitize: sanitized ## run the unit and system tests under the address and undefined-behaviour sanitizers
@@ -143,9 +203,14 @@ sanitize: sanitized ## run the unit and system tests under the address and undef
 test-slow: all $(SLOW_TESTS) ## run the long checks against references and theory
 	@TIME_LIMIT=$${TIME_LIMIT:-7200} $(RUN_TESTS) $(BUILD) $(SLOW_TESTS)
 
+test-slurm: all ## run the job scripts under a private one-node Slurm, which it installs; needs root or sudo
+	@tools/install-packages.sh tests/slurm/packages.txt
+	$$([ $$(id -u) = 0 ] || echo sudo) tests/slurm/with-slurm.sh env TTDG=$(call quote,$(abspath $(BUILD))/ttdg) \
+	  timeout 900 $(PYTHON) -B -m pytest -v -p no:cacheprovider tests/slurm
+
 # ---- Linters
 
-FILES ?= $(shell find include src tests tools jobscripts .ci -type f -not -name '*.pyc' 2>/dev/null)
+FILES ?= $(shell find include src tests tools docs jobscripts .ci -type f -not -name '*.pyc' 2>/dev/null)
 C_FILES = $(filter %.c %.h,$(FILES))
 PYTHON_FILES = $(filter %.py tools/ttdg-tools,$(FILES))
 SHELL_FILES = $(filter %.sh %.sbatch .ci/run,$(FILES))

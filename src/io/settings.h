@@ -28,6 +28,9 @@ typedef struct {
 
 /* `argv[0]` is the program's name. Writes nothing. Collective; only the first process reads files. */
 Status settings_read(const Team *team, int argc, const char *const *argv, Settings **settings);
+/* The same, from one deck in memory; `path` names it. */
+Status settings_read_deck(const Team *team, const char *path, const char *bytes, size_t count,
+                          Settings **settings);
 void settings_destroy(Settings **settings);
 
 /* Starts PETSc, fills its options database and registers the events; and ends it, which prints -log_view.

@@ -1,0 +1,149 @@
+#include "io/settings_petsc.h"
+
+#include <errno.h>
+#include <libgen.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/events.h"
+#include "io/input.h"
+
+#include <petscviewer.h>
+
+static const char *const variables[] = {"PETSC_OPTIONS", "PETSC_OPTIONS_YAML"};
+enum { VARIABLE_COUNT = sizeof variables / sizeof *variables };
+
+static bool began;
+
+/* Field `index` of a value such as ascii:file:format; empty if there is none. */
+static char *field_of(Pool *pool, const char *value, int index) {
+  for (; index > 0 && *value; value++) index -= *value == ':';
+  return pool_print(pool, "%.*s", (int)strcspn(value, ":"), value);
+}
+
+static bool is_one_of(const char *word, const char *const *words) {
+  while (*words && strcasecmp(word, *words) != 0) words++;
+  return *words;
+}
+
+static bool can_write(Pool *pool, const char *path) {
+  struct stat facts;
+  if (stat(path, &facts) == 0) return !S_ISDIR(facts.st_mode) && access(path, W_OK) == 0;
+  return errno == ENOENT && access(dirname(pool_print(pool, "%s", path)), W_OK) == 0;
+}
+
+/* Whether the file lies directly in the run's folder, which is made before PETSc starts. */
+static bool in_folder(Pool *pool, const char *path, const char *folder) {
+  size_t length = strlen(folder);
+  while (length > 1 && folder[length - 1] == '/') length--;
+  return !strcmp(dirname(pool_print(pool, "%s", path)), pool_print(pool, "%.*s", (int)length, folder));
+}
+
+static Status check_entry(Deck *deck, const Entry *entry, const char *folder) {
+  static const char *const viewers[] = {"", "ascii", NULL}, *const modes[] = {"", "write", "append", NULL};
+  static const char *const formats[] = {"",          "default",          "ascii_info", "ascii_info_detail",
+                                        "ascii_xml", "ascii_flamegraph", "ascii_csv",  NULL};
+  Pool *pool = &deck->pool;
+  const char *value = entry->value, *form = entry->option->form, *file = field_of(pool, value, 0);
+  if (*value && !*form) return deck_refuse(deck, entry, "this option takes no value: give it alone");
+  if (!strcmp(entry->option->name, "log_view")) {
+    if (!is_one_of(file, viewers) || !is_one_of(field_of(pool, value, 2), formats) ||
+        !is_one_of(field_of(pool, value, 3), modes) || *field_of(pool, value, 4))
+      return deck_refuse(deck, entry,
+                         "write -log_view alone, or with :FILE or :FILE:FORMAT, where FORMAT is "
+                         "ascii_csv, ascii_flamegraph, ascii_info_detail or ascii_xml");
+    file = field_of(pool, value, 1);
+  } else if (*field_of(pool, value, 2) && strcmp(field_of(pool, value, 2), "self") != 0 &&
+             strcmp(field_of(pool, value, 2), "~self") != 0)
+    return deck_refuse(deck, entry, "write -info alone, or with FILE[:CLASSES[:self]]");
+  if (*file && !in_folder(pool, file, folder) && !can_write(pool, file))
+    return deck_refuse(deck, entry, "cannot write %s: name a file in -output_dir, or in a folder that exists",
+                       file);
+  return STATUS_OK;
+}
+
+static bool is_for_petsc(const Deck *deck, const Entry *entry) {
+  return entry->option->kind == KIND_PETSC && entry == deck_find(deck, entry->name);
+}
+
+Status settings_check_petsc(const Team *team, Deck *deck, const char *folder) {
+  Status status = STATUS_OK;
+  for (const Entry *entry = deck->entry; entry < deck->entry + deck->count; entry++)
+    if (team->rank == 0 && status == STATUS_OK && is_for_petsc(deck, entry))
+      status = check_entry(deck, entry, folder);
+  return status_agree(team, status);
+}
+
+/* A run follows from its decks and command line alone, so PETSc's other sources of options stay unread. */
+static void warn_of_unread_sources(const Team *team, Pool *pool) {
+  const char *home = getenv("HOME"), *unread = NULL;
+  const char *files[] = {".petscrc", "petscrc", pool_print(pool, "%s/.petscrc", home ? home : ".")};
+  for (size_t i = 0; team->rank == 0 && i < sizeof files / sizeof *files; i++)
+    if (access(files[i], F_OK) == 0)
+      unread = unread ? pool_print(pool, "%s and %s", unread, files[i]) : files[i];
+  for (int i = 0; i < VARIABLE_COUNT; i++) {
+    const char *value = getenv(variables[i]);
+    if (value && *value) unread = unread ? pool_print(pool, "%s and %s", unread, variables[i]) : variables[i];
+  }
+  if (unread)
+    status_warn(team, "ttdg does not read %s: give options in a deck or on the command line", unread);
+}
+
+static PetscErrorCode initialize(const Team *team, Deck *deck) {
+  /* PETSc keeps these until it ends. Signals are the run's to handle. */
+  static char *arguments[] = {"ttdg", "-skip_petscrc", "-no_signal_handler", NULL};
+  char *hidden[VARIABLE_COUNT];
+  for (int i = 0; i < VARIABLE_COUNT; i++) {
+    const char *value = getenv(variables[i]);
+    hidden[i] = value ? pool_print(&deck->pool, "%s", value) : NULL;
+    unsetenv(variables[i]);
+  }
+  PETSC_COMM_WORLD = team->comm;
+  PetscErrorCode error = PetscInitializeNoPointers(3, arguments, NULL, NULL);
+  for (int i = 0; i < VARIABLE_COUNT; i++)
+    if (hidden[i]) setenv(variables[i], hidden[i], 1);
+  return error;
+}
+
+static PetscErrorCode start_petsc(const Team *team, const Settings *settings) {
+  Deck *deck = &settings->input->deck;
+  for (const Entry *entry = deck->entry; entry < deck->entry + deck->count; entry++)
+    if (is_for_petsc(deck, entry))
+      PetscCall(
+          PetscOptionsSetValue(NULL, pool_print(&deck->pool, "-%s", entry->option->name), entry->value));
+  PetscCall(initialize(team, deck));
+  began = true;
+  for (int i = 0; i < settings->resolved_count; i++) {
+    const char *name = pool_print(&deck->pool, "-%s", settings->resolved[i].name);
+    PetscBool found = PETSC_FALSE;
+    PetscCall(PetscOptionsSetValue(NULL, name, settings->resolved[i].value));
+    PetscCall(PetscOptionsHasName(NULL, NULL, name, &found)); /* marks it as used, for -options_left */
+  }
+  return 0;
+}
+
+Status settings_begin(const Team *team, const Settings *settings) {
+  Deck *deck = &settings->input->deck;
+  Status status = STATUS_OK;
+  if (PetscInitializeCalled) {
+    for (const Entry *entry = deck->entry; entry < deck->entry + deck->count; entry++)
+      if (is_for_petsc(deck, entry))
+        status_warn(team, "%s has no effect, as PETSc runs already: give it to the calling program",
+                    deck_describe(deck, entry));
+  } else {
+    warn_of_unread_sources(team, &deck->pool);
+    if (start_petsc(team, settings))
+      status = status_error(STATUS_REFUSED, "PETSc could not start: check -log_view, -info and their files");
+  }
+  TRY(status_agree(team, status));
+  events_register();
+  return STATUS_OK;
+}
+
+void settings_end(void) {
+  if (began) (void)PetscFinalize();
+  began = false;
+}

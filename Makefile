@@ -70,6 +70,7 @@ quote = '$(subst ','\'',$1)'
 
 programs = $(patsubst %.c,$(BUILD)/%,$(wildcard $1))
 OBJECTS = $(addsuffix .o,$(call programs,src/*/*.c))
+KNOWN_LEAKS = $(if $(findstring -fsanitize=address,$(CFLAGS)),$(BUILD)/tests/sanitize/known_leaks.o)
 SONAME = libttdg.so.0
 PROGRAM = $(if $(wildcard src/main.c),$(BUILD)/ttdg)
 
@@ -93,7 +94,7 @@ $(BUILD)/libttdg.so: $(OBJECTS) src/libttdg.map
 	$(call show,LINK) $(LINK) -shared -Wl,-soname,$(SONAME),--version-script=src/libttdg.map $(OBJECTS) $(LIBS) -o $@
 	@ln -sf libttdg.so $(BUILD)/$(SONAME)
 
-$(BUILD)/ttdg: $(BUILD)/src/main.o $(BUILD)/libttdg.a
+$(BUILD)/ttdg: $(BUILD)/src/main.o $(KNOWN_LEAKS) $(BUILD)/libttdg.a
 	$(call show,LINK) $(LINK) $^ $(LIBS) -o $@
 
 -include $(wildcard $(addprefix $(BUILD)/,src/*.d src/*/*.d tests/*/*.d tools/*/*.d))
@@ -187,7 +188,7 @@ PYTHON_TESTS = $(wildcard tests/install/test_*.py tests/tools/test_*.py)
 sanitized = $(patsubst $(BUILD)/%,$(BUILD)/sanitize/%,$1)
 RUN_TESTS = PYTHON=$(PYTHON) tests/run.sh
 
-$(BUILD)/tests/%: $(BUILD)/tests/%.o $(SUPPORT) $(BUILD)/libttdg.a
+$(BUILD)/tests/%: $(BUILD)/tests/%.o $(SUPPORT) $(KNOWN_LEAKS) $(BUILD)/libttdg.a
 	$(call show,LINK) $(LINK) $^ $(CMOCKA) $(LIBS) -o $@
 
 sanitized:

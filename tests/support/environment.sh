@@ -12,5 +12,4 @@ export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=
 export OMPI_MCA_btl_vader_single_copy_mechanism=none HWLOC_COMPONENTS=-opencl,-gl
 
 export ASAN_OPTIONS=allocator_may_return_null=1
-export LSAN_OPTIONS="suppressions='$PWD/tests/support/leaks.txt':print_suppressions=0"
 export UBSAN_OPTIONS=print_stacktrace=1

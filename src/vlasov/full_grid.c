@@ -25,8 +25,8 @@ static ptrdiff_t margin(const FullGrid *grid, int state) {
 static void tabulate(const FullGrid *grid, VelocityAxis *along) {
   const Gauss *gauss = &grid->space->gauss;
   along->velocity = NEW(double, gauss->count * grid->pitch);
-  along->open[BELOW] = NEW(int64_t, grid->pitch);
-  along->open[ABOVE] = NEW(int64_t, grid->pitch);
+  along->open[BELOW] = NEW(int8_t, grid->pitch);
+  along->open[ABOVE] = NEW(int8_t, grid->pitch);
   for (ptrdiff_t cell = 0; cell < grid->cells; cell++) {
     int index = (int)(cell / along->cell_stride % along->axis->cells);
     along->open[BELOW][cell] = index > 0 ? -1 : 0;
@@ -49,8 +49,6 @@ FullGrid full_grid_create(const Mesh *space, const Species *species, int states)
   grid.pitch = row_pitch(grid.cells);
 
   for (int a = 0; a < grid.dimensions; a++) tabulate(&grid, &grid.axis[a]);
-  grid.all_open = NEW(int64_t, grid.pitch);
-  for (ptrdiff_t cell = 0; cell < grid.cells; cell++) grid.all_open[cell] = -1;
   grid.root_weight = NEW(double, grid.nodes);
   for (int node = 0; node < grid.nodes; node++) {
     double weight = 1;
@@ -72,7 +70,6 @@ void full_grid_destroy(FullGrid *grid) {
     free(grid->axis[a].open[BELOW]);
     free(grid->axis[a].open[ABOVE]);
   }
-  free(grid->all_open);
   free(grid->root_weight);
   *grid = (FullGrid){0};
 }
@@ -85,18 +82,18 @@ double full_grid_bytes(const Mesh *space, const Species *species, int states) {
     for (int side = BELOW; side <= ABOVE; side++)
       faces += space->halo[a][side].sends + space->halo[a][side].ghosts;
   const double rows = ((double)states * space->points + faces * space->nodes / n) * pow(n, axes);
-  const double tables = axes * (n + 2) + 1;
+  const double tables = axes * n + pow(n, axes); /* the velocities, and their squares for the moments */
   /* Padding is nothing beside a row that is too long to count in integers. */
   return (rows + tables) * (cells < 1e15 ? (double)row_pitch((ptrdiff_t)cells) : cells) * sizeof(double);
 }
 
 void full_grid_add_flow(const FullGrid *grid, State state, int point, Span span, double *const flow[3]) {
-  for (int a = 0; a < grid->dimensions; a++) {
-    double *component = flow[axis_component(grid->axis[a].axis)], sum = 0;
-    if (!component) continue;
-    for (int node = 0; node < grid->nodes; node++)
-      sum += grid->root_weight[node] *
-             row_dot(full_grid_row(grid, state, point, node), full_grid_velocity(grid, a, node), span);
-    component[point] += sum / grid->space->root_weight[point];
+  for (int node = 0; node < grid->nodes; node++) {
+    const double *row = full_grid_row(grid, state, point, node);
+    const double scale = grid->root_weight[node] / grid->space->root_weight[point];
+    for (int a = 0; a < grid->dimensions; a++) {
+      double *component = flow[axis_component(grid->axis[a].axis)];
+      if (component) component[point] += scale * row_dot(row, full_grid_velocity(grid, a, node), span);
+    }
   }
 }

@@ -13,7 +13,7 @@ typedef struct {
   ptrdiff_t cell_stride; /* what one step along the axis adds to a cell's number */
   int node_stride;
   double *velocity; /* [node along the axis][cell], in rows */
-  int64_t *open[2]; /* [Side][cell]: all bits set unless the cell lies at that end */
+  int8_t *open[2];  /* [Side][cell]: 0 if the cell lies at that end, else -1 */
 } VelocityAxis;
 
 typedef struct {
@@ -25,7 +25,6 @@ typedef struct {
   Span row;            /* all cells, rounded up */
   ptrdiff_t pitch;     /* from one row to the next */
   double *root_weight; /* [node] */
-  int64_t *all_open;   /* [cell]: the `open` of the periodic space axes */
   int states;
   double *state[STATE_COUNT];
 } FullGrid;

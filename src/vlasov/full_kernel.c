@@ -1,6 +1,7 @@
 #include "vlasov/full_kernel.h"
 
 #include <math.h>
+#include <string.h>
 
 #ifdef __SSE2__
 #include <immintrin.h>
@@ -8,7 +9,7 @@
 
 #define INLINE static inline __attribute__((always_inline))
 
-#ifdef __AVX__
+#ifdef __AVX2__
 enum { LANES = 4 };
 #else
 enum { LANES = 2 };
@@ -34,9 +35,19 @@ INLINE Vector positive_part(Vector value) {
   return masked(value, (Mask)(value > 0));
 }
 
+INLINE Mask load_mask(const int8_t *from) {
+#ifdef __AVX2__
+  int32_t bytes = 0;
+  memcpy(&bytes, from, sizeof bytes);
+  return (Mask)_mm256_cvtepi8_epi64(_mm_cvtsi32_si128(bytes));
+#else
+  return (Mask){from[0], from[1]};
+#endif
+}
+
 /* One bit a lane. */
 INLINE int sign_bits(Vector value) {
-#ifdef __AVX__
+#ifdef __AVX2__
   return _mm256_movemask_pd(value);
 #else
   return (value[0] < 0) | (value[1] < 0) << 1;
@@ -55,75 +66,105 @@ Upwind upwind_create(const Gauss *gauss) {
   return upwind;
 }
 
-double speed_from(const Speed *speed, Side side, ptrdiff_t cell) {
-  const double sign = side == BELOW ? 1 : -1;
-  const double a = sign * speed->constant, b = sign * speed->slope[0] * speed->velocity[0][cell],
-               c = sign * speed->slope[1] * speed->velocity[1][cell];
-  return (speed->split ? fabs(a) + fabs(b) + fabs(c) : fabs(a + b + c)) / 2 + (a + b + c) / 2;
+/* What the compiler is told about a line, so that it unrolls the loops over nodes and drops the rest. */
+typedef struct {
+  int n;
+  bool space; /* the speed is its first slope's term alone, and every cell has both neighbours */
+} Shape;
+
+INLINE Vector speed_at(Shape shape, const Speed *speed, ptrdiff_t cell) {
+  if (shape.space) return speed->slope[0] * load(speed->velocity[0] + cell);
+  return speed->constant + speed->slope[0] * load(speed->velocity[0] + cell) +
+         speed->slope[1] * load(speed->velocity[1] + cell);
 }
 
-/* Adds the flow from one side, at a speed that is not negative, in the LANES cells from `cell`. */
-INLINE void carry(int n, Side side, const Upwind *upwind, const Line *line, ptrdiff_t cell, Vector speed) {
+/* out = base + the flow from one side, in the LANES cells from `cell`, at a speed of that flow's sign. */
+INLINE void carry(Shape shape, Side side, const Upwind *upwind, const Line *line, const double *base,
+                  ptrdiff_t cell, Vector speed) {
+  const int n = shape.n;
   const Inlet *inlet = &line->inlet[side];
   Vector f[MAX_NODES],
       face = upwind->trace[0] * load(inlet->rows + node_from(side, n, 0) * inlet->stride + cell);
   for (int j = 1; j < n; j++)
     face += upwind->trace[j] * load(inlet->rows + node_from(side, n, j) * inlet->stride + cell);
-  face = masked(face, *(const Mask *)(inlet->open + cell));
+  if (!shape.space) face = masked(face, load_mask(inlet->open + cell));
 
   for (int j = 0; j < n; j++) f[j] = load(line->rows + node_from(side, n, j) * line->stride + cell);
   for (int i = 0; i < n; i++) {
-    Vector rate = upwind->lift[i] * face;
-    for (int j = 0; j < n; j++) rate += upwind->own[i][j] * f[j];
-    double *out = line->out + node_from(side, n, i) * line->stride + cell;
-    store(out, load(out) + speed * rate);
+    const ptrdiff_t at = node_from(side, n, i) * line->stride + cell;
+    Vector rate = upwind->own[i][0] * f[0];
+    for (int j = 1; j < n; j++) rate += upwind->own[i][j] * f[j];
+    rate += upwind->lift[i] * face;
+    store(line->out + at, side == BELOW ? load(base + at) + speed * rate : load(base + at) - speed * rate);
+    __builtin_prefetch(line->ahead + at, 0, 2);
   }
 }
 
-INLINE void advect_cells(int n, const Upwind *upwind, const Line *line, ptrdiff_t cell) {
+INLINE const double *line_base(Shape shape, const Line *line) {
+  return shape.space ? line->base : line->out;
+}
+
+/* Goes on for as long as all lanes flow from one side, as they nearly always do, and returns where that ends.
+ */
+INLINE ptrdiff_t carry_one_way(Shape shape, Side side, const Upwind *upwind, const Line *line, Span span) {
+  ptrdiff_t cell = span.first;
+  for (; cell < span.end; cell += LANES) {
+    const Vector speed = speed_at(shape, &line->speed, cell);
+    if (sign_bits(speed) != (side == BELOW ? 0 : ALL_LANES)) break;
+    carry(shape, side, upwind, line, line_base(shape, line), cell, speed);
+  }
+  return cell;
+}
+
+INLINE void carry_both_ways(Shape shape, const Upwind *upwind, const Line *line, ptrdiff_t cell) {
   const Speed *speed = &line->speed;
-  const Vector a = speed->constant - (Vector){0}, u = load(speed->velocity[0] + cell),
-               w = load(speed->velocity[1] + cell);
-  const Vector total = a + speed->slope[0] * u + speed->slope[1] * w;
-  /* Nearly always, all lanes flow the same way, which halves the work. */
-  if (!speed->split && sign_bits(total) == 0) {
-    carry(n, BELOW, upwind, line, cell, total);
-  } else if (!speed->split && sign_bits(total) == ALL_LANES) {
-    carry(n, ABOVE, upwind, line, cell, -total);
-  } else {
-    const Vector up = speed->split ? positive_part(a) + positive_part(speed->slope[0] * u) +
-                                         positive_part(speed->slope[1] * w)
-                                   : positive_part(total);
-    carry(n, BELOW, upwind, line, cell, up);
-    carry(n, ABOVE, upwind, line, cell, up - total);
+  const Vector total = speed_at(shape, speed, cell);
+  Vector up = positive_part(total);
+  if (speed->split)
+    up = (speed->constant > 0 ? speed->constant : 0) +
+         positive_part(speed->slope[0] * load(speed->velocity[0] + cell)) +
+         positive_part(speed->slope[1] * load(speed->velocity[1] + cell));
+  carry(shape, BELOW, upwind, line, line_base(shape, line), cell, up);
+  carry(shape, ABOVE, upwind, line, line->out, cell, total - up);
+}
+
+/* The copies of the line and the stencil tell the compiler that no store changes them. */
+INLINE void advect(Shape shape, Upwind upwind, Line line, Span span) {
+  while (span.first < span.end) {
+    const ptrdiff_t first = span.first;
+    if (!line.speed.split) {
+      span.first = carry_one_way(shape, BELOW, &upwind, &line, span);
+      span.first = carry_one_way(shape, ABOVE, &upwind, &line, span);
+    }
+    if (span.first > first) continue;
+    carry_both_ways(shape, &upwind, &line, first);
+    span.first += LANES;
   }
 }
 
-/* Inlined with n a constant, so that the loops over nodes unroll. The copies tell the compiler that no
- * store changes a coefficient. */
-INLINE void advect(int n, const Upwind *restrict upwind, Line line, Span span) {
-  for (ptrdiff_t cell = span.first; cell < span.end; cell += LANES) {
-    for (int j = 0; j < n; j++) __builtin_prefetch(line.ahead + j * line.stride + cell, 0, 2);
-    advect_cells(n, upwind, &line, cell);
-  }
+INLINE void advect_nodes(int n, const Upwind *upwind, const Line *line, Span span) {
+  if (line->inlet[BELOW].open)
+    advect((Shape){n, false}, *upwind, *line, span);
+  else
+    advect((Shape){n, true}, *upwind, *line, span);
 }
 
 void line_advect(const Upwind *upwind, const Line *line, Span span) {
   switch (upwind->count) {
   case 1:
-    advect(1, upwind, *line, span);
+    advect_nodes(1, upwind, line, span);
     break;
   case 2:
-    advect(2, upwind, *line, span);
+    advect_nodes(2, upwind, line, span);
     break;
   case 3:
-    advect(3, upwind, *line, span);
+    advect_nodes(3, upwind, line, span);
     break;
   case 4:
-    advect(4, upwind, *line, span);
+    advect_nodes(4, upwind, line, span);
     break;
   default:
-    advect(MAX_NODES, upwind, *line, span);
+    advect_nodes(MAX_NODES, upwind, line, span);
   }
 }
 

@@ -27,26 +27,25 @@ static inline int node_from(Side side, int count, int j) {
   return side == BELOW ? j : count - 1 - j;
 }
 
-/* T = constant + slope[0] velocity[0][cell] + slope[1] velocity[1][cell] */
+/* T = constant + slope[0] velocity[0][cell] + slope[1] velocity[1][cell]; along space, the middle term. */
 typedef struct {
   double constant, slope[2];
   const double *velocity[2];
   bool split; /* each of the three terms is upwinded on its own */
 } Speed;
 
-/* The part of T that comes from one side, without its sign. */
-double speed_from(const Speed *speed, Side side, ptrdiff_t cell);
-
-/* A line's neighbour: rows `stride` apart. `open` has all bits set in the cells that have one, else none. */
+/* A line's neighbour on one side: rows `stride` apart. */
 typedef struct {
   const double *rows;
   ptrdiff_t stride;
-  const int64_t *open;
+  const int8_t
+      *open; /* along velocity: -1 in the cells that have this neighbour, else 0. NULL along space. */
 } Inlet;
 
 /* The p + 1 rows, `stride` apart, whose nodes differ along one axis only. */
 typedef struct {
   const double *rows;
+  const double *base; /* what the result is added to; along velocity it must be `out` */
   double *out;
   ptrdiff_t stride;
   Speed speed;
@@ -54,7 +53,7 @@ typedef struct {
   const double *ahead; /* rows that will be needed soon, to be fetched from memory meanwhile */
 } Line;
 
-/* out += the DG form of -T df/dz, where z counts cells along the line's axis. */
+/* out = base + the DG form of -T df/dz, where z counts cells along the line's axis. */
 void line_advect(const Upwind *upwind, const Line *line, Span span);
 
 /* All that a neighbour needs of a line that lies on `side` of it: one row that, repeated at every node, has

@@ -1,6 +1,6 @@
 /* A stage on the full grid, in one pass over memory. Velocity is cut into blocks, so that a cell's neighbours
- * in space are still in the cache when it needs them, and blocks into tiles, which stay in the fastest
- * cache while every axis adds its term. */
+ * in space are still in the cache when it needs them, and blocks into tiles, which stay in a faster
+ * cache while one axis after another adds its term. */
 #include "vlasov/full_grid.h"
 
 #include <math.h>
@@ -8,7 +8,8 @@
 
 #include "base/memory.h"
 
-enum { TILE_CELLS = 256, BLOCK_BYTES = 4 << 20 };
+/* Measured. Shorter tiles starve the hardware prefetcher; larger blocks fall out of a shared last cache. */
+enum { TILE_CELLS = 2048, BLOCK_BYTES = 4 << 20 };
 
 /* A line of nodes along one axis of a phase-space cell, by its first node. */
 typedef struct {
@@ -36,6 +37,12 @@ typedef struct {
   double outflow;
 } Sweep;
 
+/* Some velocity cells of one space cell. */
+typedef struct {
+  int cell;
+  Span span;
+} Tile;
+
 static ptrdiff_t min_cell(ptrdiff_t a, ptrdiff_t b) {
   return a < b ? a : b;
 }
@@ -44,26 +51,29 @@ static ptrdiff_t max_cell(ptrdiff_t a, ptrdiff_t b) {
   return a > b ? a : b;
 }
 
-/* Where the component is absent any row will do, since its slope is zero. */
-static const double *velocity_row(const FullGrid *grid, int component, int node) {
-  int a = grid->dimensions - 1;
-  while (a > 0 && axis_component(grid->axis[a].axis) != component % 3) a--;
-  return full_grid_velocity(grid, a, node);
+/* The row of a component's velocities at a node, or `otherwise` if there is no such axis. */
+static const double *velocity_row(const FullGrid *grid, int component, int node, const double *otherwise) {
+  for (int a = 0; a < grid->dimensions; a++)
+    if (axis_component(grid->axis[a].axis) == component % 3) return full_grid_velocity(grid, a, node);
+  return otherwise;
+}
+
+/* The speed along x depends on vx, and that along vx on vy and vz. An absent velocity has a slope of zero,
+ * so any row will do for it, and one that is read anyway costs least. */
+static Track track_create(const FullGrid *grid, const Axis *axis, int first_node) {
+  const int node = first_node % grid->nodes, first = axis_component(axis) + axis_is_velocity(axis);
+  const double *w = velocity_row(grid, first + 1, node, NULL);
+  const double *u = velocity_row(grid, first, node, w ? w : grid->axis[0].velocity);
+  return (Track){first_node / grid->nodes, node, {u, w ? w : u}};
 }
 
 /* `node_stride` counts the nodes of a phase-space cell, space before velocity. */
 static void add_direction(Sweep *sweep, const Axis *axis, int index, int node_stride) {
   const FullGrid *grid = sweep->grid;
-  const int component = axis_component(axis), turn = axis_is_velocity(axis);
   Track *tracks = SCRATCH(Track, sweep->tracks);
-  for (int t = 0; t < sweep->tracks; t++) {
-    int first = t / node_stride * node_stride * sweep->upwind.count + t % node_stride;
-    int node = first % grid->nodes;
+  for (int t = 0; t < sweep->tracks; t++)
     tracks[t] =
-        (Track){first / grid->nodes,
-                node,
-                {velocity_row(grid, component + turn, node), velocity_row(grid, component + 2 * turn, node)}};
-  }
+        track_create(grid, axis, t / node_stride * node_stride * sweep->upwind.count + t % node_stride);
   sweep->direction[sweep->directions++] =
       (Direction){.axis = axis, .index = index, .stride = node_stride * grid->pitch, .tracks = tracks};
 }
@@ -121,24 +131,44 @@ static Inlet track_inlet(const Sweep *sweep, const Direction *along, int t, int 
   }
   const int next = grid->space->halo[along->index][side].neighbour[cell];
   const ptrdiff_t ghost = next - grid->space->own.count;
-  if (ghost < 0) return (Inlet){track_rows(sweep, source, track, next), along->stride, grid->all_open};
-  return (Inlet){along->ghosts[side] + (ghost * sweep->tracks + t) * grid->pitch, 0, grid->all_open};
+  if (ghost < 0) return (Inlet){track_rows(sweep, source, track, next), along->stride, NULL};
+  return (Inlet){along->ghosts[side] + (ghost * sweep->tracks + t) * grid->pitch, 0, NULL};
 }
 
-/* out += h times one axis's term of the right-hand side. */
-static void advect_tile(const Sweep *sweep, const Direction *along, int cell, Span tile) {
+/* The first axis waits for memory and the later ones do not. So the last two fetch what the next tile will be
+ * the first to touch: its `out`, and the source in the space cell after it. */
+static const double *track_ahead(const Sweep *sweep, int d, const Track *track, Tile tile, Tile next) {
+  const ptrdiff_t shift = next.span.first - tile.span.first;
+  const int after = min_int(next.cell + 1, sweep->grid->space->own.count - 1);
+  if (d == sweep->directions - 1) return track_rows(sweep, sweep->stage->source, track, after) + shift;
+  if (d == sweep->directions - 2) return track_rows(sweep, sweep->stage->out, track, next.cell) + shift;
+  return track_rows(sweep, sweep->stage->source, track, tile.cell);
+}
+
+/* out = base + h times one axis's term of the right-hand side. */
+static void advect_tile(const Sweep *sweep, int d, State base, Tile tile, Tile next) {
+  const Direction *along = &sweep->direction[d];
   const double scale = sweep->stage->h / axis_width(along->axis);
   for (int t = 0; t < sweep->tracks; t++) {
     const Track *track = &along->tracks[t];
-    Line line = {
-        .rows = track_rows(sweep, sweep->stage->source, track, cell),
-        .out = track_rows(sweep, sweep->stage->out, track, cell),
-        .stride = along->stride,
-        .speed = track_speed(sweep, along, track, cell, scale),
-        .inlet = {track_inlet(sweep, along, t, cell, BELOW), track_inlet(sweep, along, t, cell, ABOVE)}};
-    line.ahead = line.rows;
-    line_advect(&sweep->upwind, &line, tile);
+    const Line line = {.rows = track_rows(sweep, sweep->stage->source, track, tile.cell),
+                       .base = track_rows(sweep, base, track, tile.cell),
+                       .out = track_rows(sweep, sweep->stage->out, track, tile.cell),
+                       .stride = along->stride,
+                       .speed = track_speed(sweep, along, track, tile.cell, scale),
+                       .inlet = {track_inlet(sweep, along, t, tile.cell, BELOW),
+                                 track_inlet(sweep, along, t, tile.cell, ABOVE)},
+                       .ahead = track_ahead(sweep, d, track, tile, next)};
+    line_advect(&sweep->upwind, &line, tile.span);
   }
+}
+
+/* The part of T that comes from one side, without its sign. */
+static double speed_from(const Speed *speed, Side side, ptrdiff_t cell) {
+  const double a = speed->constant, b = speed->slope[0] * speed->velocity[0][cell],
+               c = speed->slope[1] * speed->velocity[1][cell];
+  const double total = a + b + c, size = speed->split ? fabs(a) + fabs(b) + fabs(c) : fabs(total);
+  return (side == BELOW ? size + total : size - total) / 2;
 }
 
 /* The flux out of the cells of a span that lie at one end of a velocity axis, summed along one track. */
@@ -173,25 +203,33 @@ static double block_outflow(const Sweep *sweep, const Direction *along, int cell
   return sum / sqrt(axis_weight(along->axis, &grid->space->gauss, 0) * axis_width(along->axis));
 }
 
-static void update_tile(const Sweep *sweep, int cell, Span tile) {
+static void update_tile(const Sweep *sweep, Tile tile, Tile next) {
   const FullGrid *grid = sweep->grid;
   const Stage *stage = sweep->stage;
-  const int first = cell * grid->space->nodes, end = first + grid->space->nodes;
-  const State second = stage->blend != 0 ? stage->source : STATE_NOW;
-  if (stage->out != STATE_NOW || stage->blend != 0)
-    for (int point = first; point < end; point++)
-      for (int node = 0; node < grid->nodes; node++)
-        row_blend(full_grid_row(grid, STATE_NOW, point, node), full_grid_row(grid, second, point, node),
-                  stage->blend, tile, full_grid_row(grid, stage->out, point, node));
-  for (int d = 0; d < sweep->directions; d++) advect_tile(sweep, &sweep->direction[d], cell, tile);
-  if (stage->flow)
-    for (int point = first; point < end; point++)
-      full_grid_add_flow(grid, stage->out, point, tile, stage->flow);
+  const int first = tile.cell * grid->space->nodes, end = first + grid->space->nodes;
+  const bool blended = stage->blend != 0;
+  for (int point = first; blended && point < end; point++)
+    for (int node = 0; node < grid->nodes; node++)
+      row_blend(full_grid_row(grid, STATE_NOW, point, node), full_grid_row(grid, stage->source, point, node),
+                stage->blend, tile.span, full_grid_row(grid, stage->out, point, node));
+  for (int d = 0; d < sweep->directions; d++)
+    advect_tile(sweep, d, d == 0 && !blended ? STATE_NOW : stage->out, tile, next);
+  for (int point = first; stage->flow && point < end; point++)
+    full_grid_add_flow(grid, stage->out, point, tile.span, stage->flow);
+}
+
+/* The tile that starts at `first`; past the end of the block, the first of the next space cell. */
+static Tile tile_at(const Sweep *sweep, int cell, Span block, ptrdiff_t first) {
+  if (first >= block.end) {
+    cell = min_int(cell + 1, sweep->grid->space->own.count - 1);
+    first = block.first;
+  }
+  return (Tile){cell, {first, min_cell(first + TILE_CELLS, block.end)}};
 }
 
 static void update_block(Sweep *sweep, int cell, Span block) {
   for (ptrdiff_t first = block.first; first < block.end; first += TILE_CELLS)
-    update_tile(sweep, cell, (Span){first, min_cell(first + TILE_CELLS, block.end)});
+    update_tile(sweep, tile_at(sweep, cell, block, first), tile_at(sweep, cell, block, first + TILE_CELLS));
   if (sweep->stage->outflow)
     for (int d = sweep->grid->space->dimensions; d < sweep->directions; d++)
       sweep->outflow += block_outflow(sweep, &sweep->direction[d], cell, block);
@@ -212,13 +250,22 @@ static ptrdiff_t block_cells(const FullGrid *grid) {
   return (fit / TILE_CELLS + 1) * TILE_CELLS;
 }
 
+/* Most MPI libraries move long messages only while they are being called. */
+static void nudge_messages(const Mesh *space) {
+  int unused = 0;
+  if (space->team->size > 1)
+    MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, space->team->comm, &unused, MPI_STATUS_IGNORE);
+}
+
 static void update_cells(Sweep *sweep, bool with_ghosts) {
   const FullGrid *grid = sweep->grid;
   const ptrdiff_t size = block_cells(grid);
-  for (ptrdiff_t first = 0; first < grid->row.end; first += size)
+  for (ptrdiff_t first = 0; first < grid->row.end; first += size) {
+    nudge_messages(grid->space);
     for (int cell = 0; cell < grid->space->own.count; cell++)
       if (needs_ghosts(grid->space, cell) == with_ghosts)
         update_block(sweep, cell, (Span){first, min_cell(first + size, grid->row.end)});
+  }
 }
 
 static void send_faces(const Sweep *sweep, Direction *along, Side side) {

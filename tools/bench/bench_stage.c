@@ -1,0 +1,93 @@
+/* Times a stage of the full grid beside `out = base + h*f` over arrays of its size.
+ *
+ *     bench_stage REPEATS DEGREE SPACE_AXES CELLS...
+ *
+ * A stage is the mean of the two of Scheme-1, with the current and the outflow that they sum. Every field
+ * component that the axes can hold is present, and changes sign in space. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "timing.h"
+#include "vlasov/full.h"
+
+static double maxwellian(void *context, const double at[COORDINATE_COUNT]) {
+  (void)context;
+  return exp(-(at[AT_VX] * at[AT_VX] + at[AT_VY] * at[AT_VY] + at[AT_VZ] * at[AT_VZ]) / 2);
+}
+
+static const double *wave(const Mesh *space, double phase) {
+  double *values = SCRATCH(double, space->points);
+  for (int point = 0; point < space->points; point++) values[point] = 0.1 * sin(space->position[0][point] + phase);
+  return values;
+}
+
+static double time_stage(Distribution *f) {
+  SCRATCH_SCOPE;
+  const int axes = f->species->velocity_axes;
+  Force force = {0};
+  double *flow[3] = {0}, outflow = 0;
+  for (int c = 0; c < 3; c++) {
+    if (c < axes) force.e[c] = wave(f->space, c);
+    if (c < axes) flow[c] = SCRATCH(double, f->space->points);
+    if ((c + 1) % 3 < axes && (c + 2) % 3 < axes) force.b[c] = wave(f->space, 3 + c);
+  }
+  const Stage stages[] = {{.out = STATE_FIRST, .source = STATE_NOW, .h = 5e-5, .force = &force, .flow = flow},
+                          {.out = STATE_NOW, .source = STATE_FIRST, .h = 1e-4, .force = &force, .outflow = &outflow}};
+  const double start = bench_clock(f->space->team);
+  for (int s = 0; s < 2; s++)
+    if (f->methods->stage(f, &stages[s]) != STATUS_OK) status_abort("%s", status_message());
+  return (bench_clock(f->space->team) - start) / 2;
+}
+
+static __attribute__((noinline)) double time_plain(const Team *team, size_t count, double *restrict out,
+                                                   const double *base, const double *f) {
+  const double start = bench_clock(team);
+  for (size_t i = 0; i < count; i++) out[i] = base[i] + 1e-4 * f[i];
+  return bench_clock(team) - start;
+}
+
+static void compare(Distribution *f, int repeats) {
+  const Mesh *space = f->space;
+  const double velocity_points = species_velocity_points(f->species, space->gauss.count - 1);
+  const size_t count = (size_t)(space->points * velocity_points);
+  double *stage = SCRATCH(double, repeats), *plain = SCRATCH(double, repeats), *array[3];
+  for (int k = 0; k < 3; k++) array[k] = NEW(double, count);
+  for (int r = 0; r < repeats; r++) {
+    stage[r] = time_stage(f);
+    time_plain(space->team, count, array[0], array[1], array[2]); /* leaves in the cache whatever fits */
+    plain[r] = time_plain(space->team, count, array[1], array[0], array[2]);
+  }
+  for (int k = 0; k < 3; k++) free(array[k]);
+  if (space->team->rank == 0)
+    printf("{\"stage_seconds\": %.6g, \"plain_seconds\": %.6g, \"values\": %.0f}\n", bench_median(stage, repeats),
+           bench_median(plain, repeats), velocity_points * space->cells * space->nodes);
+}
+
+int main(int argc, char **argv) {
+  const Team team = bench_start();
+  const char *usage = "usage: bench_stage REPEATS DEGREE SPACE_AXES CELLS...";
+  if (argc < 4) status_abort("%s", usage);
+  const int repeats = bench_argument(argv[1], 1), degree = bench_argument(argv[2], 0);
+  const int space_axes = bench_argument(argv[3], 1), velocity_axes = argc - 4 - space_axes;
+  if (degree > MAX_DEGREE || velocity_axes < space_axes || velocity_axes > 3) status_abort("%s", usage);
+
+  /* As in the decks, a lone space axis is y where there is a vy. */
+  const int first = space_axes == 1 && velocity_axes > 1 ? AT_Y : AT_X;
+  Axis axes[3];
+  for (int a = 0; a < space_axes; a++)
+    axes[a] = (Axis){(Coordinate)(first + a), bench_argument(argv[4 + a], 1), 0, 4 * M_PI};
+  Species species = {.charge = 1, .mass = 1, .velocity_axes = velocity_axes, .start = {.evaluate = maxwellian}};
+  for (int a = 0; a < velocity_axes; a++)
+    species.velocity[a] = (Axis){(Coordinate)(AT_VX + a), bench_argument(argv[4 + space_axes + a], 1), -6, 6};
+
+  Mesh *space = mesh_create(&team, axes, space_axes, degree);
+  Distribution *f = full_distribution_create(space, &species, FLUX_UPWIND, 2);
+  if (f->methods->start(f) != STATUS_OK) status_abort("%s", status_message());
+  compare(f, repeats);
+  f->methods->destroy(f);
+  mesh_destroy(&space);
+  MPI_Finalize();
+  return 0;
+}

@@ -43,6 +43,12 @@ def new_command(
     return parser
 
 
+def positive(word: str) -> int:
+    if not word.isdecimal() or int(word) == 0:
+        raise argparse.ArgumentTypeError(f"'{word}' is not a whole number above zero")
+    return int(word)
+
+
 def parse(words: Sequence[str]) -> argparse.Namespace:
     parser = Parser(prog="ttdg-tools", description="Plots and studies of ttdg runs.")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

@@ -1,15 +1,19 @@
 """What all pictures share: their size, their style and how they are saved. No display is needed."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from .messages import ToolError
 
 PANEL_INCHES = (4.8, 3.4)
+DASHES = ("-", "--", ":", "-.")
 
 matplotlib.rcParams.update(
     {
@@ -36,13 +40,34 @@ def new_figure(panels: int, title: str = "", columns: int = 3) -> tuple[Figure, 
 
 
 def plain(text: str) -> str:
-    """Keeps matplotlib from reading a user's text as a formula."""
-    return text.replace("$", r"\$")
+    """Keeps matplotlib from reading a user's text as a formula, or a leading underscore as "no label"."""
+    return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def limit_decades(axes: Axes) -> None:
+    """A logarithmic scale on which a few values near zero, such as a field's start, do not flatten the rest."""
+    curves = [np.asarray(line.get_ydata(), dtype=float) for line in axes.lines]
+    curves = [positive for curve in curves if len(positive := curve[np.isfinite(curve) & (curve > 0)])]
+    if not curves:
+        axes.text(0.5, 0.5, "zero throughout", horizontalalignment="center", transform=axes.transAxes)
+        return
+    top = max(curve.max() for curve in curves)
+    bottom = min(max(curve.min(), np.percentile(curve, 10) / 100) for curve in curves)
+    margin = max((top / bottom) ** 0.05, 1.2)
+    axes.set_yscale("log")
+    axes.set_ylim(bottom / margin, top * margin)
+
+
+def legend_below(figure: Figure, keys: Sequence[Line2D]) -> None:
+    """One legend for all panels. It hangs below the figure, which `save` enlarges to hold it."""
+    widest = max(len(str(key.get_label())) for key in keys)
+    columns = max(1, int(figure.get_figwidth() / (0.8 + 0.085 * widest)))
+    figure.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncol=columns, fontsize="medium")
 
 
 def save(figure: Figure, path: Path) -> None:
     if path.suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
         raise ToolError(f"cannot write a picture named {path}: end its name in .png, .pdf or .svg")
     path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path)
+    figure.savefig(path, bbox_inches="tight")
     print(f"wrote {path}")

@@ -18,7 +18,7 @@ INPUTS = ROOT / "inputs"
 def find_solver() -> Path:
     named = os.environ.get("TTDG")
     for place in [named] if named else [ROOT / "build/ttdg", ROOT.parent.parent / "bin/ttdg", "ttdg"]:
-        if found := shutil.which(place):
+        if found := shutil.which(str(place)):
             return Path(found).absolute()
     raise ToolError(f"TTDG={named} is not a program" if named else "found no ttdg: run `make`, or set TTDG to its path")
 

@@ -8,3 +8,9 @@ def format_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str
     widths = [max(map(len, column)) for column in zip(*cells)]
     cells.insert(1, ["-" * width for width in widths])
     return "\n".join("| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in cells)
+
+
+def figures(value: float) -> str:
+    """Three significant figures, without an exponent for large numbers: 0.0123, 4.56, 15,600."""
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:,.0f}" if abs(rounded) >= 100 else f"{rounded:#.3g}"

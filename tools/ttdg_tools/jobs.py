@@ -1,0 +1,70 @@
+"""The runs of a study. A study that is started again skips those that have finished and continues the others."""
+
+import shlex
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from .launch import run_solver
+from .messages import ToolError
+from .runs import History, read_history, read_status, read_summary
+
+
+@dataclass
+class Job:
+    folder: Path
+    deck: Path
+    options: Sequence[object]
+    keep_snapshots: bool = False
+
+    @property
+    def _record(self) -> Path:
+        return self.folder.parent / f"{self.folder.name}.recipe"
+
+    def _recipe(self) -> bytes:
+        """The options and the deck's text: a run made from another recipe is stale."""
+        if not self.deck.is_file():
+            raise ToolError(f"the deck {self.deck} does not exist")
+        return shlex.join(map(str, self.options)).encode(errors="replace") + b"\n\n" + self.deck.read_bytes()
+
+    def _is_current(self) -> bool:
+        return self._record.exists() and self._record.read_bytes() == self._recipe()
+
+    @property
+    def finished(self) -> bool:
+        return self._is_current() and read_status(self.folder) == "finished"
+
+    def run(self, processes: int, *extra: object) -> None:
+        """`extra` options must not change the result. Only the history and the summary are kept."""
+        if self.finished:
+            return
+        if not self._is_current():
+            self._claim_folder()
+        run_solver(["-options_file", self.deck, *self.options, *extra, "-restart"], self.folder, processes)
+        (self.folder / "checkpoint.h5").unlink(missing_ok=True)
+        if not self.keep_snapshots:
+            shutil.rmtree(self.folder / "snapshots", ignore_errors=True)
+
+    def _claim_folder(self) -> None:
+        recipe = self._recipe()
+        if self.folder.exists():
+            if not self._record.exists():
+                raise ToolError(f"{self.folder} exists and is not this study's: choose another folder with -o")
+            shutil.rmtree(self.folder)
+        self.folder.parent.mkdir(parents=True, exist_ok=True)
+        self._record.write_bytes(recipe)
+
+    @cached_property
+    def history(self) -> History:
+        return read_history(self.folder)
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        return read_summary(self.folder)
+
+    @property
+    def seconds(self) -> float:
+        return float(self.summary["step_seconds"])

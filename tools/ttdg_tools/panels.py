@@ -1,0 +1,153 @@
+"""The standard views of a run's history, and how one or several runs are drawn in each."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from .drawing import DASHES, limit_decades, plain
+from .runs import Array, History, Run
+
+ROUND_OFF = 1e-24  # of an energy, relative to the largest field energy
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    time: Array
+    value: Array
+    companion: bool = False  # drawn as marks in the colour of the curve before it
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    curves: Callable[[Run], list[Curve]]
+    logarithmic: bool = True
+    overview: Callable[[Run], list[Curve]] | None = None  # fewer curves, for when runs share the panel
+
+
+def columns(pattern: str, run: Run) -> list[Curve]:
+    history = run.history
+    return [Curve(name, history["time"], history[name]) for name in history.matching(pattern)]
+
+
+def field_noise(history: History) -> float:
+    energies = np.ravel([history[name] for name in history.matching("energy_[EB].")])
+    return ROUND_OFF * float(energies[np.isfinite(energies)].max(initial=0))
+
+
+def field_energies(run: Run) -> list[Curve]:
+    """Leaves out components that are zero by symmetry, and so hold round-off alone."""
+    return [curve for curve in columns("energy_[EB].", run) if np.any(curve.value > field_noise(run.history))]
+
+
+def field_totals(run: Run) -> list[Curve]:
+    curves = field_energies(run)
+    kinds = {"electric": "energy_E", "magnetic": "energy_B"}
+    parts = {kind: [curve.value for curve in curves if curve.label.startswith(kinds[kind])] for kind in kinds}
+    return [Curve(kind, run.history["time"], np.sum(parts[kind], axis=0)) for kind in kinds if parts[kind]]
+
+
+def modes(run: Run) -> list[Curve]:
+    return [curve for curve in columns("E._mode1", run) if np.any(curve.value**2 > field_noise(run.history))]
+
+
+def drift(value: Array) -> Array:
+    """The change from the start, relative to it unless it is zero."""
+    return np.abs(value - value[0]) / (abs(value[0]) or 1.0)
+
+
+def drifts(pattern: str, run: Run) -> list[Curve]:
+    return [Curve(curve.label, curve.time, drift(curve.value)) for curve in columns(pattern, run)]
+
+
+def particle_drifts(run: Run) -> list[Curve]:
+    history, curves = run.history, []
+    for name in history.matching("particles(_.+)?"):
+        lost = name.replace("particles", "particles_lost", 1)
+        if lost in history:
+            curves.append(Curve(name, history["time"], drift(history[name])))
+            curves.append(Curve(f"{name} + lost", history["time"], drift(history[name] + history[lost])))
+    return curves or drifts("particles(_.+)?", run)
+
+
+def ranks(run: Run) -> list[Curve]:
+    curves = []
+    for held in columns(r"rank_\d+(_.+)?", run):
+        curves.append(held)
+        needed = re.sub("^rank", "needed", held.label)
+        if run.ranks and needed in run.ranks:
+            curves.append(Curve("needed by the full grid", run.ranks["time"], run.ranks[needed], companion=True))
+    return curves
+
+
+def largest_ranks(run: Run) -> list[Curve]:
+    curves, every = [], ranks(run)
+    for label, companion in (("largest rank", False), ("largest needed", True)):
+        if kind := [curve for curve in every if curve.companion == companion]:
+            curves.append(Curve(label, kind[0].time, np.max([curve.value for curve in kind], axis=0), companion))
+    return curves
+
+
+PANELS = {
+    "fields": Panel("Field energy", field_energies, overview=field_totals),
+    "modes": Panel("Amplitude of the first mode", modes),
+    "energy": Panel("Relative change in total energy", partial(drifts, "energy_total")),
+    "particles": Panel("Relative change in particle number", particle_drifts),
+    "gauss": Panel("Error in Gauss's law", partial(columns, "gauss_error")),
+    "ranks": Panel("Ranks", ranks, logarithmic=False, overview=largest_ranks),
+    "compression": Panel("Compression: full-grid over stored values", partial(columns, "compression(_.+)?")),
+    "error": Panel("Relative distance of the train from the full grid", partial(columns, "f_error(_.+)?")),
+    "momentum": Panel("Momentum", partial(columns, "momentum_.+"), logarithmic=False),
+    "norm": Panel("Relative change in the L2 norm of f", partial(drifts, "f_l2(_.+)?")),
+}
+STANDARD_PANELS = list(PANELS)[:8]
+
+
+def column_panel(name: str, runs: Sequence[Run]) -> Panel:
+    """Any one column: on a logarithmic scale if it is never negative and spans more than a decade."""
+    holders = [run for run in runs if name in run.history] or runs
+    values = np.concatenate([run.history[name] for run in holders])
+    logarithmic = bool(np.nanmin(values) >= 0 and np.nanmax(values) > 10 * np.nanmin(values))
+    return Panel(name, partial(columns, re.escape(name)), logarithmic)
+
+
+def run_style(index: int, count: int) -> dict[str, object]:
+    """Earlier runs are wider, so that a run stays visible under others that agree with it."""
+    return {"color": f"C{index}", "linewidth": 1.0 + 1.6 * (count - 1 - index) / max(count - 1, 1)}
+
+
+def draw_panel(axes: Axes, panel: Panel, runs: Sequence[Run]) -> None:
+    """Alone in a panel, a run's curves differ in colour. Otherwise colour is the run, and dashes the curve."""
+    shown = [index for index, run in enumerate(runs) if panel.curves(run)]
+    shared = len(shown) > 1
+    keys: dict[str, Line2D] = {}
+    for index in shown:
+        colour = -1
+        for curve in (panel.overview if shared and panel.overview else panel.curves)(runs[index]):
+            colour += not curve.companion
+            style = run_style(index, len(runs)) if shared else {"color": f"C{(index + colour) % 10}"}
+            if curve.companion:
+                look = {"linestyle": "none", "marker": "o", "fillstyle": "none", "markersize": 5}
+            else:
+                place = list(keys).index(curve.label) if curve.label in keys else len(keys)
+                look = {"linestyle": DASHES[(place if shared else colour // 10) % len(DASHES)]}
+            value = np.where(curve.value > 0, curve.value, np.nan) if panel.logarithmic else curve.value
+            axes.plot(curve.time, value, **style, **look)
+            neutral = shared or curve.companion
+            keys.setdefault(curve.label, Line2D([], [], color="0.3" if neutral else style["color"], **look))
+
+    axes.set(title=plain(panel.title), xlabel="time")
+    if panel.logarithmic:
+        limit_decades(axes)
+    if panel.curves is ranks:
+        axes.set_ylim(bottom=0)
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    if len(keys) > 1 or panel.curves in (field_energies, modes):
+        axes.legend(keys.values(), map(plain, keys), ncol=1 + len(keys) // 6)

@@ -1,0 +1,134 @@
+"""The tables and figures that several problems share."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import NullLocator
+
+from ..drawing import legend_below, limit_decades, new_figure, save
+from ..jobs import Job
+from ..panels import drift
+from ..runs import Array, History
+from ..tables import figures, format_table
+from .problems import Results
+
+NOT_RUN = "not run"
+NAMES = {
+    "full": "full grid",
+    "paper": "paper's method",
+    "paper-1e-8": "paper's method, 1e-8",
+    "fused": "default train",
+    "fused-1e-8": "default train, 1e-8",
+}
+
+Column = tuple[str, Callable[[int], str]]  # a heading, and the entry for a size
+
+
+def table_by_size(sizes: Sequence[int], columns: Sequence[Column]) -> str:
+    rows = [[size, *(entry(size) for _, entry in columns)] for size in sizes]
+    return format_table(["N", *(heading for heading, _ in columns)], rows)
+
+
+def measured(heading: str, entry: Callable[..., str], *runs: dict[int, Job]) -> Column:
+    """A column whose entries come from one run of each of `runs`, at the row's size."""
+
+    def cell(size: int) -> str:
+        return entry(*(jobs[size] for jobs in runs)) if all(size in jobs for jobs in runs) else NOT_RUN
+
+    return heading, cell
+
+
+def compression(job: Job) -> float:
+    return float(job.summary["compression"])
+
+
+def cost_table(results: Results, sizes: Sequence[int]) -> str:
+    columns = [measured("full grid: seconds", lambda job: figures(job.seconds), results["full"])]
+    for solver in ("paper", "fused"):
+        columns += [
+            measured(f"{NAMES[solver]}: seconds", lambda job: figures(job.seconds), results[solver]),
+            measured("speed-up", lambda f, t: figures(f.seconds / t.seconds), results["full"], results[solver]),
+            measured("compression", lambda job: figures(compression(job)), results[solver]),
+        ]
+    return table_by_size(sizes, columns)
+
+
+def energy_drift(history: History) -> Array:
+    return drift(history["energy_total"])
+
+
+def particle_drift(history: History) -> Array:
+    return drift(history["particles"])
+
+
+def conservation_table(results: Results, sizes: Sequence[int]) -> str:
+    def largest(job: Job) -> str:
+        return f"{energy_drift(job.history).max():.1e}, {particle_drift(job.history).max():.1e}"
+
+    return table_by_size(sizes, [measured(NAMES[solver], largest, jobs) for solver, jobs in results.items()])
+
+
+def draw_by_size(axes: Axes, results: Results, measure: Callable[[Job], float], trains_only: bool = False) -> None:
+    for index, (solver, jobs) in enumerate(results.items()):
+        if jobs and not (trains_only and solver == "full"):
+            look = "ko-" if solver == "full" else f"C{index - 1}{'s^Dv'[index - 1]}--"
+            values = [measure(job) for job in jobs.values()]
+            axes.loglog(list(jobs), values, look, fillstyle="none", label=NAMES[solver])
+    sizes = sorted({size for jobs in results.values() for size in jobs})
+    axes.set_xticks(sizes, labels=map(str, sizes))
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.set_xlabel("N")
+
+
+def draw_cost(results: Results, title: str, end: float, path: Path) -> None:
+    figure, (left, right) = new_figure(2, title)
+    draw_by_size(left, results, lambda job: job.seconds)
+    draw_by_size(right, results, compression, trains_only=True)
+    left.set_title("Seconds in the time loop")
+    right.set_title(f"Compression at t = {end:g}")
+    legend_below(figure, left.get_legend_handles_labels()[0])
+    save(figure, path)
+
+
+def draw_histories(
+    results: Results, title: str, measures: Mapping[str, Callable[[History], Array]], path: Path
+) -> None:
+    """A row a measure and a column a kind of train, each over the full grid. Colour is the size."""
+    sizes = sorted({size for jobs in results.values() for size in jobs})
+    trains = [solver for solver in results if solver != "full"]
+    figure, axes = new_figure(len(measures) * len(trains), title, columns=len(trains))
+    looks: dict[str, dict[str, float]] = {"full": {"linewidth": 3.5, "alpha": 0.3}, "train": {"linewidth": 1}}
+    for row, (name, measure) in zip(np.reshape(axes, (len(measures), -1)), measures.items()):
+        for panel, train in zip(row, trains):
+            for solver, look in zip(("full", train), looks.values()):
+                for size, job in results.get(solver, {}).items():
+                    value = measure(job.history)
+                    panel.plot(job.history["time"], np.where(value > 0, value, np.nan), f"C{sizes.index(size)}", **look)
+            panel.set(title=NAMES[train] + ("" if results[train] else f": {NOT_RUN}"), xlabel="time", ylabel=name)
+        share_decades([panel for panel in row if panel.lines])
+    keys = [Line2D([], [], color=f"C{index}", label=f"N = {size}") for index, size in enumerate(sizes)]
+    if "full" in results:
+        keys += [Line2D([], [], color="k", label=NAMES.get(kind, kind), **look) for kind, look in looks.items()]
+    legend_below(figure, keys)
+    save(figure, path)
+
+
+def share_decades(row: Sequence[Axes]) -> None:
+    for panel in row:
+        limit_decades(panel)
+    limits = [panel.get_ylim() for panel in row]
+    for panel in row:
+        panel.set_ylim(np.min(limits), np.max(limits))
+
+
+def draw_long_run(results: Results, title: str, end: float, stem: Path) -> None:
+    """Conservation, cost and compression, which the paper shows for both Landau damping and two-stream."""
+    drifts = {"relative change in total energy": energy_drift, "relative change in particles": particle_drift}
+    draw_histories(results, title, drifts, Path(f"{stem}-conservation.png"))
+    draw_cost(results, title, end, Path(f"{stem}-cost.png"))
+    trains = {solver: jobs for solver, jobs in results.items() if solver != "full"}
+    if any(trains.values()):
+        draw_histories(trains, title, {"compression": lambda h: h["compression"]}, Path(f"{stem}-compression.png"))

@@ -1,0 +1,69 @@
+"""Time reversal of the streaming Weibel problem: errors, their order, run time and compression."""
+
+import math
+from functools import partial
+
+from ..drawing import new_figure, save
+from ..jobs import Job
+from .exhibits import NAMES, NOT_RUN, Column, cost_table, draw_by_size, draw_cost, measured, table_by_size
+from .problems import WEIBEL, Case, Plan, finished, sizes_of
+
+SIZES = (30, 40, 50, 60, 80, 120, 160)
+QUICK_SIZES = (30, 40, 50)
+PUBLISHED_FULL = dict(zip(SIZES, (1.05e-2, 7.21e-3, 5.02e-3, 3.65e-3, 2.15e-3, 9.94e-4, 5.89e-4)))
+PUBLISHED_TRAIN = dict(zip(SIZES, (1.00e-2, 6.92e-3, 4.78e-3, 3.45e-3, 1.84e-3, 8.52e-4, 4.89e-4)))
+
+
+def cases(plan: Plan) -> list[Case]:
+    solvers = WEIBEL.solvers
+    solvers["fused"] += ["-tt_order", WEIBEL.order, "-tt_tol", WEIBEL.tolerance, "-tt_moments", 2]
+    solvers |= {f"{solver}-1e-8": [*solvers[solver], "-tt_tol", 1e-8] for solver in ("paper", "fused")}
+    common = ["-t_end", 1, "-reverse", "-history_every", 0.25]
+    return [
+        Case(solver, size, WEIBEL.job(plan.folder / f"reversal/{solver}-{size}", size, [*common, *options]))
+        for size in (QUICK_SIZES if plan.quick else SIZES)
+        for solver, options in solvers.items()
+    ]
+
+
+def error(job: Job) -> float:
+    return float(job.summary["reversal_error"])
+
+
+def order(errors: dict[int, float], size: int) -> str:
+    """Of convergence, from the size before."""
+    before = SIZES[SIZES.index(size) - 1]
+    if size not in errors or before not in errors:
+        return NOT_RUN
+    return f"{math.log(errors[before] / errors[size]) / math.log(size / before):.2f}"
+
+
+def beside_full(train: float, full: float) -> str:
+    return f"{train:.2e} ({train / full - 1:+.1%})"
+
+
+def report(plan: Plan) -> dict[str, str]:
+    results, sizes = finished(cases(plan)), sizes_of(cases(plan))
+    full, trains = results["full"], [solver for solver in results if solver != "full"]
+    errors: list[Column] = [
+        ("published full grid", lambda size: f"{PUBLISHED_FULL[size]:.2e}"),
+        measured("full grid", lambda job: f"{error(job):.4e}", full),
+        ("published train", lambda size: beside_full(PUBLISHED_TRAIN[size], PUBLISHED_FULL[size])),
+        *(measured(NAMES[t], lambda a, b: beside_full(error(a), error(b)), results[t], full) for t in trains),
+    ]
+    series = {"published full grid": PUBLISHED_FULL, "published train": PUBLISHED_TRAIN}
+    series |= {NAMES[solver]: {size: error(job) for size, job in jobs.items()} for solver, jobs in results.items()}
+
+    if any(results.values()):
+        figure, (axes,) = new_figure(1, "Time reversal: the L2 error in f")
+        axes.plot(sizes, [PUBLISHED_FULL[n] for n in sizes], "k", alpha=0.2, linewidth=5, label="published full grid")
+        axes.plot(sizes, [PUBLISHED_TRAIN[n] for n in sizes], "kx", label="published train")
+        draw_by_size(axes, results, error)
+        axes.legend()
+        save(figure, plan.folder / "reversal-error.png")
+        draw_cost(results, "Time reversal", 1, plan.folder / "reversal-cost.png")
+    return {
+        "reversal-error": table_by_size(sizes, errors),
+        "reversal-order": table_by_size(sizes[1:], [(name, partial(order, series[name])) for name in series]),
+        "reversal-cost": cost_table(results, sizes),
+    }

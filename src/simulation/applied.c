@@ -78,9 +78,9 @@ typedef struct {
 
 static Status measure_curve(const Applied *applied, const AppliedPart *part, double time, double h,
                             Curve *curve) {
-  /* The ends, and two points in no simple ratio, so that no oscillation hides between them. */
+  /* The times that a step uses, and one in no simple ratio to them, so that no oscillation hides. */
   enum { SAMPLES = 4 };
-  static const double fraction[SAMPLES] = {0, 1, 0.381966, 0.707107};
+  static const double fraction[SAMPLES] = {0, 1, 0.5, 0.236068};
   SCRATCH_SCOPE;
   const Mesh *space = applied->space;
   double *at[SAMPLES], largest[2] = {0};

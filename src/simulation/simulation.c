@@ -112,7 +112,9 @@ static Status survey(Simulation *simulation, double time, Limit *tightest) {
 
 /* Shortens an automatic step until it follows the applied fields, and is stable with those at its end. */
 static Status follow_applied_fields(Simulation *simulation, double *h) {
+  enum { FEWEST_STEPS = 100 }; /* so that a short pulse does not fall between the samples */
   const Clock *clock = &simulation->clock;
+  *h = fmin(*h, simulation->problem->t_end / FEWEST_STEPS);
   double shortest = 1e-4 * *h; /* for a jump, which no step follows */
   if (clock->step > 0) *h = fmin(*h, fmax(2 * clock->dt, shortest));
   for (bool smooth = false; *h > shortest; *h *= 0.7) {

@@ -1,0 +1,139 @@
+#include "io/checkpoint.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "io/hdf5_archive.h"
+#include "io/species_record.h"
+
+#define FORMAT "ttdg checkpoint"
+enum { FORMAT_VERSION = 1, IDENTITY_BYTES = 32768 };
+
+static void print_option(FILE *text, const Species *species, const char *name) {
+  fprintf(text, "\n-%s%s%s ", species->name, species_joint(species), name);
+}
+
+static void print_reals(FILE *text, const Species *species, const char *name, const double *values,
+                        int count) {
+  print_option(text, species, name);
+  for (int i = 0; i < count; i++) fprintf(text, "%s%.17g", i ? "," : "", values[i] + 0.0); /* never -0 */
+}
+
+static void print_species(FILE *text, const Problem *problem, const Species *species) {
+  SpeciesRecord record = species_record(problem, species);
+  print_option(text, species, "cells");
+  for (int a = 0; a < record.axes; a++) fprintf(text, "%s%d", a ? "," : "", record.cells[a]);
+  print_reals(text, species, "lower", record.lower, record.axes);
+  print_reals(text, species, "upper", record.upper, record.axes);
+  print_reals(text, species, "charge", &species->charge, 1);
+  print_reals(text, species, "mass", &species->mass, 1);
+  if (problem->solver == SOLVER_FULL) return;
+  print_option(text, species, "tt_layout");
+  fputs(record.layout, text);
+  print_option(text, species, "tt_order");
+  fputs(record.order, text);
+}
+
+/* The options that a restart cannot change, one a line. This text is part of the format. */
+static void identify(const Problem *problem, char identity[IDENTITY_BYTES]) {
+  FILE *text = fmemopen(identity, IDENTITY_BYTES, "w");
+  if (!text) status_abort("out of memory");
+  fprintf(text, "-solver %s\n-axes %s\n-degree %d\n-light_speed %.17g\n-reverse %s\n-species ",
+          solver_word(problem->solver), species_record(problem, problem->species).axis_names, problem->degree,
+          problem->light_speed, problem->reverse ? "true" : "false");
+  for (int s = 0; s < problem->species_count; s++)
+    fprintf(text, "%s%s", s ? "," : "", problem->species[s].name[0] ? problem->species[s].name : "\"\"");
+  for (int s = 0; s < problem->species_count; s++) print_species(text, problem, &problem->species[s]);
+  fclose(text);
+}
+
+static Status compare_identity(const Folder *folder, const char *stored, const char *wanted) {
+  while (*stored || *wanted) {
+    int had = (int)strcspn(stored, "\n"), has = (int)strcspn(wanted, "\n");
+    if (had != has || strncmp(stored, wanted, had) != 0)
+      return status_error(STATUS_REFUSED,
+                          "'%s/" CHECKPOINT_FILE "' was written with %.*s, but this run has %.*s; restart "
+                          "with the options that wrote it, or choose another -output_dir",
+                          folder->path, had, stored, has, wanted);
+    stored += had + (stored[had] != '\0');
+    wanted += has + (wanted[has] != '\0');
+  }
+  return STATUS_OK;
+}
+
+static Status write_contents(Hdf5File *file, const Problem *problem, Simulation *simulation,
+                             Seconds seconds) {
+  char identity[IDENTITY_BYTES];
+  identify(problem, identity);
+  Progress now = simulation_progress(simulation);
+  hdf5_set_text(file, "/", "format", FORMAT);
+  hdf5_set_integer(file, "/", "format_version", FORMAT_VERSION);
+  hdf5_set_text(file, "/", "problem", identity);
+  hdf5_set_real(file, "/", "time", now.time);
+  hdf5_set_integer(file, "/", "step", now.step);
+
+  Hdf5Archive root = hdf5_archive(file, "");
+  Slab three = slab_whole(3);
+  TRY(simulation_save(simulation, &root.archive));
+  return root.archive.put(&root.archive, "seconds", &three,
+                          (double[]){seconds.wall, seconds.step, seconds.cpu});
+}
+
+Status checkpoint_write(const Folder *folder, const Problem *problem, Simulation *simulation,
+                        Seconds seconds) {
+  Hdf5File file;
+  Status status = hdf5_create(folder, CHECKPOINT_FILE, &file);
+  if (status == STATUS_OK) status = write_contents(&file, problem, simulation, seconds);
+  return hdf5_close(&file, status);
+}
+
+static Status check_header(Hdf5File *file, const Problem *problem) {
+  char stored[IDENTITY_BYTES], wanted[IDENTITY_BYTES];
+  double version = 0;
+  hdf5_get(file, "/", "format_version", H5T_NATIVE_DOUBLE, &version);
+  if (version > FORMAT_VERSION)
+    return status_error(STATUS_REFUSED,
+                        "'%s/" CHECKPOINT_FILE "' has format version %g, but this ttdg reads only up to %d; "
+                        "restart with the newer release that wrote it",
+                        file->folder->path, version, FORMAT_VERSION);
+  hdf5_get_text(file, "/", "format", stored, sizeof stored);
+  if (version != FORMAT_VERSION || strcmp(stored, FORMAT) != 0) hdf5_damaged(file, "it is not a checkpoint");
+  hdf5_get_text(file, "/", "problem", stored, sizeof stored);
+  TRY(hdf5_agree(file));
+  identify(problem, wanted);
+  return compare_identity(file->folder, stored, wanted);
+}
+
+/* One process tries the file first: a parallel open that fails halfway may never return. */
+static Status try_alone(const Folder *folder, const Problem *problem) {
+  Team alone = team_of(MPI_COMM_SELF);
+  Hdf5File file;
+  Status status = hdf5_open(folder, &alone, CHECKPOINT_FILE, &file);
+  if (status == STATUS_OK) status = check_header(&file, problem);
+  return hdf5_close(&file, status);
+}
+
+static Status read_contents(Hdf5File *file, Simulation *simulation, Seconds *seconds) {
+  Hdf5Archive root = hdf5_archive(file, "");
+  Slab three = slab_whole(3);
+  double spent[3], time = 0, step = 0;
+  TRY(root.archive.get(&root.archive, "seconds", &three, spent));
+  *seconds = (Seconds){spent[0], spent[1], spent[2]};
+  TRY(simulation_load(simulation, &root.archive));
+
+  Progress now = simulation_progress(simulation);
+  hdf5_get(file, "/", "time", H5T_NATIVE_DOUBLE, &time);
+  hdf5_get(file, "/", "step", H5T_NATIVE_DOUBLE, &step);
+  if (step != (double)now.step || !(fabs(time - now.time) <= 1e-9 * now.time))
+    hdf5_damaged(file, "its time or step was altered");
+  return STATUS_OK;
+}
+
+Status checkpoint_read(const Folder *folder, const Problem *problem, Simulation *simulation,
+                       Seconds *seconds) {
+  TRY(status_agree(folder->team, folder->team->rank == 0 ? try_alone(folder, problem) : STATUS_OK));
+  Hdf5File file;
+  Status status = hdf5_open(folder, folder->team, CHECKPOINT_FILE, &file);
+  if (status == STATUS_OK) status = read_contents(&file, simulation, seconds);
+  return hdf5_close(&file, status);
+}

@@ -25,9 +25,9 @@ typedef enum {
 /* A simulation and its output folder. */
 typedef struct TtdgRun TtdgRun;
 
-/* The first and last calls, collective over MPI_COMM_WORLD. They start and end MPI and PETSc, unless the
- * caller has started them. */
-TtdgStatus ttdg_initialize(void);
+/* The first and last calls, collective over MPI_COMM_WORLD. They start and end MPI, unless the caller has
+ * started it. */
+void ttdg_initialize(void);
 void ttdg_finalize(void);
 
 /* Sets up a run from a command line of the ttdg program, in which argv[0] is skipped. On failure *run is

@@ -1,0 +1,142 @@
+#include "run/report.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "io/species_record.h"
+#include "run/meter.h"
+#include "ttdg.h"
+
+static const double REDRAW_SECONDS = 0.2, FIRST_LINE_SECONDS = 10, PLAIN_LINE_SECONDS = 300;
+
+static Words seconds_in_words(double seconds) {
+  Words words;
+  if (seconds < 100)
+    snprintf(words.text, sizeof words.text, seconds < 10 ? "%.1f s" : "%.0f s", seconds);
+  else if (seconds < 6000)
+    snprintf(words.text, sizeof words.text, "%.0f min", seconds / 60);
+  else if (seconds < 2 * 86400)
+    snprintf(words.text, sizeof words.text, "%.1f h", seconds / 3600);
+  else
+    snprintf(words.text, sizeof words.text, "%.3g days", seconds / 86400);
+  return words;
+}
+
+static void print_list(const int *values, int count, const char *between) {
+  for (int i = 0; i < count; i++) printf("%s%d", i ? between : "", values[i]);
+}
+
+static void print_label(const char *label, const Species *species) {
+  printf("  %-8s%s%s", label, species->name, species->name[0] ? ": " : "");
+}
+
+void report_problem(const Team *team, const Problem *problem, MemoryPlan memory) {
+  if (team->rank != 0) return;
+  printf("ttdg " TTDG_VERSION ", -solver %s on %d process%s\n", solver_word(problem->solver), team->size,
+         team->size == 1 ? "" : "es");
+  for (int s = 0; s < problem->species_count; s++) {
+    const Species *species = &problem->species[s];
+    SpeciesRecord record = species_record(problem, species);
+    print_label("grid", species);
+    print_list(record.cells, record.axes, " x ");
+    printf(" cells of degree %d in %s\n", problem->degree, record.axis_names);
+    if (problem->solver == SOLVER_FULL) continue;
+    print_label("train", species);
+    printf("%s, order %s, tolerance %g\n", record.layout, record.order, species->train.tolerance);
+  }
+  printf("  memory  %s a process%s, of %s free; f on the full grid is %s\n",
+         bytes_in_words(memory.needed).text, problem->solver == SOLVER_FULL ? "" : " at small ranks",
+         bytes_in_words(memory.available).text, bytes_in_words(uncompressed_bytes(problem)).text);
+  fflush(stdout);
+}
+
+void report_start(const Team *team, const Settings *settings, Progress now) {
+  if (team->rank != 0) return;
+  bool fixed = settings->problem.dt > 0;
+  printf("  step    dt = %.6g (%s; the stable limit is %.3g), %s%.0f steps to t = %g\n", now.dt,
+         fixed ? "fixed" : "automatic", now.stable_dt, fixed ? "" : "about ",
+         now.finished ? 0 : (now.end - now.time) / now.dt, now.end);
+  printf("  output  %s\n", settings->output_dir);
+  if (now.step > 0)
+    printf("Continuing from the checkpoint at t = %g, step %lld.\n", now.time, (long long)now.step);
+  if (settings->action == ACTION_DRY_RUN) printf("Dry run: all is in order, and nothing was written.\n");
+  fflush(stdout);
+}
+
+/* Where a process's standard output goes; empty if that is not known. */
+static void output_device(pid_t process, char device[64]) {
+  char path[64];
+  snprintf(path, sizeof path, "/proc/%d/fd/1", (int)process);
+  ssize_t length = readlink(path, device, 63);
+  device[length > 0 ? length : 0] = '\0';
+}
+
+/* Open MPI's mpirun gives its processes a terminal even when it writes to a file, so there its own counts. */
+static bool on_terminal(void) {
+  const char *kind = getenv("TERM");
+  if (!isatty(STDOUT_FILENO) || (kind && strcmp(kind, "dumb") == 0)) return false;
+  if (!getenv("OMPI_COMM_WORLD_SIZE")) return true;
+  char own[64], launcher[64];
+  output_device(getpid(), own);
+  output_device(getppid(), launcher);
+  return strcmp(own, launcher) != 0 && (strstr(launcher, "/dev/pts/") || strstr(launcher, "/dev/tty"));
+}
+
+ProgressLine progress_line_create(const Team *team, Progress now) {
+  double clock = meter_clock();
+  return (ProgressLine){team->rank == 0, on_terminal(), clock, now.time, clock, now.time};
+}
+
+void progress_line_update(ProgressLine *line, Progress now) {
+  if (!line->prints || now.finished) return;
+  double clock = meter_clock(), quiet = clock - line->shown_clock, spent = clock - line->start_clock;
+  bool new_tenth = floor(10 * now.time / now.end) > floor(10 * line->shown_time / now.end);
+  bool first_estimate = line->shown_clock == line->start_clock && quiet > FIRST_LINE_SECONDS;
+  if (line->terminal ? quiet < REDRAW_SECONDS : !new_tenth && !first_estimate && quiet < PLAIN_LINE_SECONDS)
+    return;
+  double left = spent * (now.end - now.time) / (now.time - line->start_time);
+  /* The cursor waits at the start of the line, so that a warning replaces it. */
+  printf("%3.0f%%  t = %-9.5g step %-8lld %s left%s", floor(100 * now.time / now.end), now.time,
+         (long long)now.step, seconds_in_words(left).text, line->terminal ? "\033[K\r" : "\n");
+  fflush(stdout);
+  line->shown_clock = clock;
+  line->shown_time = now.time;
+}
+
+void progress_line_clear(const ProgressLine *line) {
+  if (!line->prints || !line->terminal) return;
+  fputs("\033[K", stdout);
+  fflush(stdout);
+}
+
+static void report_ranks(const Output *output, int species) {
+  Distribution *f = simulation_distribution(output->simulation, 0, species);
+  Storage held = f->methods->storage(f);
+  if (output->folder->team->rank != 0 || held.bonds == 0) return;
+  print_label("ranks", f->species);
+  print_list(held.rank, held.bonds, ", ");
+  printf(" (compression %.3g)", held.compression);
+  if (output->has_needed && output->ranks.last_step == simulation_progress(output->simulation).step) {
+    printf("; at -tt_tol the full grid's solution needs ");
+    print_list(output->needed[species], held.bonds, ", ");
+  }
+  printf("\n");
+}
+
+void report_end(const Output *output, const Summary *summary) {
+  const Problem *problem = &output->settings->problem;
+  bool prints = output->folder->team->rank == 0, finished = summary->status == STATUS_OK;
+  if (prints)
+    printf("%s at t = %g after %lld steps, in %s.\n", finished ? "Finished" : "Stopped", summary->time,
+           (long long)summary->steps, seconds_in_words(summary->seconds.wall).text);
+  for (int s = 0; s < problem->species_count; s++) report_ranks(output, s);
+  if (prints && finished && problem->reverse) {
+    printf("  reversal error %.6e", summary->reversal_error[0]);
+    if (problem->solver == SOLVER_BOTH) printf("; the full grid's is %.6e", summary->reversal_error[1]);
+    printf("\n");
+  }
+  fflush(stdout);
+}

@@ -1,0 +1,33 @@
+/* Whether a run fits in the memory and on the disk that it has. */
+#pragma once
+
+#include "io/folder.h"
+#include "io/settings.h"
+
+typedef struct {
+  double needed;    /* by the process that needs most */
+  double total;     /* by all */
+  double available; /* to the process that has least, if those of a node share evenly */
+} MemoryPlan;
+
+/* Refuses a problem that needs more than the nodes, their control groups or the processes' limits allow.
+ * The plan is filled in either way. Collective. */
+Status resources_check_memory(const Team *team, const Problem *problem, MemoryPlan *plan);
+
+/* Refuses a run whose last checkpoint and snapshot cannot fit, and warns if the others will not. */
+Status resources_check_disk(const Folder *folder, const Settings *settings);
+
+/* The size of all species on the full grid. */
+double uncompressed_bytes(const Problem *problem);
+/* The least that a checkpoint or a snapshot takes. */
+double least_state_bytes(const Problem *problem);
+
+/* The most memory that this process has held so far. */
+double resources_peak_memory(void);
+
+typedef struct {
+  char text[32];
+} Words;
+
+/* Such as "34.4 GB". */
+Words bytes_in_words(double bytes);

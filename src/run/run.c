@@ -1,0 +1,206 @@
+#include "run/run.h"
+
+#include <math.h>
+#include <signal.h>
+#include <stdio.h>
+
+#include "io/checkpoint.h"
+
+/* A long run is saved this often besides, unless that would take more than this share of its time. */
+static const double CHECKPOINT_PERIOD_SECONDS = 1800, CHECKPOINT_SHARE = 0.02;
+/* For -wall_limit: a slow disk, and the time to load the program and to leave it. */
+static const double DISK_BYTES_PER_SECOND = 1e8, EXIT_SECONDS = 0.3;
+
+/* Why a step is followed by a checkpoint. Of the processes' reasons, the last in this list counts. */
+typedef enum { NO_REASON, REASON_PERIOD, REASON_WALL_LIMIT, REASON_REQUEST } Reason;
+
+static volatile sig_atomic_t stop_requested;
+/* Of the runs that are open at once, the first starts PETSc and ends it. */
+static const Run *petsc_owner;
+
+void run_request_stop(void) {
+  stop_requested = 1;
+}
+
+/* ---- The end */
+
+static Summary summarise(const Run *run, const Team *team, Status status, const char *message) {
+  Progress now = simulation_progress(run->simulation);
+  return (Summary){.status = status,
+                   .message = message,
+                   .time = now.time,
+                   .steps = now.step,
+                   .compression = NAN,
+                   .seconds = meter_seconds(&run->meter, team),
+                   .profile = meter_profile(&run->meter, team)};
+}
+
+/* One process has failed, and cannot ask the others. */
+static void summarise_abort(void *context) {
+  const Run *run = context;
+  Team alone = team_of(MPI_COMM_SELF);
+  Summary summary = summarise(run, &alone, STATUS_FAILED, status_message());
+  summary_write(&run->folder, run->settings, &summary);
+}
+
+static Status measure_reversal(const Run *run, double error[2]) {
+  for (int solution = 0; solution < simulation_solutions(run->simulation); solution++)
+    TRY(simulation_reversal_error(run->simulation, solution, &error[solution]));
+  return STATUS_OK;
+}
+
+/* Writes the summary, and returns how the run ended. */
+static Status end(Run *run, Status status) {
+  double error[2] = {0};
+  if (status == STATUS_OK && run->settings->problem.reverse) status = measure_reversal(run, error);
+  if (status == STATUS_REFUSED) status = STATUS_FAILED; /* too late for a refusal */
+  snprintf(run->message, sizeof run->message, "%s", status_message());
+  run->going = false;
+  status_on_abort(NULL, NULL);
+  progress_line_clear(&run->line);
+
+  Summary summary = summarise(run, run->team, status, run->message);
+  summary.compression = simulation_compression(run->simulation);
+  summary.reversal_error[0] = error[0];
+  summary.reversal_error[1] = error[1];
+  Status written = run->team->rank == 0 ? summary_write(&run->folder, run->settings, &summary) : STATUS_OK;
+  if (status_agree(run->team, written) != STATUS_OK && status != STATUS_FAILED) {
+    status = STATUS_FAILED;
+    snprintf(run->message, sizeof run->message, "%s", status_message());
+  }
+  if (status != STATUS_FAILED) report_end(&run->output, &summary);
+  return run->ending = status;
+}
+
+/* ---- The loop */
+
+static Status checkpoint(Run *run) {
+  TRY(output_checkpoint(&run->output, meter_seconds(&run->meter, run->team)));
+  run->checkpoint_clock = meter_clock();
+  return STATUS_OK;
+}
+
+static Status stop(Run *run, const char *cause) {
+  TRY(checkpoint(run));
+  return status_error(STATUS_STOPPED,
+                      "stopped %s at t = %g, with a checkpoint; run again with -restart to continue", cause,
+                      simulation_progress(run->simulation).time);
+}
+
+/* The wall time to allow for this step's output, one more step, a checkpoint and the exit. */
+static double time_to_stop(const Run *run) {
+  double writing = run->output.checkpoint_seconds;
+  if (writing == 0) writing = least_state_bytes(&run->settings->problem) / DISK_BYTES_PER_SECOND;
+  return 2 * (run->longest_lap + writing) + EXIT_SECONDS + fmin(0.01 * run->settings->wall_limit, 30);
+}
+
+/* The only message that the loop adds to a step. */
+static Reason agree_on_reason(const Run *run) {
+  const Settings *settings = run->settings;
+  double clock = meter_clock(), reason = NO_REASON;
+  double period = fmax(CHECKPOINT_PERIOD_SECONDS, run->output.checkpoint_seconds / CHECKPOINT_SHARE);
+  if (settings->checkpoint_every > 0 && clock - run->checkpoint_clock > period) reason = REASON_PERIOD;
+  if (settings->wall_limit > 0 && clock - run->meter.started + time_to_stop(run) > settings->wall_limit)
+    reason = REASON_WALL_LIMIT;
+  if (stop_requested) reason = REASON_REQUEST;
+  team_max(run->team, &reason, 1);
+  return (Reason)reason;
+}
+
+/* A step, and its output. */
+static Status lap(Run *run) {
+  double before = simulation_progress(run->simulation).time, began = meter_clock();
+  meter_begin_step(&run->meter);
+  Status status = simulation_step(run->simulation);
+  run->longest_lap = fmax(run->longest_lap, meter_clock() - began);
+  Reason reason = agree_on_reason(run);
+  meter_end_step(&run->meter);
+  TRY(status);
+
+  Progress now = simulation_progress(run->simulation);
+  TRY(output_write(&run->output, before, meter_wall_seconds(&run->meter)));
+  run->longest_lap = fmax(run->longest_lap, meter_clock() - began);
+  if (reason != NO_REASON || output_checkpoint_due(&run->output, before)) TRY(checkpoint(run));
+  progress_line_update(&run->line, now);
+
+  if (reason == REASON_REQUEST) stop_requested = 0;
+  if (now.finished || reason < REASON_WALL_LIMIT) return STATUS_OK;
+  return stop(run, reason == REASON_REQUEST ? "by a signal" : "before -wall_limit");
+}
+
+static void end_if_over(Run *run, Status status) {
+  if (status != STATUS_OK || simulation_progress(run->simulation).finished) end(run, status);
+}
+
+static Status outcome(const Run *run) {
+  return run->ending == STATUS_OK ? STATUS_OK : status_error(run->ending, "%s", run->message);
+}
+
+Status run_advance(Run *run, double time) {
+  while (run->going && simulation_progress(run->simulation).time * (1 + 1e-12) < time)
+    end_if_over(run, lap(run));
+  return outcome(run);
+}
+
+/* ---- The start */
+
+/* All that may refuse the run. Writes nothing. */
+static Status prepare(Run *run) {
+  const Settings *settings = run->settings;
+  const Problem *problem = &settings->problem;
+  bool dry = settings->action == ACTION_DRY_RUN;
+  OldRun old_run = settings->restart     ? OLD_RUN_RESTART
+                   : settings->overwrite ? OLD_RUN_OVERWRITE
+                                         : OLD_RUN_REFUSE;
+  TRY(folder_open(run->team, settings->output_dir, old_run, &run->folder));
+
+  MemoryPlan memory;
+  Status fits = resources_check_memory(run->team, problem, &memory);
+  if (fits == STATUS_OK || dry) report_problem(run->team, problem, memory);
+  TRY(fits);
+
+  bool resumes = settings->restart && run->folder.has_checkpoint;
+  run->simulation = simulation_create(run->team, problem, memory.available);
+  if (resumes) TRY(checkpoint_read(&run->folder, problem, run->simulation, &run->meter.earlier));
+  if (!resumes || !simulation_progress(run->simulation).finished)
+    TRY(resources_check_disk(&run->folder, settings));
+  if (!resumes) TRY(simulation_start(run->simulation));
+  TRY(output_open(settings, &run->folder, run->simulation, resumes, &run->output));
+  return dry ? STATUS_OK : folder_claim(&run->folder, run->output.checkpoint_step);
+}
+
+static Status write_start(Run *run) {
+  if (!petsc_owner) petsc_owner = run;
+  TRY(settings_begin(run->team, run->settings));
+  TRY(output_begin(&run->output));
+  double now = simulation_progress(run->simulation).time;
+  return output_write(&run->output, now, meter_wall_seconds(&run->meter));
+}
+
+Status run_open(const Team *team, const Settings *settings, double started, Run *run) {
+  *run = (Run){.team = team, .settings = settings, .meter = meter_create(started)};
+  if (prepare(run) != STATUS_OK) return STATUS_REFUSED;
+  report_start(team, settings, simulation_progress(run->simulation));
+  if (settings->action == ACTION_DRY_RUN) return STATUS_OK;
+
+  run->going = true;
+  status_on_abort(summarise_abort, run);
+  Status status = write_start(run);
+  run->checkpoint_clock = meter_clock();
+  run->line = progress_line_create(team, simulation_progress(run->simulation));
+  end_if_over(run, status);
+  return outcome(run);
+}
+
+Status run_close(Run *run) {
+  Status status = STATUS_OK;
+  if (run->going && end(run, stop(run, "by its caller")) == STATUS_FAILED) status = outcome(run);
+  if (petsc_owner == run) {
+    settings_end();
+    petsc_owner = NULL;
+  }
+  output_close(&run->output);
+  if (run->simulation) simulation_destroy(&run->simulation);
+  if (run->team) folder_close(&run->folder);
+  return status;
+}

@@ -1,0 +1,34 @@
+/* A run from its settings to its summary: the checks, the start or restart, the loop and the end. Every
+ * function is collective, but run_request_stop. */
+#pragma once
+
+#include "run/meter.h"
+#include "run/report.h"
+
+typedef struct {
+  const Team *team;
+  const Settings *settings;
+  Folder folder;
+  Simulation *simulation;
+  Output output;
+  Meter meter;
+  ProgressLine line;
+  bool going;
+  Status ending;           /* once it is no longer going */
+  char message[8192];      /* and why, unless it finished */
+  double longest_lap;      /* the wall time of a step and its output */
+  double checkpoint_clock; /* of the last checkpoint, or of the start */
+} Run;
+
+/* Checks all that can be checked, and then, unless the run is dry, claims the folder and writes the start.
+ * `started` is when -wall_limit began to count, by meter_clock. Close the run even after a failure. */
+Status run_open(const Team *team, const Settings *settings, double started, Run *run);
+
+/* Steps until `time` is reached or the run ends. */
+Status run_advance(Run *run, double time);
+
+/* A run that is still going is stopped first. */
+Status run_close(Run *run);
+
+/* Safe in a signal handler. */
+void run_request_stop(void);

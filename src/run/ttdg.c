@@ -1,0 +1,124 @@
+/* The public interface. */
+#include "ttdg.h"
+
+#include <cblas.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "run/run.h"
+
+_Static_assert((int)TTDG_REFUSED == STATUS_REFUSED && (int)TTDG_FAILED == STATUS_FAILED &&
+                   (int)TTDG_STOPPED == STATUS_STOPPED,
+               "a Status is passed on as it is");
+
+struct TtdgRun {
+  Team team;
+  Settings *settings;
+  Run run; /* all zero after -help or -version */
+};
+
+static bool initialized, started_mpi;
+/* When the library was started, until a run takes that as its own start: MPI can be slow to come up. */
+static double launched;
+
+/* By default OpenBLAS would start a thread for every core in every process. */
+static void limit_blas_threads(void) {
+  if (!getenv("OPENBLAS_NUM_THREADS") && !getenv("GOTO_NUM_THREADS") && !getenv("OMP_NUM_THREADS"))
+    openblas_set_num_threads(1);
+}
+
+void ttdg_initialize(void) {
+  if (initialized) return;
+  int has_mpi = 0;
+  MPI_Initialized(&has_mpi);
+  started_mpi = !has_mpi;
+  if (started_mpi) {
+    launched = meter_clock();
+    MPI_Init(NULL, NULL);
+  }
+  limit_blas_threads();
+  initialized = true;
+}
+
+void ttdg_finalize(void) {
+
+  scratch_trim();
+  if (started_mpi) MPI_Finalize();
+  initialized = started_mpi = false;
+}
+
+static Status act(TtdgRun *self, double started) {
+  Action action = self->settings->action;
+  if (action == ACTION_RUN || action == ACTION_DRY_RUN)
+    return run_open(&self->team, self->settings, started, &self->run);
+  if (self->team.rank != 0) return STATUS_OK;
+  if (action == ACTION_HELP)
+    settings_print_help();
+  else
+    puts("ttdg " TTDG_VERSION);
+  return STATUS_OK;
+}
+
+TtdgStatus ttdg_create(MPI_Comm comm, int argc, const char *const *argv, TtdgRun **run) {
+  *run = NULL;
+  if (!initialized)
+    return (TtdgStatus)status_error(STATUS_REFUSED, "call ttdg_initialize before ttdg_create");
+  double started = launched > 0 ? launched : meter_clock();
+  launched = 0;
+
+  TtdgRun *self = NEW(TtdgRun, 1);
+  MPI_Comm own = MPI_COMM_NULL; /* so that our messages never meet the caller's */
+  MPI_Comm_dup(comm, &own);
+  self->team = team_of(own);
+  Status status = settings_read(&self->team, argc, argv, &self->settings);
+  if (status == STATUS_OK) status = act(self, started);
+  if (status != STATUS_OK) ttdg_destroy(&self);
+  *run = self;
+  return (TtdgStatus)status;
+}
+
+TtdgStatus ttdg_advance(TtdgRun *run, double time) {
+  return (TtdgStatus)run_advance(&run->run, time);
+}
+
+bool ttdg_finished(const TtdgRun *run) {
+  return !run->run.going && run->run.ending == STATUS_OK;
+}
+
+static Status find_value(const Run *run, const char *column, double *value) {
+  SCRATCH_SCOPE;
+  Diagnostics row = {0};
+  if (run->simulation)
+    TRY(output_history_row(&run->output, 0, meter_seconds(&run->meter, run->team).wall, &row));
+  for (int c = 0; c < row.count; c++) {
+    if (strcmp(row.column[c].name, column) != 0) continue;
+    *value = row.column[c].value;
+    return STATUS_OK;
+  }
+  return status_error(STATUS_REFUSED, "the history of this run has no column '%s'", column);
+}
+
+TtdgStatus ttdg_value(TtdgRun *run, const char *column, double *value) {
+  return (TtdgStatus)find_value(&run->run, column, value);
+}
+
+TtdgStatus ttdg_destroy(TtdgRun **run) {
+  TtdgRun *self = *run;
+  if (!self) return TTDG_OK;
+  Status status = run_close(&self->run);
+  if (self->settings) settings_destroy(&self->settings);
+  MPI_Comm_free(&self->team.comm);
+  free(self);
+  *run = NULL;
+  return (TtdgStatus)status;
+}
+
+void ttdg_request_stop(void) {
+  run_request_stop();
+}
+
+const char *ttdg_message(void) {
+  return status_message();
+}

@@ -3,6 +3,7 @@
 #include "io/deck_line.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -74,12 +75,16 @@ typedef struct {
 static Key key_of(const Word *word) {
   size_t dashes = strspn(word->plain, "-");
   const char *name = word->plain + (dashes > 2 ? 2 : dashes);
-  size_t length = strcspn(name, "=");
-  Key key = {.dashed = dashes > 0, .assigned = name[length] && name[length + 1] != '='};
-  key.well_formed = !word->quoted && isalpha((unsigned char)*name) && (key.assigned || !name[length]) &&
+  size_t length = strcspn(name, "=#");
+  Key key = {.dashed = dashes > 0, .assigned = name[length] == '=' && name[length + 1] != '='};
+  key.well_formed = !word->quoted && isalpha((unsigned char)*name) && (key.assigned || name[length] != '=') &&
                     strspn(name, LETTERS DIGITS "_-") == length;
   memcpy(key.name, name, length > MAX_NAME ? MAX_NAME + 1 : length);
   return key;
+}
+
+static bool needs_no_value(Kind kind) {
+  return kind == KIND_FLAG || kind == KIND_PETSC;
 }
 
 /* Whether more must follow: the text is empty, or ends in an operator, a comma or an opening bracket. */
@@ -88,25 +93,28 @@ static bool is_unfinished(const char *text) {
 }
 
 /* In "-Ey0 2 -k" the last word continues the formula; in "-Ey0 2 -k 3" and "-Ey0 2 -reverse" it cannot. */
+static bool ends_formula(const Line *line, const Key *key, const char *formula) {
+  const Word *after = line->word + 1;
+  const char *next = after->plain ? after->plain : "";
+  if (after->quoted || isalnum((unsigned char)*next) || *next == '.') return true;
+  if (*next && strspn(next, "+-*/^") == strlen(next)) return false;
+  if (!*formula) return option_find(key->name);
+  if (is_unfinished(formula)) return false;
+  if (line->from_shell || option_find(key->name)) return true;
+  return strlen(key->name) > 4 && option_nearest(&line->deck->pool, key->name).distance < 3; /* misspelt */
+}
+
+/* Whether the next word starts an option, or else continues the value. */
 static bool starts_option(const Line *line, Kind kind, const char *value) {
   Key key = key_of(line->word);
   if (!key.well_formed) return false;
-  const Word *after = line->word + 1;
-  const char *next = after->plain ? after->plain : "";
-  bool known = option_find(key.name), assigned = key.assigned || (next[0] == '=' && next[1] != '=');
-  bool finished = kind == KIND_FORMULA ? !is_unfinished(value) : *value && value[strlen(value) - 1] != ',';
+  const char *next = line->word[1].plain;
+  bool assigned = key.assigned || (next && next[0] == '=' && next[1] != '=');
+  if (key.dashed) return kind != KIND_FORMULA || assigned || ends_formula(line, &key, value);
 
-  if (!key.dashed) {
-    if (kind == KIND_PATH) return known && finished && assigned;
-    return assigned ? finished || kind == KIND_FLAG || kind == KIND_PETSC
-                    : known && (finished || kind == KIND_FLAG || kind == KIND_PETSC);
-  }
-  if (kind != KIND_FORMULA || assigned || after->quoted || isalnum((unsigned char)*next) || *next == '.')
-    return true;
-  if ((*value && !finished) || (*next && strspn(next, "+-*/^") == strlen(next))) return false;
-  if (known || !finished) return known;
-  return line->from_shell ||
-         (strlen(key.name) > 4 && option_nearest(&line->deck->pool, key.name).distance < 3);
+  bool known = option_find(key.name);
+  if (kind == KIND_PATH) return *value && known && assigned;
+  return (known || assigned) && (needs_no_value(kind) || !is_unfinished(value));
 }
 
 /* Drops what a word holds up to its first '=', and the word itself if that is all. */
@@ -114,7 +122,7 @@ static void skip_equals(Line *line) {
   Word *word = line->word;
   word->raw = strchr(word->raw, '=') + 1;
   word->plain = strchr(word->plain, '=') + 1;
-  if (!*word->raw) line->word++;
+  if (!*word->plain) line->word++;
 }
 
 static Status refuse_key(const Line *line, const Key *key) {
@@ -137,37 +145,51 @@ static Status refuse_key(const Line *line, const Key *key) {
                       spelling_excerpt(pool, key->name), line->place, option_nearest(pool, key->name).name);
 }
 
-/* Joins the words up to the next option. */
+/* Paths that a shell would have read in another way. */
+static Status check_path(const Line *line, const Entry *entry, const Word *first) {
+  for (const Word *word = first; word < line->word; word++)
+    if (word->quoted ? line->word - first > 1 : strchr(word->plain, '"') != NULL)
+      return deck_refuse(line->deck, entry, "a path takes one pair of quotes: put them around all of it");
+  if (!first->quoted && (first->raw[0] == '$' || !strncmp(first->raw, "~/", 2)))
+    return deck_refuse(line->deck, entry,
+                       "a deck expands neither ~ nor $: write the path out, or give it on the command line");
+  return STATUS_OK;
+}
+
+static Status check_value(const Line *line, const Entry *entry, const Word *first) {
+  Kind kind = entry->option->kind;
+  if (line->word > first && line->word[-1].unclosed)
+    return deck_refuse(line->deck, entry, "the quote is never closed: close it on the same line");
+  if (!*entry->value && !needs_no_value(kind))
+    return deck_refuse(line->deck, entry, "the value is missing: write -%s %s", entry->name,
+                       entry->option->form);
+  return kind == KIND_PATH && !line->from_shell ? check_path(line, entry, first) : STATUS_OK;
+}
+
+/* Joins the words up to the next option. After name=, the first word is a value whatever it looks like. */
 static Status read_value(Line *line, Entry *entry, bool assigned) {
   Kind kind = entry->option->kind;
-  bool path = kind == KIND_PATH || kind == KIND_PETSC;
+  bool raw = kind == KIND_PATH || kind == KIND_PETSC;
   char value[MAX_VALUE_BYTES + 1] = "";
   size_t length = 0;
+  const Word *first = line->word;
   for (; line->word->raw && (assigned || !starts_option(line, kind, value)); line->word++, assigned = false) {
-    const char *text = path ? line->word->raw : line->word->plain + strspn(line->word->plain, " ");
-    bool may_hold_comment = !path && !line->word->quoted && !line->from_shell;
-    size_t added = may_hold_comment ? strcspn(text, "#") : strlen(text);
+    const char *text = raw ? line->word->raw : line->word->plain + strspn(line->word->plain, " ");
+    size_t added = strcspn(text, raw || line->word->quoted || line->from_shell ? "" : "#");
+    if (text[added]) line->word[1] = (Word){0}; /* a comment takes the rest of the line */
+    while (!raw && added > 0 && text[added - 1] == ' ') added--;
+    if (added == 0) continue;
     if (length + (length > 0) + added > MAX_VALUE_BYTES)
       return deck_refuse(line->deck, entry,
                          "the value is longer than the limit of %d bytes: shorten it, with "
                          "-let_ constants if it is a formula",
                          MAX_VALUE_BYTES);
-    if (length > 0) value[length++] = ' ';
-    memcpy(value + length, text, added);
-    length += added;
-    while (!path && length > 0 && value[length - 1] == ' ') length--;
-    value[length] = 0;
-    if (text[added])
-      line->word[1] = (Word){0};
-    else if (line->word->unclosed) {
-      entry->value = pool_print(&line->deck->pool, "%s", value);
-      return deck_refuse(line->deck, entry, "the quote is never closed: close it on the same line");
-    }
+    length += (size_t)sprintf(value + length, "%s%.*s", length ? " " : "", (int)added, text);
   }
-  entry->value = pool_print(&line->deck->pool, "%s", value);
-  if (length > 0 || kind == KIND_FLAG || kind == KIND_PETSC) return STATUS_OK;
-  return deck_refuse(line->deck, entry, "the value is missing: write -%s %s", entry->name,
-                     entry->option->form);
+  /* A shell passes curly quotes on. */
+  bool enclosed = !raw && length > 1 && strchr("\"'", value[0]) && value[length - 1] == value[0];
+  entry->value = pool_print(&line->deck->pool, "%.*s", (int)length - 2 * enclosed, value + enclosed);
+  return check_value(line, entry, first);
 }
 
 static Status read_option(Line *line) {
@@ -178,7 +200,10 @@ static Status read_option(Line *line) {
   if (deck->count == MAX_ENTRIES)
     return deck_refuse(deck, &entry, "a run takes at most %d options: remove some", MAX_ENTRIES);
 
-  bool assigned = strchr(line->word->plain, '=');
+  char mark = line->word->plain[strcspn(line->word->plain, "=#")];
+  if (mark == '#' && line->from_shell) return deck_refuse(deck, &entry, "# has no meaning here: remove it");
+  if (mark == '#') line->word[1] = (Word){0};
+  bool assigned = mark == '=';
   if (!assigned) {
     line->word++;
     assigned = line->word->raw && !line->word->quoted && line->word->plain[0] == '=';

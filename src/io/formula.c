@@ -116,6 +116,7 @@ typedef struct {
 typedef struct {
   const Builtin *function; /* NULL for a plain bracket */
   int arguments;
+  bool compared; /* since the last comma or logical operator */
 } Bracket;
 
 /* One pass over a formula, which checks it, defines its names and spells it as muParser wants. */
@@ -214,18 +215,7 @@ static Status scan_closing(Scan *scan) {
   return STATUS_OK;
 }
 
-static Status scan_token(Scan *scan, char *token) {
-  bool is_number = number_length(token), is_name = spelling_name_length(token);
-  if (is_number || is_name || *token == '(') {
-    if (scan->after_value)
-      return REFUSE("an operator is missing before %s: write * for a product, and commas between entries",
-                    token);
-    if (is_number) return scan_number(scan, token);
-    if (is_name) return scan_name(scan, token);
-    scan->open[++scan->depth] = (Bracket){scan->calling, 1};
-    scan->calling = NULL;
-    return STATUS_OK;
-  }
+static Status scan_operator(Scan *scan, char *token) {
   if (!strcmp(token, "=")) return REFUSE("a formula cannot assign with =: remove it, or compare with ==");
   if (!strchr("+-*/^<>?:,)", *token) && !(token[1] && strchr("=!&|", *token) && strchr("=&|", token[1])))
     return REFUSE("the character '%s' has no meaning in a formula: use letters a to z, digits, round "
@@ -233,10 +223,28 @@ static Status scan_token(Scan *scan, char *token) {
                   (unsigned char)*token < ' ' ? "?" : token);
   if (!scan->after_value && *token != '+' && *token != '-')
     return REFUSE("a value is missing before %s: complete the formula", token);
+  Bracket *bracket = &scan->open[scan->depth];
+  bool compares = strchr("<>=!", *token);
+  if (compares && bracket->compared)
+    return REFUSE("comparisons do not chain: for a < x < b write (a < x && x < b)");
+  if (compares || strchr("&|?:,", *token)) bracket->compared = compares;
   if (*token == ',') return scan_comma(scan);
   if (*token == ')') return scan_closing(scan);
   if (!strcmp(token, "**")) memcpy(token, "^", 2);
   scan->after_value = false;
+  return STATUS_OK;
+}
+
+static Status scan_token(Scan *scan, char *token) {
+  bool is_number = number_length(token), is_name = spelling_name_length(token);
+  if (!is_number && !is_name && *token != '(') return scan_operator(scan, token);
+  if (scan->after_value)
+    return REFUSE("an operator is missing before %s: write * for a product, and commas between entries",
+                  token);
+  if (is_number) return scan_number(scan, token);
+  if (is_name) return scan_name(scan, token);
+  scan->open[++scan->depth] = (Bracket){scan->calling, 1, false};
+  scan->calling = NULL;
   return STATUS_OK;
 }
 
@@ -251,7 +259,7 @@ static Status scan_text(Scan *scan, char *out) {
     scan->rest += length + strspn(scan->rest + length, " ");
     TRY(scan_token(scan, token));
 
-    /* muParser takes no run of signs, as in 1 - -(-x) with the brackets left out. */
+    /* muParser takes no run of signs, as in 1 - -x. */
     if (out > start && strchr("+-", out[-1]) && strchr("+-", *token)) token[0] = *--out == *token ? '+' : '-';
     out = stpcpy(out, token);
   }

@@ -10,6 +10,12 @@
 void input_record(Input *input, const char *name, const char *value) {
   for (int i = 0; i < input->resolved_count; i++)
     if (!strcasecmp(input->resolved[i].name, name)) return;
+  /* On a command line, a value must not look like an option. */
+  Kind kind = option_find(name)->kind;
+  if (kind == KIND_PATH && strchr("-=", spelling_next(&(const char *){value})))
+    value = pool_print(&input->deck.pool, "./%s", value);
+  if (kind == KIND_FORMULA && *value == '-' && option_find(value + strspn(value, "-")))
+    value = pool_print(&input->deck.pool, "(%s)", value);
   input->resolved[input->resolved_count++] = (ResolvedOption){name, value};
 }
 
@@ -32,7 +38,7 @@ static Entry entry_or_default(const Input *input, const char *name) {
   return given ? *given : (Entry){option, name, option->fallback ? option->fallback : "", "the default", 0};
 }
 
-Status input_entry(Input *input, const char *name, Entry *entry) {
+static Status require(Input *input, const char *name, Entry *entry) {
   *entry = entry_or_default(input, name);
   if (entry->option->fallback || input_given(input, name)) return STATUS_OK;
   const Entry *file = deck_find(&input->deck, "options_file");
@@ -118,8 +124,8 @@ static Status blame(Input *input, const char *name, Status status) {
 }
 
 /* Numbers are recorded as numbers, unless they follow a constant that a repeated run might override. */
-static Status evaluate_all(Input *input, const Entry *entry, const char *name, const char **texts, int count,
-                           double *values) {
+static Status evaluate_all(Input *input, const char *name, const char **texts, int count, double *values) {
+  const char *given = entry_or_default(input, name).value;
   Scope scope = scope_of(input, 0);
   const char *record = "";
   for (int i = 0; i < count; i++) {
@@ -128,16 +134,16 @@ static Status evaluate_all(Input *input, const Entry *entry, const char *name, c
         pool_print(&input->deck.pool, "%s%s%s", record, i ? "," : "", input_print_number(input, values[i]));
   }
   for (int i = 0; i < input->constant_count; i++)
-    if (formula_names(entry->value, input->constant[i].name)) record = entry->value;
+    if (formula_names(given, input->constant[i].name)) record = given;
   input_record(input, name, record);
   return STATUS_OK;
 }
 
 Status input_number(Input *input, const char *name, double *value) {
   Entry entry;
-  TRY(input_entry(input, name, &entry));
+  TRY(require(input, name, &entry));
   const char *bar = strchr(entry.option->form, '|'); /* a word may stand for the number */
-  Status status = evaluate_all(input, &entry, name, &entry.value, 1, value);
+  Status status = evaluate_all(input, name, &entry.value, 1, value);
   if (status != STATUS_OK && bar && spelling_name_length(entry.value) == strlen(entry.value))
     return input_refuse(input, name, "this is not a finite number: give one, or the word %s", bar + 1);
   return status;
@@ -165,7 +171,7 @@ Status input_integer(Input *input, const char *name, int least, int most, int *v
 
 Status input_numbers(Input *input, const char *name, int axes, double *values) {
   Entry entry, named = entry_or_default(input, "axes");
-  TRY(input_entry(input, name, &entry));
+  TRY(require(input, name, &entry));
   const char *texts[MAX_AXES + 1];
   int count = split(&input->deck.pool, entry.value, ',', MAX_AXES + 1, texts);
   for (int i = 0; i < count && i <= axes; i++)
@@ -176,12 +182,12 @@ Status input_numbers(Input *input, const char *name, int axes, double *values) {
                         "too %s entries, %d for the %d axes %s: give one for each axis, between commas%s",
                         count < axes ? "few" : "many", count, axes, named.value,
                         count < axes ? "" : ", and for a decimal comma write a point");
-  return evaluate_all(input, &entry, name, texts, count, values);
+  return evaluate_all(input, name, texts, count, values);
 }
 
 Status input_names(Input *input, const char *name, int most, const char **names, int *count) {
   Entry entry;
-  TRY(input_entry(input, name, &entry));
+  TRY(require(input, name, &entry));
   *count = split(&input->deck.pool, entry.value, ',', most, names);
   if (*count > most) return input_refuse(input, name, "too many entries: give at most %d", most);
   for (int i = 0; i < *count; i++) {
@@ -199,7 +205,7 @@ Status input_names(Input *input, const char *name, int most, const char **names,
 
 Status input_function(Input *input, const char *name, unsigned coordinates, Function *function) {
   Entry entry;
-  TRY(input_entry(input, name, &entry));
+  TRY(require(input, name, &entry));
   Scope scope = scope_of(input, coordinates);
   function->origin = deck_describe(&input->deck, &entry);
   TRY(blame(input, name, formula_compile(&input->deck.pool, entry.value, &scope, function)));

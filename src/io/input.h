@@ -27,8 +27,6 @@ void input_record(Input *input, const char *name, const char *value);
 /* The shortest text that reads back as exactly this number. */
 const char *input_print_number(Input *input, double value);
 
-/* The entry that was given, or one that holds the default. */
-Status input_entry(Input *input, const char *name, Entry *entry);
 bool input_given(const Input *input, const char *name);
 /* Whether the value is this word, such as "none". */
 bool input_is(Input *input, const char *name, const char *word);

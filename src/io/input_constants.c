@@ -1,12 +1,11 @@
 /* The -let_ constants. One may use others in any order, since an override can come from a later line. */
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
 #include "io/input.h"
 
 static const Entry *definition(Input *input, const Constant *constant) {
-  return deck_find(&input->deck, constant->name - strlen("let_"));
+  return deck_find(&input->deck, pool_print(&input->deck.pool, "let_%s", constant->name));
 }
 
 static Status check_name(Input *input, const Entry *entry, const char *name) {

@@ -131,13 +131,16 @@ static bool overridden_by_every_species(Input *input, const Problem *problem, co
   return true;
 }
 
-/* Options that are valid, but that others leave nothing to do. */
-static void warn_of_idle_options(const Team *team, Input *input, const Problem *problem) {
+/* Options that are valid, but unwise or left with nothing to do. */
+static void warn(const Team *team, Input *input, const Problem *problem) {
   Deck *deck = &input->deck;
   const Entry *cfl = deck_find(deck, "cfl");
   if (cfl && problem->dt > 0 && cfl->source >= deck_find(deck, "dt")->source &&
       !input_is(input, "cfl", cfl->option->fallback))
     status_warn(team, "%s has no effect beside a fixed -dt: for the automatic step, give -dt auto",
+                deck_describe(deck, cfl));
+  if (cfl && problem->dt == 0 && problem->cfl > 1)
+    status_warn(team, "%s is above 1, so the step exceeds the stable limit and the run may blow up",
                 deck_describe(deck, cfl));
   for (const Entry *entry = deck->entry; entry < deck->entry + deck->count; entry++)
     if (entry == deck_find(deck, entry->name) && overridden_by_every_species(input, problem, entry))
@@ -170,7 +173,7 @@ static Status resolve(const Team *team, Settings *settings) {
   TRY(settings_check_petsc(team, &input->deck, settings->output_dir));
   settings->resolved_count = input->resolved_count;
   settings->resolved = input->resolved;
-  warn_of_idle_options(team, input, &settings->problem);
+  warn(team, input, &settings->problem);
   return STATUS_OK;
 }
 

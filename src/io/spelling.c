@@ -16,32 +16,29 @@ static const char *encoding_of(const char *bytes, size_t count) {
   return "UTF-8";
 }
 
-typedef struct {
-  char *in, *out;
-  size_t in_left, out_left;
-} Conversion;
-
-/* Converts at most `count` bytes, up to the first that is not valid. Returns whether any were. */
-static bool convert(Conversion *conversion, const char *encoding, size_t count) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if ((intptr_t)converter == -1) return false;
-  size_t left = count;
-  iconv(converter, &conversion->in, &left, &conversion->out, &conversion->out_left);
+static void close_converter(void *converter) {
   iconv_close(converter);
-  conversion->in_left -= count - left;
-  return left < count;
+}
+
+static iconv_t converter_from(Pool *pool, const char *encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  return (intptr_t)converter == -1 ? NULL : pool_adopt(pool, converter, close_converter);
 }
 
 char *spelling_decode(Pool *pool, const char *bytes, size_t count) {
   const char *encoding = encoding_of(bytes, count);
-  char *text = pool_new(pool, 3 * count + 1);
-  Conversion conversion = {(char *)bytes, text, count, 3 * count};
-  while (conversion.in_left > 0) {
-    if (convert(&conversion, encoding, conversion.in_left)) continue;
+  iconv_t converter = converter_from(pool, encoding), legacy = NULL;
+  size_t room = 3 * count;
+  char *text = pool_new(pool, room + 1), *in = (char *)bytes, *out = text;
+  if (!converter) return NULL;
+  while (count > 0 && iconv(converter, &in, &count, &out, &room) == (size_t)-1) {
     if (strcmp(encoding, "UTF-8") != 0) return NULL;
-    if (!convert(&conversion, "WINDOWS-1252", 1) && !convert(&conversion, "ISO-8859-1", 1)) return NULL;
+    if (!legacy) legacy = converter_from(pool, "WINDOWS-1252");
+    char *invalid = in++;
+    if (!legacy || iconv(legacy, &invalid, &(size_t){1}, &out, &room) == (size_t)-1) *out++ = '?';
+    count--;
   }
-  return text + strlen(text) == conversion.out ? text : NULL;
+  return text + strlen(text) == out ? text : NULL;
 }
 
 static const struct {
@@ -60,13 +57,15 @@ static const struct {
 char spelling_next(const char **text) {
   unsigned char first = (unsigned char)**text;
   size_t length = first >= 0xE0 ? 3 : 2;
-  if (first >= 0xC0 && strnlen(*text, length) == length)
+  if (first >= 0xC0 && strnlen(*text, length) == length) {
+    char character[4] = "";
+    memcpy(character, *text, length);
     for (size_t i = 0; i < sizeof look_alikes / sizeof *look_alikes; i++)
-      for (const char *form = look_alikes[i].forms; *form; form++)
-        if (!strncmp(form, *text, length)) {
-          *text += length;
-          return look_alikes[i].plain;
-        }
+      if (strstr(look_alikes[i].forms, character)) {
+        *text += length;
+        return look_alikes[i].plain;
+      }
+  }
   ++*text;
   return (char)(first && strchr("\t\n\v\f\r\x1A", first) ? ' ' : first); /* 1A ends a DOS file */
 }

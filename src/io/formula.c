@@ -1,3 +1,4 @@
+#define _GNU_SOURCE /* strcasestr */
 #include "io/formula.h"
 
 #include <ctype.h>
@@ -101,6 +102,7 @@ static size_t token_length(const char *text) {
 }
 
 bool formula_names(const char *text, const char *name) {
+  if (!strcasestr(text, name)) return false;
   for (size_t length = 0; *text; text += length) {
     length = token_length(text);
     if (length == strlen(name) && !strncasecmp(text, name, length)) return true;
@@ -298,7 +300,7 @@ Status formula_number(const char *text, const Scope *scope, double *value) {
   Pool pool = {0};
   Function function = {0};
   Status status = formula_compile(&pool, text, scope, &function);
-  if (status == STATUS_OK) *value = evaluate(function.context, (double[COORDINATE_COUNT]){0});
+  if (function.evaluate) *value = function.evaluate(function.context, (double[COORDINATE_COUNT]){0});
   pool_release(&pool);
   if (status != STATUS_OK || isfinite(*value)) return status;
   return REFUSE("the value %s: give a finite number", isnan(*value) ? "is not a number" : "overflows");

@@ -1,7 +1,6 @@
 #include "io/input.h"
 
 #include <math.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -32,36 +31,29 @@ bool input_given(const Input *input, const char *name) {
   return deck_find(&input->deck, name);
 }
 
-static Entry entry_or_default(const Input *input, const char *name) {
+const Entry *input_entry(Input *input, const char *name) {
   const Entry *given = deck_find(&input->deck, name);
+  if (given) return given;
   const Option *option = option_find(name);
-  return given ? *given : (Entry){option, name, option->fallback ? option->fallback : "", "the default", 0};
+  Entry *entry = pool_new(&input->deck.pool, sizeof *entry);
+  *entry = (Entry){option, name, option->fallback ? option->fallback : "", "the default", 0};
+  return entry;
 }
 
-static Status require(Input *input, const char *name, Entry *entry) {
-  *entry = entry_or_default(input, name);
-  if (entry->option->fallback || input_given(input, name)) return STATUS_OK;
+static Status require(Input *input, const char *name) {
+  const Option *option = option_find(name);
+  if (option->fallback || input_given(input, name)) return STATUS_OK;
   const Entry *file = deck_find(&input->deck, "options_file");
   if (!file)
     return status_error(STATUS_REFUSED,
                         "-%s is missing: name a deck with -options_file, or add -%s %s; see -help", name,
-                        name, entry->option->form);
+                        name, option->form);
   return status_error(STATUS_REFUSED, "-%s is missing: add -%s %s to %s or to the command line", name, name,
-                      entry->option->form, file->value);
+                      option->form, file->value);
 }
 
 bool input_is(Input *input, const char *name, const char *word) {
-  return !strcasecmp(entry_or_default(input, name).value, word);
-}
-
-Status input_refuse(Input *input, const char *name, const char *format, ...) {
-  char fault[2048];
-  va_list arguments;
-  va_start(arguments, format);
-  vsnprintf(fault, sizeof fault, format, arguments);
-  va_end(arguments);
-  Entry entry = entry_or_default(input, name);
-  return deck_refuse(&input->deck, &entry, "%s", fault);
+  return !strcasecmp(input_entry(input, name)->value, word);
 }
 
 /* Cuts the text at each separator outside brackets, and trims the parts. Returns how many there are, and
@@ -96,7 +88,7 @@ static int find_choice(Pool *pool, const char *choices, const char *word, const 
 }
 
 Status input_flag(Input *input, const char *name, bool *value) {
-  const char *text = entry_or_default(input, name).value, *word = NULL;
+  const char *text = input_entry(input, name)->value, *word = NULL;
   int found = find_choice(&input->deck.pool, "false|true|no|yes|off|on|0|1|.false.|.true.", text, &word);
   if (*text && found < 0)
     return input_refuse(input, name, "this is a switch: give it alone, or with true or false");
@@ -105,11 +97,11 @@ Status input_flag(Input *input, const char *name, bool *value) {
 }
 
 Status input_choice(Input *input, const char *name, int *choice) {
-  Entry entry = entry_or_default(input, name);
+  const Entry *entry = input_entry(input, name);
   const char *word = NULL;
-  *choice = find_choice(&input->deck.pool, entry.option->form, entry.value, &word);
+  *choice = find_choice(&input->deck.pool, entry->option->form, entry->value, &word);
   if (*choice < 0)
-    return input_refuse(input, name, "the choices are %s: did you mean %s?", entry.option->form, word);
+    return input_refuse(input, name, "the choices are %s: did you mean %s?", entry->option->form, word);
   input_record(input, name, word);
   return STATUS_OK;
 }
@@ -124,8 +116,9 @@ static Status blame(Input *input, const char *name, Status status) {
 }
 
 /* Numbers are recorded as numbers, unless they follow a constant that a repeated run might override. */
-static Status evaluate_all(Input *input, const char *name, const char **texts, int count, double *values) {
-  const char *given = entry_or_default(input, name).value;
+static Status evaluate_all(Input *input, const char *name, const char *const *texts, int count,
+                           double *values) {
+  const char *given = input_entry(input, name)->value;
   Scope scope = scope_of(input, 0);
   const char *record = "";
   for (int i = 0; i < count; i++) {
@@ -140,11 +133,11 @@ static Status evaluate_all(Input *input, const char *name, const char **texts, i
 }
 
 Status input_number(Input *input, const char *name, double *value) {
-  Entry entry;
-  TRY(require(input, name, &entry));
-  const char *bar = strchr(entry.option->form, '|'); /* a word may stand for the number */
-  Status status = evaluate_all(input, name, &entry.value, 1, value);
-  if (status != STATUS_OK && bar && spelling_name_length(entry.value) == strlen(entry.value))
+  TRY(require(input, name));
+  const Entry *entry = input_entry(input, name);
+  const char *bar = strchr(entry->option->form, '|'); /* a word may stand for the number */
+  Status status = evaluate_all(input, name, &entry->value, 1, value);
+  if (status != STATUS_OK && bar && spelling_name_length(entry->value) == strlen(entry->value))
     return input_refuse(input, name, "this is not a finite number: give one, or the word %s", bar + 1);
   return status;
 }
@@ -170,32 +163,32 @@ Status input_integer(Input *input, const char *name, int least, int most, int *v
 }
 
 Status input_numbers(Input *input, const char *name, int axes, double *values) {
-  Entry entry, named = entry_or_default(input, "axes");
-  TRY(require(input, name, &entry));
+  TRY(require(input, name));
+  const Entry *entry = input_entry(input, name);
   const char *texts[MAX_AXES + 1];
-  int count = split(&input->deck.pool, entry.value, ',', MAX_AXES + 1, texts);
+  int count = split(&input->deck.pool, entry->value, ',', MAX_AXES + 1, texts);
   for (int i = 0; i < count && i <= axes; i++)
     if (!*texts[i])
       return input_refuse(input, name, "entry %d is empty: fill it in, or remove a comma", i + 1);
   if (count != axes)
     return input_refuse(input, name,
                         "too %s entries, %d for the %d axes %s: give one for each axis, between commas%s",
-                        count < axes ? "few" : "many", count, axes, named.value,
+                        count < axes ? "few" : "many", count, axes, input_entry(input, "axes")->value,
                         count < axes ? "" : ", and for a decimal comma write a point");
   return evaluate_all(input, name, texts, count, values);
 }
 
 Status input_names(Input *input, const char *name, int most, const char **names, int *count) {
-  Entry entry;
-  TRY(require(input, name, &entry));
-  *count = split(&input->deck.pool, entry.value, ',', most, names);
+  TRY(require(input, name));
+  const Entry *entry = input_entry(input, name);
+  *count = split(&input->deck.pool, entry->value, ',', most, names);
   if (*count > most) return input_refuse(input, name, "too many entries: give at most %d", most);
   for (int i = 0; i < *count; i++) {
     if (!strspn(names[i], LETTERS) || spelling_name_length(names[i]) != strlen(names[i]))
       return input_refuse(input, name,
                           "entry %d is not a name: give names of letters a to z, digits and _, between "
                           "commas, as in %s",
-                          i + 1, entry.option->form);
+                          i + 1, entry->option->form);
     for (int j = 0; j < i; j++)
       if (!strcasecmp(names[i], names[j]))
         return input_refuse(input, name, "%s stands twice: give each name once", names[i]);
@@ -204,12 +197,12 @@ Status input_names(Input *input, const char *name, int most, const char **names,
 }
 
 Status input_function(Input *input, const char *name, unsigned coordinates, Function *function) {
-  Entry entry;
-  TRY(require(input, name, &entry));
+  TRY(require(input, name));
+  const Entry *entry = input_entry(input, name);
   Scope scope = scope_of(input, coordinates);
-  function->origin = deck_describe(&input->deck, &entry);
-  TRY(blame(input, name, formula_compile(&input->deck.pool, entry.value, &scope, function)));
-  input_record(input, name, entry.value);
+  function->origin = deck_describe(&input->deck, entry);
+  TRY(blame(input, name, formula_compile(&input->deck.pool, entry->value, &scope, function)));
+  input_record(input, name, entry->value);
   double value = 0;
   return function->arguments ? STATUS_OK : function_sample(function, (double[COORDINATE_COUNT]){0}, &value);
 }

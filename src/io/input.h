@@ -30,7 +30,9 @@ const char *input_print_number(Input *input, double value);
 bool input_given(const Input *input, const char *name);
 /* Whether the value is this word, such as "none". */
 bool input_is(Input *input, const char *name, const char *word);
-Status input_refuse(Input *input, const char *name, const char *format, ...) PRINTF_LIKE(3);
+/* The entry that was given, or one that holds the default. */
+const Entry *input_entry(Input *input, const char *name);
+#define input_refuse(input, name, ...) deck_refuse(&(input)->deck, input_entry(input, name), __VA_ARGS__)
 
 /* Flags alone are not recorded, since most are about this start of the program and not about the run. */
 Status input_flag(Input *input, const char *name, bool *value);

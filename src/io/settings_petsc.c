@@ -4,7 +4,6 @@
 #include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -25,7 +24,7 @@ static char *field_of(Pool *pool, const char *value, int index) {
 }
 
 static bool is_one_of(const char *word, const char *const *words) {
-  while (*words && strcasecmp(word, *words) != 0) words++;
+  while (*words && strcmp(word, *words) != 0) words++;
   return *words;
 }
 
@@ -56,9 +55,10 @@ static Status check_entry(Deck *deck, const Entry *entry, const char *folder) {
                          "write -log_view alone, or with :FILE or :FILE:FORMAT, where FORMAT is "
                          "ascii_csv, ascii_flamegraph, ascii_info_detail or ascii_xml");
     file = field_of(pool, value, 1);
-  } else if (*field_of(pool, value, 2) && strcmp(field_of(pool, value, 2), "self") != 0 &&
-             strcmp(field_of(pool, value, 2), "~self") != 0)
+  } else if (!is_one_of(field_of(pool, value, 2), (const char *[]){"", "self", "~self", NULL}))
     return deck_refuse(deck, entry, "write -info alone, or with FILE[:CLASSES[:self]]");
+  if (strchr(file, '$') || strstr(file, ".gz"))
+    return deck_refuse(deck, entry, "PETSc reads more into $ and .gz: name the file without them");
   if (*file && !in_folder(pool, file, folder) && !can_write(pool, file))
     return deck_refuse(deck, entry, "cannot write %s: name a file in -output_dir, or in a folder that exists",
                        file);

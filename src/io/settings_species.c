@@ -60,7 +60,7 @@ const char *settings_species_option(Input *input, const Species *species, const 
 }
 
 static const char *describe(Input *input, const Species *species, const char *name) {
-  return deck_describe(&input->deck, deck_find(&input->deck, settings_species_option(input, species, name)));
+  return deck_describe(&input->deck, input_entry(input, settings_species_option(input, species, name)));
 }
 
 static Status read_names(Input *input, Problem *problem) {

@@ -202,6 +202,8 @@ static void a_fault_is_refused_with_its_line_and_cure(void **state) {
       {REVERSE, "-restart -overwrite", "only one of them"},
       {REVERSE, "-output_dir $SCRATCH/a", "write the path out"},
       {REVERSE, "-output_dir runs/\"a b\"", "one pair of quotes"},
+      {REVERSE, "-log_view ASCII", "ascii_csv"},
+      {REVERSE, "-log_view :${NAME}.txt", "without them"},
       {REVERSE, "-log_view log.txt", ":FILE"},
       {REVERSE, "-log_view :no/such/folder/log.txt", "cannot write"},
       {AXES, "-axes y,vx,vz", "add vy"},

@@ -114,6 +114,9 @@ static Status read_output(Input *input, Settings *settings) {
   TRY(read_interval(input, "snapshot_every", t_end / 10, &settings->snapshot_every));
   TRY(read_interval(input, "checkpoint_every", t_end / 10, &settings->checkpoint_every));
   TRY(read_interval(input, "ranks_every", t_end / 10, &settings->ranks_every));
+  const char *limit = input_entry(input, "wall_limit")->value;
+  if (strchr(limit, ':') && !strchr(limit, '?'))
+    return input_refuse(input, "wall_limit", "give seconds, as in 2*3600 for two hours");
   if (!input_is(input, "wall_limit", "none")) TRY(input_positive(input, "wall_limit", &settings->wall_limit));
 
   TRY(input_flag(input, "restart", &settings->restart));

@@ -199,6 +199,7 @@ static void a_fault_is_refused_with_its_line_and_cure(void **state) {
       {REVERSE, "-tt_moments no", "the word none"},
       {REVERSE, "-tt_order y,vx", "each axis of -axes once, as in vx,y,vy"},
       {REVERSE, "-history_every -1", "0 for only at the end"},
+      {REVERSE, "-wall_limit 2:00:00", "give seconds"},
       {REVERSE, "-restart -overwrite", "only one of them"},
       {REVERSE, "-output_dir $SCRATCH/a", "write the path out"},
       {REVERSE, "-output_dir runs/\"a b\"", "one pair of quotes"},

@@ -200,6 +200,6 @@ Status folder_publish(const Folder *folder, const char *name) {
   snprintf(unfinished, sizeof unfinished, "%s" UNFINISHED, name);
   if (renameat(folder->directory, unfinished, folder->directory, name) != 0)
     return folder_write_error(folder, name);
-  fsync(folder->directory); /* some file systems cannot, and the file is whole either way */
+
   return STATUS_OK;
 }

@@ -42,7 +42,7 @@ void folder_close(Folder *folder);
  * The rows of its tables are left to table_begin. */
 Status folder_claim(Folder *folder, int64_t step);
 
-/* Gives the file `name` UNFINISHED its name, in one move that outlasts a power cut. Not collective. */
+/* Gives the file `name` UNFINISHED, which must be on the disk, its name in one move. Not collective. */
 Status folder_publish(const Folder *folder, const char *name);
 
 /* The failure to write a file, for the reason in errno. Not collective. */

@@ -44,14 +44,20 @@ static Status reserve(Hdf5File *file, int64_t bytes) {
   return hdf5_agree(file);
 }
 
+/* Open MPI has two implementations of MPI-IO. Its own keeps side files, and a semaphore that all runs on a
+ * machine share, so that one killed run can hang the later ones. A user's own settings stay. */
+static void prefer_romio(void) {
+  setenv("OMPI_MCA_io_ompio_priority", "1", 0);
+  setenv("OMPI_MCA_sharedfp", "^sm", 0);
+}
+
 /* MPI-IO gets a bare name, from inside the folder: Open MPI's aborts on a long path, and ROMIO on a colon. */
 static void enter(const Folder *folder, const Team *team, const char *name, bool writing, Hdf5File *file) {
   *file = (Hdf5File){folder, team, name, .id = H5I_INVALID_HID, .writing = writing, .descriptor = -1};
   file->home = open(".", O_PATH | O_CLOEXEC);
   hdf5_check(file, fchdir(folder->directory));
   H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-  /* Shared file pointers, which HDF5 never uses, leave lock files and semaphores behind after a kill. */
-  setenv("OMPI_MCA_sharedfp", "^lockedfile,sm", 0);
+  prefer_romio();
 }
 
 /* The format of HDF5 1.8 has checksums on all metadata; and without padding, no byte escapes a checksum. */

@@ -33,11 +33,14 @@ Status settings_read_deck(const Team *team, const char *path, const char *bytes,
                           Settings **settings);
 void settings_destroy(Settings **settings);
 
-/* Starts PETSc, fills its options database and registers the events; and ends it, which prints -log_view.
- * PETSc's options may write files, so begin only once the run is accepted. To end without a beginning does
- * nothing. A calling program that runs PETSc itself keeps its own options. Collective. */
+/* Starts PETSc, fills its options database and registers the events. A calling program that runs PETSc
+ * itself keeps its own options. Collective. */
 Status settings_begin(const Team *team, const Settings *settings);
+
+/* Both end PETSc, if settings_begin started it. The first prints -log_view and its like; the second, for a
+ * run that was refused, prints and writes nothing. Collective. */
 void settings_end(void);
+void settings_abandon(void);
 
 /* Prints what -help prints, on standard output. */
 void settings_print_help(void);

@@ -34,7 +34,7 @@ static bool can_write(Pool *pool, const char *path) {
   return errno == ENOENT && access(dirname(pool_print(pool, "%s", path)), W_OK) == 0;
 }
 
-/* Whether the file lies directly in the run's folder, which is made before PETSc starts. */
+/* Whether the file lies directly in the run's folder, which is made before PETSc ends. */
 static bool in_folder(Pool *pool, const char *path, const char *folder) {
   size_t length = strlen(folder);
   while (length > 1 && folder[length - 1] == '/') length--;
@@ -48,7 +48,8 @@ static Status check_entry(Deck *deck, const Entry *entry, const char *folder) {
   Pool *pool = &deck->pool;
   const char *value = entry->value, *form = entry->option->form, *file = field_of(pool, value, 0);
   if (*value && !*form) return deck_refuse(deck, entry, "this option takes no value: give it alone");
-  if (!strcmp(entry->option->name, "log_view")) {
+  bool is_log = !strcmp(entry->option->name, "log_view");
+  if (is_log) {
     if (!is_one_of(file, viewers) || !is_one_of(field_of(pool, value, 2), formats) ||
         !is_one_of(field_of(pool, value, 3), modes) || *field_of(pool, value, 4))
       return deck_refuse(deck, entry,
@@ -59,9 +60,8 @@ static Status check_entry(Deck *deck, const Entry *entry, const char *folder) {
     return deck_refuse(deck, entry, "write -info alone, or with FILE[:CLASSES[:self]]");
   if (strchr(file, '$') || strstr(file, ".gz"))
     return deck_refuse(deck, entry, "PETSc reads more into $ and .gz: name the file without them");
-  if (*file && !in_folder(pool, file, folder) && !can_write(pool, file))
-    return deck_refuse(deck, entry, "cannot write %s: name a file in -output_dir, or in a folder that exists",
-                       file);
+  if (*file && !(is_log && in_folder(pool, file, folder)) && !can_write(pool, file))
+    return deck_refuse(deck, entry, "cannot write %s: name a file in a folder that exists", file);
   return STATUS_OK;
 }
 
@@ -146,4 +146,9 @@ Status settings_begin(const Team *team, const Settings *settings) {
 void settings_end(void) {
   if (began) (void)PetscFinalize();
   began = false;
+}
+
+void settings_abandon(void) {
+  if (began) (void)PetscOptionsClear(NULL);
+  settings_end();
 }

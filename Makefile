@@ -61,7 +61,7 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 show = $(if $(filter 1,$(V)),,@printf '  %-5s %s\n' $1 $@;)
 quote = '$(subst ','\'',$1)'
 
-.PHONY: all help info deps demo test test-slow test-slurm sanitize sanitized lint format bench reproduce \
+.PHONY: all help info deps demo test test-slow test-slurm sanitize sanitized fuzz lint format bench reproduce \
         install dist clean FORCE
 .SECONDARY:
 .DELETE_ON_ERROR:
@@ -72,9 +72,8 @@ programs = $(patsubst %.c,$(BUILD)/%,$(wildcard $1))
 OBJECTS = $(addsuffix .o,$(call programs,src/*/*.c))
 KNOWN_LEAKS = $(if $(findstring -fsanitize=address,$(CFLAGS)),$(BUILD)/tests/sanitize/known_leaks.o)
 SONAME = libttdg.so.0
-PROGRAM = $(if $(wildcard src/main.c),$(BUILD)/ttdg)
 
-all: $(PROGRAM) $(BUILD)/libttdg.so ## build the program and the library (the default)
+all: $(BUILD)/ttdg $(BUILD)/libttdg.so ## build the program and the library (the default)
 
 # Holds the commands, and changes only when they do. Every object waits for it, so it also checks the tools.
 $(BUILD)/flags: FORCE
@@ -147,7 +146,7 @@ BINDIR = $(call quote,$(DESTDIR)$(PREFIX)/bin)
 LIBDIR = $(call quote,$(DESTDIR)$(PREFIX)/lib)
 INCLUDEDIR = $(call quote,$(DESTDIR)$(PREFIX)/include)
 DATADIR = $(call quote,$(DESTDIR)$(PREFIX)/share/ttdg)
-DATA = README.md $(wildcard docs/*.* docs/images/* inputs/* tools/ttdg_tools/*.py) \
+DATA = README.md $(wildcard docs/*.* docs/images/* inputs/* tools/ttdg_tools/*.py tools/ttdg_tools/*/*.py) \
        $(filter-out %/site.sh,$(wildcard jobscripts/*))
 
 # It finds the prefix from its own place, so an installation can be moved. ttdg.h includes mpi.h.
@@ -192,7 +191,7 @@ $(BUILD)/tests/%: $(BUILD)/tests/%.o $(SUPPORT) $(KNOWN_LEAKS) $(BUILD)/libttdg.
 	$(call show,LINK) $(LINK) $^ $(CMOCKA) $(LIBS) -o $@
 
 sanitized:
-	@$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' $(call sanitized,$(PROGRAM) $(UNIT_TESTS) $(SYSTEM_TESTS))
+	@$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' $(call sanitized,$(BUILD)/ttdg $(UNIT_TESTS) $(SYSTEM_TESTS))
 
 # The slow tests and the benchmarks are only built here, so that they cannot rot.
 test: all $(UNIT_TESTS) $(SYSTEM_TESTS) $(SLOW_TESTS) $(BENCHMARKS) sanitized ## run the tests, with one pass under the sanitizers
@@ -203,6 +202,17 @@ sanitize: sanitized ## run the unit and system tests under the address and undef
 
 test-slow: all $(SLOW_TESTS) ## run the long checks against references and theory
 	@TIME_LIMIT=$${TIME_LIMIT:-7200} $(RUN_TESTS) $(BUILD) $(SLOW_TESTS)
+
+$(BUILD)/fuzz_deck: $(BUILD)/tests/fuzz/fuzz_deck.o $(BUILD)/tests/support/decks.o $(KNOWN_LEAKS) $(BUILD)/libttdg.a
+	$(call show,LINK) $(LINK) -fsanitize=fuzzer $^ $(LIBS) -o $@
+
+fuzz: ## fuzz the deck reader under the sanitizers, for FUZZ_SECONDS; installs clang
+	-@tools/install-packages.sh tests/fuzz/packages.txt
+	@$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZERS) -fsanitize=fuzzer-no-link' $(BUILD)/fuzz/fuzz_deck
+	@mkdir -p $(BUILD)/fuzz/corpus
+	. tests/support/environment.sh && $(BUILD)/fuzz/fuzz_deck $(BUILD)/fuzz/corpus inputs \
+	  -dict=tests/fuzz/deck.dict -max_total_time=$(or $(FUZZ_SECONDS),60) -timeout=5 -max_len=2500 \
+	  -close_fd_mask=2 -artifact_prefix=$(BUILD)/fuzz/
 
 test-slurm: all ## run the job scripts under a private one-node Slurm, which it installs; needs root or sudo
 	@tools/install-packages.sh tests/slurm/packages.txt

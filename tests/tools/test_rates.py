@@ -58,6 +58,11 @@ def test_the_command_prints_the_fit_beside_theory(tool, reference):
     assert "fitted -0.153763, theory -0.153359, off by 0.26%" in outcome.out
 
 
+@pytest.mark.parametrize(("name", "column"), [("two_stream", "energy_Ey"), ("streaming_weibel", "energy_Bz")])
+def test_a_first_mode_that_does_not_carry_the_field_is_not_the_default_column(tool, reference, name, column):
+    assert column in tool("rate", reference / f"{name}_32x64x64.csv", "--window", 35, 45).out
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

@@ -44,18 +44,23 @@ def plain(text: str) -> str:
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
-def limit_decades(axes: Axes) -> None:
-    """A logarithmic scale on which a few values near zero, such as a field's start, do not flatten the rest."""
-    curves = [np.asarray(line.get_ydata(), dtype=float) for line in axes.lines]
+def limit_decades(*panels: Axes) -> None:
+    """Gives the panels one logarithmic scale, or a linear one if their values span little more than a decade.
+
+    A few values near zero, such as a field's start, fall off the scale instead of flattening the rest.
+    """
+    curves = [np.asarray(line.get_ydata(), dtype=float) for axes in panels for line in axes.lines]
     curves = [positive for curve in curves if len(positive := curve[np.isfinite(curve) & (curve > 0)])]
-    if not curves:
-        axes.text(0.5, 0.5, "zero throughout", horizontalalignment="center", transform=axes.transAxes)
-        return
-    top = max(curve.max() for curve in curves)
-    bottom = min(max(curve.min(), np.percentile(curve, 10) / 100) for curve in curves)
-    margin = max((top / bottom) ** 0.05, 1.2)
-    axes.set_yscale("log")
-    axes.set_ylim(bottom / margin, top * margin)
+    top = max((curve.max() for curve in curves), default=1)
+    bottom = min((max(curve.min(), np.percentile(curve, 10) / 100) for curve in curves), default=1)
+    margin = (top / bottom) ** 0.05
+    for axes in panels:
+        if top > 20 * bottom:
+            axes.set(yscale="log", ylim=(bottom / margin, top * margin))
+        else:
+            axes.set_ylim(0, 1.08 * top)
+        if not curves and axes.lines:
+            axes.text(0.5, 0.5, "zero throughout", horizontalalignment="center", transform=axes.transAxes)
 
 
 def legend_below(figure: Figure, keys: Sequence[Line2D]) -> None:

@@ -1,5 +1,6 @@
 """The runs of a study. A study that is started again skips those that have finished and continues the others."""
 
+import re
 import shlex
 import shutil
 from collections.abc import Sequence
@@ -11,6 +12,8 @@ from typing import Any
 from .launch import run_solver
 from .messages import ToolError
 from .runs import History, read_history, read_status, read_summary
+
+RESUMABLE = ["-restart", "-checkpoint_every", "1e99"]  # checkpoints by the wall clock alone
 
 
 @dataclass
@@ -25,10 +28,11 @@ class Job:
         return self.folder.parent / f"{self.folder.name}.recipe"
 
     def _recipe(self) -> bytes:
-        """The options and the deck's text: a run made from another recipe is stale."""
+        """The options and the deck without its comments: a run made from another recipe is stale."""
         if not self.deck.is_file():
             raise ToolError(f"the deck {self.deck} does not exist")
-        return shlex.join(map(str, self.options)).encode(errors="replace") + b"\n\n" + self.deck.read_bytes()
+        deck = re.sub(rb"#[^\r\n]*", b"", self.deck.read_bytes()).split()
+        return shlex.join(map(str, self.options)).encode(errors="replace") + b"\n" + b" ".join(deck) + b"\n"
 
     def _is_current(self) -> bool:
         return self._record.exists() and self._record.read_bytes() == self._recipe()
@@ -43,7 +47,7 @@ class Job:
             return
         if not self._is_current():
             self._claim_folder()
-        run_solver(["-options_file", self.deck, *self.options, *extra, "-restart"], self.folder, processes)
+        run_solver(["-options_file", self.deck, *self.options, *extra, *RESUMABLE], self.folder, processes)
         (self.folder / "checkpoint.h5").unlink(missing_ok=True)
         if not self.keep_snapshots:
             shutil.rmtree(self.folder / "snapshots", ignore_errors=True)
@@ -67,4 +71,5 @@ class Job:
 
     @property
     def seconds(self) -> float:
-        return float(self.summary["step_seconds"])
+        """The time loop's processor time, a process. Other work on the machine disturbs it less than wall time."""
+        return float(self.summary["cpu_seconds"] / self.summary["processes"])

@@ -72,7 +72,7 @@ def draw_trials(time_axes: Axes, compression_axes: Axes, trials: Mapping[Choice,
         axes.set(xscale="log", yticks=np.arange(len(orders)), yticklabels=orders, ylim=(-0.6, len(orders) - 0.4))
     if full:
         time_axes.axvline(full.seconds, color="k", linestyle="--", label="full grid")
-    time_axes.set_xlabel("seconds in the time loop")
+    time_axes.set_xlabel("CPU seconds in the time loop")
     compression_axes.set_xlabel("mean compression")
 
 
@@ -81,7 +81,7 @@ def trial_table(trials: Mapping[Choice, Job]) -> str:
     rows = [
         [*choice, figures(job.seconds), figures(mean_compression(job)), largest_rank(job)] for choice, job in ranked
     ]
-    return format_table(["layout", "order", "seconds", "mean compression", "largest rank"], rows)
+    return format_table(["layout", "order", "CPU seconds", "mean compression", "largest rank"], rows)
 
 
 def attempt(name: str, job: Job, processes: int, *extra: object) -> bool:
@@ -99,7 +99,7 @@ def study(arguments: argparse.Namespace) -> None:
         raise ToolError(f"--t-end {arguments.t_end} is not a time above zero")
     folder = arguments.output or Path("runs") / f"{arguments.deck.stem}-layouts"
     common = ["-t_end", arguments.t_end, "-reverse", "false", "-history_every", arguments.t_end / 20]
-    common += ["-snapshot_every", 0, "-checkpoint_every", 0, "-solver", "tt", *arguments.solver_options]
+    common += ["-snapshot_every", 0, "-solver", "tt", *arguments.solver_options]
 
     tell("running the deck as it is")
     own = Job(folder / "deck", arguments.deck, common)

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from .drawing import DASHES, limit_decades, plain
 from .runs import Array, History, Run
 
-ROUND_OFF = 1e-24  # of an energy, relative to the largest field energy
+ROUND_OFF = 1e-20  # of an energy, relative to the largest field energy
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
@@ -17,13 +18,17 @@ from .runs import Run, read_runs
 
 
 def strongest_column(run: Run) -> str:
-    """The first mode along the axis where it is largest, if it carries the field; else the largest field energy."""
+    """The largest field energy or, where that rises and falls with the square of its first mode, the mode."""
     energies = field_energies(run)
     if not energies:
         raise ToolError(f"{run.history.path} has no field above zero: name a column to fit with --column")
-    energy = max(energies, key=lambda curve: curve.value.max()).label
-    mode = f"{energy.removeprefix('energy_')}_mode1"
-    return mode if mode in [curve.label for curve in modes(run)] else energy
+    energy = max(energies, key=lambda curve: curve.value.max())
+    for mode in modes(run):
+        if mode.label == f"{energy.label.removeprefix('energy_')}_mode1":
+            mismatch = (mode.value / mode.value.max()) ** 2 - energy.value / energy.value.max()
+            if np.abs(mismatch).max() < 0.05:
+                return mode.label
+    return energy.label
 
 
 def report_rates(runs: Sequence[Run], arguments: argparse.Namespace) -> list[Fit]:
@@ -71,6 +76,8 @@ def plot(arguments: argparse.Namespace) -> None:
         raise ToolError("these runs have none of the standard columns: name some with --panels")
 
     figure, axes = new_figure(len(panels) + bool(fits), runs[0].label if len(runs) == 1 else "")
+    for one in axes[1:]:
+        one.sharex(axes[0])
     if fits:
         draw_fits(axes.pop(0), runs, fits, arguments.theory)
     for one, panel in zip(axes, panels):

@@ -124,6 +124,7 @@ def draw_view(axes: Axes, view: View, frames: Sequence[Samples], logarithmic: bo
         origin="lower",
         extent=box,
         aspect="auto",
+        interpolation="bilinear",
     )
     axes.set_ylabel(first.axes[1].name)
     axes.grid(False)

@@ -87,7 +87,7 @@ def draw_cost(results: Results, title: str, end: float, path: Path) -> None:
     figure, (left, right) = new_figure(2, title)
     draw_by_size(left, results, lambda job: job.seconds)
     draw_by_size(right, results, compression, trains_only=True)
-    left.set_title("Seconds in the time loop")
+    left.set_title("CPU seconds in the time loop")
     right.set_title(f"Compression at t = {end:g}")
     legend_below(figure, left.get_legend_handles_labels()[0])
     save(figure, path)
@@ -108,20 +108,12 @@ def draw_histories(
                     value = measure(job.history)
                     panel.plot(job.history["time"], np.where(value > 0, value, np.nan), f"C{sizes.index(size)}", **look)
             panel.set(title=NAMES[train] + ("" if results[train] else f": {NOT_RUN}"), xlabel="time", ylabel=name)
-        share_decades([panel for panel in row if panel.lines])
+        limit_decades(*row)
     keys = [Line2D([], [], color=f"C{index}", label=f"N = {size}") for index, size in enumerate(sizes)]
     if "full" in results:
         keys += [Line2D([], [], color="k", label=NAMES.get(kind, kind), **look) for kind, look in looks.items()]
     legend_below(figure, keys)
     save(figure, path)
-
-
-def share_decades(row: Sequence[Axes]) -> None:
-    for panel in row:
-        limit_decades(panel)
-    limits = [panel.get_ylim() for panel in row]
-    for panel in row:
-        panel.set_ylim(np.min(limits), np.max(limits))
 
 
 def draw_long_run(results: Results, title: str, end: float, stem: Path) -> None:

@@ -3,11 +3,12 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/random.h"
 #include "io/hdf5_archive.h"
 #include "io/species_record.h"
 
 #define FORMAT "ttdg checkpoint"
-enum { FORMAT_VERSION = 1, IDENTITY_BYTES = 32768 };
+enum { FORMAT_VERSION = 1, IDENTITY_BYTES = 32768, PROBES = 256, MAX_PROBED = 6 + MAX_SPECIES };
 
 static void print_option(FILE *text, const Species *species, const char *name) {
   fprintf(text, "\n-%s%s%s ", species->name, species_joint(species), name);
@@ -61,6 +62,33 @@ static Status compare_identity(const Folder *folder, const char *stored, const c
   return STATUS_OK;
 }
 
+/* A function's values at a few fixed points of the box, as one number. */
+static double probe(const Function *function, const SpeciesRecord *box) {
+  double sum = 0, at[COORDINATE_COUNT] = {0};
+  for (int point = 0; function->evaluate && point < PROBES; point++) {
+    for (int a = 0; a < box->axes; a++)
+      at[box->axis[a].coordinate] =
+          box->lower[a] + random_uniform(point, a) * (box->upper[a] - box->lower[a]);
+    double value = function->evaluate(function->context, at);
+    if (isfinite(value)) sum += value * (1 + random_uniform(point, MAX_AXES));
+  }
+  return sum;
+}
+
+/* Enough to notice that a restart was given another start: E, B, then each species' f. */
+static Slab probe_start(const Problem *problem, double probes[MAX_PROBED]) {
+  SpeciesRecord box = species_record(problem, problem->species);
+  for (int c = 0; c < 3; c++) {
+    probes[c] = probe(&problem->e_start[c], &box);
+    probes[3 + c] = probe(&problem->b_start[c], &box);
+  }
+  for (int s = 0; s < problem->species_count; s++) {
+    box = species_record(problem, &problem->species[s]);
+    probes[6 + s] = probe(&problem->species[s].start, &box);
+  }
+  return slab_whole(6 + problem->species_count);
+}
+
 static Status write_contents(Hdf5File *file, const Problem *problem, Simulation *simulation,
                              Seconds seconds) {
   char identity[IDENTITY_BYTES];
@@ -73,8 +101,10 @@ static Status write_contents(Hdf5File *file, const Problem *problem, Simulation 
   hdf5_set_integer(file, "/", "step", now.step);
 
   Hdf5Archive root = hdf5_archive(file, "");
-  Slab three = slab_whole(3);
+  double probes[MAX_PROBED];
+  Slab three = slab_whole(3), probed = probe_start(problem, probes);
   TRY(simulation_save(simulation, &root.archive));
+  TRY(root.archive.put(&root.archive, "start", &probed, probes));
   return root.archive.put(&root.archive, "seconds", &three,
                           (double[]){seconds.wall, seconds.step, seconds.cpu});
 }
@@ -113,7 +143,22 @@ static Status try_alone(const Folder *folder, const Problem *problem) {
   return hdf5_close(&file, status);
 }
 
-static Status read_contents(Hdf5File *file, Simulation *simulation, Seconds *seconds) {
+static Status compare_start(const Team *team, const Problem *problem, Archive *archive) {
+  double stored[MAX_PROBED], wanted[MAX_PROBED];
+  Slab probed = probe_start(problem, wanted);
+  TRY(archive->get(archive, "start", &probed, stored));
+  bool same = true;
+  for (int i = 0; i < probed.size[0]; i++)
+    same = same && fabs(stored[i] - wanted[i]) <= 1e-10 * fabs(stored[i]);
+  if (!same)
+    status_warn(team,
+                "-f0 or the initial fields are not those of the run in the checkpoint, which goes on as it "
+                "was; to start from the new ones, use -overwrite or another -output_dir");
+  return STATUS_OK;
+}
+
+static Status read_contents(Hdf5File *file, const Problem *problem, Simulation *simulation,
+                            Seconds *seconds) {
   Hdf5Archive root = hdf5_archive(file, "");
   Slab three = slab_whole(3);
   double spent[3], time = 0, step = 0;
@@ -126,7 +171,7 @@ static Status read_contents(Hdf5File *file, Simulation *simulation, Seconds *sec
   hdf5_get(file, "/", "step", H5T_NATIVE_DOUBLE, &step);
   if (step != (double)now.step || !(fabs(time - now.time) <= 1e-9 * now.time))
     hdf5_damaged(file, "its time or step was altered");
-  return STATUS_OK;
+  return compare_start(file->team, problem, &root.archive);
 }
 
 Status checkpoint_read(const Folder *folder, const Problem *problem, Simulation *simulation,
@@ -134,6 +179,6 @@ Status checkpoint_read(const Folder *folder, const Problem *problem, Simulation 
   TRY(status_agree(folder->team, folder->team->rank == 0 ? try_alone(folder, problem) : STATUS_OK));
   Hdf5File file;
   Status status = hdf5_open(folder, folder->team, CHECKPOINT_FILE, &file);
-  if (status == STATUS_OK) status = read_contents(&file, simulation, seconds);
+  if (status == STATUS_OK) status = read_contents(&file, problem, simulation, seconds);
   return hdf5_close(&file, status);
 }

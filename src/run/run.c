@@ -159,6 +159,9 @@ static Status prepare(Run *run) {
   if (fits == STATUS_OK || dry) report_problem(run->team, problem, memory);
   TRY(fits);
 
+  if (!petsc_owner) petsc_owner = run;
+  if (!dry) TRY(settings_begin(run->team, settings));
+
   bool resumes = settings->restart && run->folder.has_checkpoint;
   run->simulation = simulation_create(run->team, problem, memory.available);
   if (resumes) TRY(checkpoint_read(&run->folder, problem, run->simulation, &run->meter.earlier));
@@ -170,8 +173,7 @@ static Status prepare(Run *run) {
 }
 
 static Status write_start(Run *run) {
-  if (!petsc_owner) petsc_owner = run;
-  TRY(settings_begin(run->team, run->settings));
+
   TRY(output_begin(&run->output));
   double now = simulation_progress(run->simulation).time;
   return output_write(&run->output, now, meter_wall_seconds(&run->meter));
@@ -179,7 +181,7 @@ static Status write_start(Run *run) {
 
 Status run_open(const Team *team, const Settings *settings, double started, Run *run) {
   *run = (Run){.team = team, .settings = settings, .meter = meter_create(started)};
-  if (prepare(run) != STATUS_OK) return STATUS_REFUSED;
+  if (prepare(run) != STATUS_OK) return run->ending = STATUS_REFUSED;
   report_start(team, settings, simulation_progress(run->simulation));
   if (settings->action == ACTION_DRY_RUN) return STATUS_OK;
 
@@ -196,7 +198,8 @@ Status run_close(Run *run) {
   Status status = STATUS_OK;
   if (run->going && end(run, stop(run, "by its caller")) == STATUS_FAILED) status = outcome(run);
   if (petsc_owner == run) {
-    settings_end();
+    if (run->ending == STATUS_REFUSED) settings_abandon();
+settings_end();
     petsc_owner = NULL;
   }
   output_close(&run->output);

@@ -151,13 +151,37 @@ static void a_blow_up_leaves_the_last_good_checkpoint(void **state) {
   }
 }
 
-/* Runs the command with a small disk of its own at `disk`, and copies what is on it at the end to `copy`. */
-static Outcome on_small_disk(const char *disk, const char *copy, const char *command) {
-  const char *script = temporary_path(), *mount = text("mount -t tmpfs -o size=400k none %s", disk);
-  if (shell_run(text("mkdir -p %s && unshare -rm %s", disk, mount)).code != 0) skip();
-  const char *lines = text("%s; %s; code=$?; cp -r %s %s; exit $code", mount, command, disk, copy);
+/* Runs lines of sh where they can mount what they like, unseen by the rest of the machine. */
+static Outcome with_own_mounts(const char *lines) {
+  if (shell_run("unshare -rm mount -t tmpfs none tests").code != 0) skip();
+  const char *script = temporary_path();
   file_write(script, lines, strlen(lines));
   return shell_run(text("unshare -rm sh %s", script));
+}
+
+static void a_run_beyond_the_memory_of_its_control_group_is_refused(void **state) {
+  (void)state;
+  const char *mock = "cd /sys/fs && mount -t tmpfs none cgroup && mkdir cgroup/memory && echo 200000000 | "
+                     "tee cgroup/memory.max cgroup/memory/memory.limit_in_bytes && cd -";
+  expect_error(with_own_mounts(text("%s && %s " QUICK_RUN "-cells 32,256,256 -output_dir %s", mock,
+                                    program_command(2), temporary_path())),
+               2, "on one node");
+}
+
+static void a_folder_that_cannot_be_written_is_refused(void **state) {
+  (void)state;
+  const char *disk = temporary_path();
+  expect_error(
+      with_own_mounts(text("mkdir %s && mount -t tmpfs -o ro none %s && %s " QUICK_RUN "-output_dir %s/run",
+                           disk, disk, program_command(1), disk)),
+      2, "cannot be written");
+}
+
+/* Runs the command with a small disk of its own at `disk`, and copies what is on it at the end to `copy`. */
+static Outcome on_small_disk(const char *disk, const char *copy, const char *command) {
+  return with_own_mounts(
+      text("mkdir %s && mount -t tmpfs -o size=400k none %s && %s; code=$?; cp -r %s %s; exit $code", disk,
+           disk, command, disk, copy));
 }
 
 static void a_disk_that_is_too_small_is_refused(void **state) {
@@ -201,6 +225,8 @@ int main(void) {
       cmocka_unit_test(a_damaged_checkpoint_is_refused),
       cmocka_unit_test(an_edited_or_newer_checkpoint_is_refused),
       cmocka_unit_test(a_blow_up_leaves_the_last_good_checkpoint),
+      cmocka_unit_test(a_run_beyond_the_memory_of_its_control_group_is_refused),
+      cmocka_unit_test(a_folder_that_cannot_be_written_is_refused),
       cmocka_unit_test(a_disk_that_is_too_small_is_refused),
       cmocka_unit_test(a_disk_that_fills_up_fails_the_run_and_leaves_it_whole),
       cmocka_unit_test(a_history_that_cannot_grow_has_no_torn_row),

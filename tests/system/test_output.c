@@ -118,8 +118,8 @@ static void the_version_is_printed_once(void **state) {
 static void the_log_has_an_event_for_each_phase(void **state) {
   (void)state;
   const char *out = expect_code(program_run(1, SMALL_RUN "-solver both -t_end 0.02 -log_view"), 0).out;
-  const char *phases[] = {"FullStage", "Project", "Truncate", "Maxwell",   "Diagnose",
-                          "Compare",   "History", "Snapshot", "Checkpoint"};
+  const char *phases[] = {"Start",    "FullStage", "Project", "Truncate", "Maxwell",
+                          "Diagnose", "Compare",   "History", "Snapshot", "Checkpoint"};
   for (size_t i = 0; i < sizeof phases / sizeof *phases; i++) assert_contains(out, text("\n%s  ", phases[i]));
 }
 

@@ -123,6 +123,14 @@ static void a_finished_run_stays_as_it_is_or_goes_on_to_a_later_end(void **state
   assert_string_equal(snapshot_steps(folder), "20 50 ");
 }
 
+static void a_restart_warns_that_another_start_has_no_effect(void **state) {
+  (void)state;
+  const char *folder = expect_code(program_run(1, SMALL_RUN "-solver full " ONE_STEP), 75).folder;
+  const char *options = SMALL_RUN "-solver full -restart " ONE_STEP, *warning = "are not those of the run";
+  assert_int_equal(count_occurrences(program_run_in(folder, 1, "%s", options).err, warning), 0);
+  assert_int_equal(count_occurrences(program_run_in(folder, 1, "%s -Bz0 0.2", options).err, warning), 1);
+}
+
 /* Folders that release 0.1.0 wrote; tests/formats/README.md says how. */
 static void checkpoints_of_format_1_continue(void **state) {
   (void)state;
@@ -155,6 +163,7 @@ int main(void) {
       cmocka_unit_test(a_killed_run_continues_with_an_unbroken_history),
       cmocka_unit_test(a_restart_drops_what_was_written_after_the_checkpoint),
       cmocka_unit_test(a_finished_run_stays_as_it_is_or_goes_on_to_a_later_end),
+      cmocka_unit_test(a_restart_warns_that_another_start_has_no_effect),
       cmocka_unit_test(checkpoints_of_format_1_continue),
       cmocka_unit_test(a_history_with_fewer_columns_keeps_them),
   };

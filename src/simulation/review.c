@@ -61,7 +61,7 @@ static double worst_error(const Mesh *space, const Function *function, const Axi
         scan_line(function, &axes[a], &space->gauss, at, &scan[a]);
     }
   }
-  team_sum(space->team, (double *)scan, sizeof scan / (sizeof(double)));
+  team_sum(space->team, (double *)scan, (size_t)3 * count);
 
   double largest = 0;
   for (int a = 0; a < count; a++) {
@@ -79,7 +79,7 @@ static double worst_error(const Mesh *space, const Function *function, const Axi
 static bool warn_if_unresolved(const Mesh *space, const Function *function, const Species *species) {
   const double most_error = 0.1;
   if (!function->evaluate) return false;
-  Axis axes[MAX_AXES];
+  Axis axes[MAX_AXES] = {0};
   int count = 0;
   for (int a = 0; a < space->dimensions; a++) axes[count++] = space->axis[a];
   for (int a = 0; species && a < species->velocity_axes; a++) axes[count++] = species->velocity[a];

@@ -117,9 +117,11 @@ static Status follow_applied_fields(Simulation *simulation, double *h) {
   *h = fmin(*h, simulation->problem->t_end / FEWEST_STEPS);
   double shortest = 1e-4 * *h; /* for a jump, which no step follows */
   if (clock->step > 0) *h = fmin(*h, fmax(2 * clock->dt, shortest));
-  for (bool smooth = false; *h > shortest; *h *= 0.7) {
+  while (*h > shortest) {
+    bool smooth = false;
     TRY(applied_is_smooth(&simulation->applied, clock->time, clock_next(clock, *h).h, &smooth));
     if (smooth) break;
+    *h *= 0.7;
   }
   Limit at_end;
   TRY(survey(simulation, clock_next(clock, *h).to, &at_end));
@@ -132,11 +134,9 @@ static Status choose_step(Simulation *simulation, Tick *tick) {
   if (simulation->problem->dt == 0 && simulation->applied.varies)
     TRY(follow_applied_fields(simulation, &longest));
   *tick = clock_next(&simulation->clock, longest);
-  for (int i = 0; i < simulation->solutions; i++) {
-    Watch *watch = &simulation->solution[i].watch;
-    if (i == 0) TRY(watch_step(watch, simulation->space->team, tick->h, simulation->limit));
-    watch->excess = simulation->solution[0].watch.excess;
-  }
+  Watch *first = &simulation->solution[0].watch;
+  TRY(watch_step(first, simulation->space->team, tick->h, simulation->limit));
+  simulation->solution[1].watch.excess = first->excess; /* one warning, but either may blow up */
   return STATUS_OK;
 }
 

@@ -1,0 +1,125 @@
+/* Maxwell's equations and the Gauss solve, on meshes of one to three dimensions. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "../support/harness.h"
+#include "base/memory.h"
+#include "base/random.h"
+#include "maxwell/maxwell.h"
+
+static const Axis axes[3] = {{AT_Y, 5, -1, 2}, {AT_Z, 3, 0, 4}, {AT_X, 2, 0, 1.5}};
+
+static Vector random_vector(const Mesh *space, uint64_t key) {
+  Vector vector = {.points = space->points};
+  for (int c = 0; c < 3; c++) {
+    vector.component[c] = SCRATCH(double, space->points);
+    for (int i = 0; i < space->points; i++)
+      vector.component[c][i] = random_centred(random_key(key, c), space->own.first * space->nodes + i);
+  }
+  return vector;
+}
+
+static Vector zero_vector(const Mesh *space) {
+  Vector zero = random_vector(space, 0);
+  vector_zero(zero);
+  return zero;
+}
+
+static double dot(const Mesh *space, Vector u, Vector v) {
+  double sum = 0;
+  for (int c = 0; c < 3; c++) sum += scalar_product(space, u.component[c], v.component[c]);
+  return sum;
+}
+
+static void on_a_mesh(const Axis *on, int dimensions, int degree, void (*check)(const Maxwell *)) {
+  SCRATCH_SCOPE;
+  Mesh *space = mesh_create(&world, on, dimensions, degree);
+  Maxwell maxwell = maxwell_on(space, 3);
+  check(&maxwell);
+  mesh_destroy(&space);
+}
+
+static void on_every_mesh(void (*check)(const Maxwell *)) {
+  for (int dimensions = 1; dimensions <= 3; dimensions++)
+    for (int degree = 0; degree <= MAX_DEGREE - 2 * (dimensions == 3); degree++)
+      on_a_mesh(axes, dimensions, degree, check);
+}
+
+static void check_energy(const Maxwell *maxwell) {
+  const Mesh *space = maxwell->space;
+  Fields fields = {random_vector(space, 1), random_vector(space, 2)};
+  Vector current = random_vector(space, 3);
+  Fields rate = maxwell_rate(maxwell, fields, current);
+  double power = dot(space, fields.e, rate.e) + 9 * dot(space, fields.b, rate.b);
+  assert_near(power, -dot(space, fields.e, current), 1e-12 * maxwell_energy(maxwell, fields));
+}
+
+static void field_energy_changes_only_by_the_work_of_the_current(void **state) {
+  (void)state;
+  on_every_mesh(check_energy);
+}
+
+static void check_divergence_of_curl(const Maxwell *maxwell) {
+  Vector e = zero_vector(maxwell->space), zero = zero_vector(maxwell->space);
+  maxwell_advance_e(maxwell, 1e-3, random_vector(maxwell->space, 1), zero, e);
+  assert_at_most(maxwell_gauss_error(maxwell, e, zero.component[0]), 1e-13);
+}
+
+static void a_curl_has_no_divergence(void **state) {
+  (void)state;
+  on_every_mesh(check_divergence_of_curl);
+}
+
+static void check_gauss_solve(const Maxwell *maxwell) {
+  const Mesh *space = maxwell->space;
+  Vector e = random_vector(space, 1), added = vector_scratch_copy(e), curl = zero_vector(space);
+  double *charge = random_vector(space, 2).component[0];
+  double before = maxwell_gauss_error(maxwell, e, charge);
+  maxwell_satisfy_gauss(maxwell, e, charge);
+  scalar_remove_mean(space, charge);
+  assert_at_most(maxwell_gauss_error(maxwell, e, charge), 1e-13 * before);
+
+  vector_add(added, -1, e);
+  maxwell_advance_b(maxwell, 1, added, curl);
+  assert_at_most(sqrt(dot(space, curl, curl)), 1e-13 * before);
+  for (int c = 0; c < 3; c++)
+    assert_near(scalar_integral(space, added.component[c]) / mesh_volume(space), 0, 1e-13 * before);
+}
+
+static void the_gauss_solve_adds_a_gradient_and_reaches_round_off(void **state) {
+  (void)state;
+  on_every_mesh(check_gauss_solve);
+  on_a_mesh(&(Axis){AT_X, 100, 0, 1000}, 1, 2, check_gauss_solve);
+  on_a_mesh(&(Axis){AT_X, 1, 0, 1}, 1, 0, check_gauss_solve);
+}
+
+/* The power method on curl curl, whose largest eigenvalue is the square of the highest frequency. */
+static void check_highest_frequency(const Maxwell *maxwell) {
+  const Mesh *space = maxwell->space;
+  Vector e = random_vector(space, 1), b = zero_vector(space), zero = zero_vector(space);
+  double square = 1;
+  for (int i = 0; i < 60; i++) {
+    vector_zero(b);
+    maxwell_advance_b(maxwell, 1 / square, e, b);
+    vector_zero(e);
+    maxwell_advance_e(maxwell, 1, b, zero, e);
+    square = sqrt(dot(space, e, e));
+  }
+  assert_near(sqrt(square) / maxwell_highest_frequency(maxwell), 0.985, 0.015 + 1e-12);
+}
+
+static void the_highest_frequency_is_a_tight_bound(void **state) {
+  (void)state;
+  const Axis even[2] = {{AT_X, 4, 0, 1}, {AT_Y, 2, 0, 0.7}};
+  for (int degree = 0; degree <= MAX_DEGREE; degree++) on_a_mesh(even, 2, degree, check_highest_frequency);
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(field_energy_changes_only_by_the_work_of_the_current),
+      cmocka_unit_test(a_curl_has_no_divergence),
+      cmocka_unit_test(the_gauss_solve_adds_a_gradient_and_reaches_round_off),
+      cmocka_unit_test(the_highest_frequency_is_a_tight_bound),
+  };
+  return RUN_TESTS(tests);
+}

@@ -83,12 +83,12 @@ INLINE void carry(Shape shape, Side side, const Upwind *upwind, const Line *line
                   ptrdiff_t cell, Vector speed) {
   const int n = shape.n;
   const Inlet *inlet = &line->inlet[side];
-  Vector f[MAX_NODES],
-      face = upwind->trace[0] * load(inlet->rows + node_from(side, n, 0) * inlet->stride + cell);
+  Vector face = upwind->trace[0] * load(inlet->rows + node_from(side, n, 0) * inlet->stride + cell);
   for (int j = 1; j < n; j++)
     face += upwind->trace[j] * load(inlet->rows + node_from(side, n, j) * inlet->stride + cell);
   if (!shape.space) face = masked(face, load_mask(inlet->open + cell));
 
+  Vector f[MAX_NODES];
   for (int j = 0; j < n; j++) f[j] = load(line->rows + node_from(side, n, j) * line->stride + cell);
   for (int i = 0; i < n; i++) {
     const ptrdiff_t at = node_from(side, n, i) * line->stride + cell;
@@ -104,8 +104,7 @@ INLINE const double *line_base(Shape shape, const Line *line) {
   return shape.space ? line->base : line->out;
 }
 
-/* Goes on for as long as all lanes flow from one side, as they nearly always do, and returns where that ends.
- */
+/* Nearly always all lanes flow from one side. Goes on while they do, and returns where that ends. */
 INLINE ptrdiff_t carry_one_way(Shape shape, Side side, const Upwind *upwind, const Line *line, Span span) {
   ptrdiff_t cell = span.first;
   for (; cell < span.end; cell += LANES) {

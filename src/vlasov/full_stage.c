@@ -10,6 +10,7 @@
 
 /* Measured. Shorter tiles starve the hardware prefetcher; larger blocks fall out of a shared last cache. */
 enum { TILE_CELLS = 2048, BLOCK_BYTES = 4 << 20 };
+enum { NUDGE_WORK = 1 << 18 }; /* tracks times cells: about a millisecond */
 
 /* A line of nodes along one axis of a phase-space cell, by its first node. */
 typedef struct {
@@ -35,6 +36,7 @@ typedef struct {
   int directions, tracks;
   Direction direction[MAX_AXES];
   double outflow;
+  ptrdiff_t since_nudge;
 } Sweep;
 
 /* Some velocity cells of one space cell. */
@@ -199,7 +201,8 @@ static double block_outflow(const Sweep *sweep, const Direction *along, int cell
     sum += grid->space->root_weight[track_point(sweep, track, cell)] * grid->root_weight[track->node] *
            (track_outflow(sweep, along, track, cell, BELOW, block) +
             track_outflow(sweep, along, track, cell, ABOVE, block));
-  /* A face has the weights of the other axes only, and `trace` is for a cell of width 1. */
+  /* A face has the weights of the other axes only, and tracks start at node 0 of this one. The width
+   * scales `trace`, which is for a cell of width 1. */
   return sum / sqrt(axis_weight(along->axis, &grid->space->gauss, 0) * axis_width(along->axis));
 }
 
@@ -250,22 +253,26 @@ static ptrdiff_t block_cells(const FullGrid *grid) {
   return (fit / TILE_CELLS + 1) * TILE_CELLS;
 }
 
-/* Most MPI libraries move long messages only while they are being called. */
-static void nudge_messages(const Mesh *space) {
+/* Most MPI libraries move long messages only while they are being called, so call now and then. */
+static void nudge_messages(Sweep *sweep, Span block) {
+  const Team *team = sweep->grid->space->team;
+  sweep->since_nudge += (block.end - block.first) * sweep->tracks;
+  if (team->size == 1 || sweep->since_nudge < NUDGE_WORK) return;
   int unused = 0;
-  if (space->team->size > 1)
-    MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, space->team->comm, &unused, MPI_STATUS_IGNORE);
+  MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, team->comm, &unused, MPI_STATUS_IGNORE);
+  sweep->since_nudge = 0;
 }
 
 static void update_cells(Sweep *sweep, bool with_ghosts) {
   const FullGrid *grid = sweep->grid;
   const ptrdiff_t size = block_cells(grid);
-  for (ptrdiff_t first = 0; first < grid->row.end; first += size) {
-    nudge_messages(grid->space);
-    for (int cell = 0; cell < grid->space->own.count; cell++)
-      if (needs_ghosts(grid->space, cell) == with_ghosts)
-        update_block(sweep, cell, (Span){first, min_cell(first + size, grid->row.end)});
-  }
+  for (ptrdiff_t first = 0; first < grid->row.end; first += size)
+    for (int cell = 0; cell < grid->space->own.count; cell++) {
+      if (needs_ghosts(grid->space, cell) != with_ghosts) continue;
+      const Span block = {first, min_cell(first + size, grid->row.end)};
+      update_block(sweep, cell, block);
+      if (!with_ghosts) nudge_messages(sweep, block);
+    }
 }
 
 static void send_faces(const Sweep *sweep, Direction *along, Side side) {

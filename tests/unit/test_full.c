@@ -172,7 +172,10 @@ static Force sample_force(const Case *c) {
 
 static void assert_holds(const Case *c, const double *whole, double tolerance) {
   double *held = SCRATCH(double, c->own_points);
-  c->f->methods->values(c->f, (Range){0, c->space->own.count}, held);
+  const int cells = c->space->own.count, half = cells / 2;
+  c->f->methods->values(c->f, (Range){0, half}, held);
+  c->f->methods->values(c->f, (Range){half, cells - half},
+                        held + (size_t)half * c->space->nodes * c->velocity_points);
   for (int i = 0; i < c->own_points; i++) assert_near(held[i], whole[c->own_first + i], tolerance);
 }
 
@@ -223,10 +226,11 @@ static void assert_stages_agree(const Grid *grid, Flux flux, const Stage *stages
   case_destroy(c);
 }
 
+static const Stage midpoint[] = {{.out = STATE_FIRST, .source = STATE_NOW, .h = 0.01},
+                                 {.out = STATE_NOW, .source = STATE_FIRST, .h = 0.02}};
+
 static void upwind_stages_follow_the_scheme(void **unused) {
   (void)unused;
-  const Stage midpoint[] = {{.out = STATE_FIRST, .source = STATE_NOW, .h = 0.01},
-                            {.out = STATE_NOW, .source = STATE_FIRST, .h = 0.02}};
   for (int g = 0; g < GRIDS; g++) assert_stages_agree(&grids[g], FLUX_UPWIND, midpoint, 2);
 }
 
@@ -236,6 +240,13 @@ static void split_and_blended_stages_follow_the_scheme(void **unused) {
                                {.out = STATE_SECOND, .source = STATE_FIRST, .blend = 0.25, .h = 0.005},
                                {.out = STATE_NOW, .source = STATE_SECOND, .blend = 2.0 / 3, .h = 0.04 / 3}};
   for (int g = 0; g < GRIDS; g++) assert_stages_agree(&grids[g], FLUX_SPLIT, third_order, 3);
+}
+
+/* So many space cells lie between neighbours that velocity is swept in two blocks. */
+static void a_stage_in_cache_blocks_follows_the_scheme(void **unused) {
+  (void)unused;
+  const Grid wide = {0, 2, 4, {{AT_X, 1, 0, 1}, {AT_Y, 128, 0, 30}, {AT_VX, 42, -2, 3}, {AT_VY, 51, -3, 2}}};
+  assert_stages_agree(&wide, FLUX_UPWIND, midpoint, 2);
 }
 
 static void moments_and_norm_are_the_gauss_sums(void **unused) {
@@ -353,13 +364,25 @@ static void a_start_that_is_not_finite_is_refused_by_all(void **unused) {
   case_destroy(c);
 }
 
+static void the_estimate_of_memory_covers_the_states_of_any_grid(void **unused) {
+  (void)unused;
+  Case *c = case_create(&grids[2], FLUX_UPWIND);
+  Species huge = c->species;
+  huge.velocity[0].cells = huge.velocity[1].cells = 2000000000;
+  const double states = 2.0 * c->space->points * species_velocity_points(&huge, 1) * sizeof(double);
+  assert_at_most(states, full_distribution_bytes(c->space, &huge, 2));
+  case_destroy(c);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(upwind_stages_follow_the_scheme),
                                      cmocka_unit_test(split_and_blended_stages_follow_the_scheme),
+                                     cmocka_unit_test(a_stage_in_cache_blocks_follows_the_scheme),
                                      cmocka_unit_test(moments_and_norm_are_the_gauss_sums),
                                      cmocka_unit_test(a_projection_integrates_the_other_velocities),
                                      cmocka_unit_test(the_mirror_negates_every_velocity),
                                      cmocka_unit_test(files_hold_the_order_of_values),
-                                     cmocka_unit_test(a_start_that_is_not_finite_is_refused_by_all)};
+                                     cmocka_unit_test(a_start_that_is_not_finite_is_refused_by_all),
+                                     cmocka_unit_test(the_estimate_of_memory_covers_the_states_of_any_grid)};
   return RUN_TESTS(tests);
 }

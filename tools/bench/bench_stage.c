@@ -19,7 +19,8 @@ static double maxwellian(void *context, const double at[COORDINATE_COUNT]) {
 
 static const double *wave(const Mesh *space, double phase) {
   double *values = SCRATCH(double, space->points);
-  for (int point = 0; point < space->points; point++) values[point] = 0.1 * sin(space->position[0][point] + phase);
+  for (int point = 0; point < space->points; point++)
+    values[point] = 0.1 * sin(space->position[0][point] + phase);
   return values;
 }
 
@@ -33,8 +34,9 @@ static double time_stage(Distribution *f) {
     if (c < axes) flow[c] = SCRATCH(double, f->space->points);
     if ((c + 1) % 3 < axes && (c + 2) % 3 < axes) force.b[c] = wave(f->space, 3 + c);
   }
-  const Stage stages[] = {{.out = STATE_FIRST, .source = STATE_NOW, .h = 5e-5, .force = &force, .flow = flow},
-                          {.out = STATE_NOW, .source = STATE_FIRST, .h = 1e-4, .force = &force, .outflow = &outflow}};
+  const Stage stages[] = {
+      {.out = STATE_FIRST, .source = STATE_NOW, .h = 5e-5, .force = &force, .flow = flow},
+      {.out = STATE_NOW, .source = STATE_FIRST, .h = 1e-4, .force = &force, .outflow = &outflow}};
   const double start = bench_clock(f->space->team);
   for (int s = 0; s < 2; s++)
     if (f->methods->stage(f, &stages[s]) != STATUS_OK) status_abort("%s", status_message());
@@ -61,8 +63,9 @@ static void compare(Distribution *f, int repeats) {
   }
   for (int k = 0; k < 3; k++) free(array[k]);
   if (space->team->rank == 0)
-    printf("{\"stage_seconds\": %.6g, \"plain_seconds\": %.6g, \"values\": %.0f}\n", bench_median(stage, repeats),
-           bench_median(plain, repeats), velocity_points * space->cells * space->nodes);
+    printf("{\"stage_seconds\": %.6g, \"plain_seconds\": %.6g, \"values\": %.0f}\n",
+           bench_median(stage, repeats), bench_median(plain, repeats),
+           velocity_points * space->cells * space->nodes);
 }
 
 int main(int argc, char **argv) {
@@ -78,7 +81,8 @@ int main(int argc, char **argv) {
   Axis axes[3];
   for (int a = 0; a < space_axes; a++)
     axes[a] = (Axis){(Coordinate)(first + a), bench_argument(argv[4 + a], 1), 0, 4 * M_PI};
-  Species species = {.charge = 1, .mass = 1, .velocity_axes = velocity_axes, .start = {.evaluate = maxwellian}};
+  Species species = {
+      .charge = 1, .mass = 1, .velocity_axes = velocity_axes, .start = {.evaluate = maxwellian}};
   for (int a = 0; a < velocity_axes; a++)
     species.velocity[a] = (Axis){(Coordinate)(AT_VX + a), bench_argument(argv[4 + space_axes + a], 1), -6, 6};
 

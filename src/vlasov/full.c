@@ -52,44 +52,40 @@ static Status full_stage(Distribution *f, const Stage *stage) {
   return STATUS_OK;
 }
 
-/* out[point] = the integral over velocity of f times `factor`, which is [node][cell] in rows. */
-static void integrate(const FullGrid *grid, const double *factor, ptrdiff_t pitch, double *out) {
-  for (int point = 0; point < grid->space->points; point++) {
-    double sum = 0;
-    for (int node = 0; node < grid->nodes; node++)
-      sum += grid->root_weight[node] *
-             row_dot(full_grid_row(grid, STATE_NOW, point, node), factor + node * pitch, grid->row);
-    out[point] = sum / grid->space->root_weight[point];
-  }
+/* The integral over velocity of f times a factor, whose rows for the nodes are `pitch` apart. */
+static double integrate(const FullGrid *grid, int point, const double *factor, ptrdiff_t pitch) {
+  double sum = 0;
+  for (int node = 0; node < grid->nodes; node++)
+    sum += grid->root_weight[node] *
+           row_dot(full_grid_row(grid, STATE_NOW, point, node), factor + node * pitch, grid->row);
+  return sum / grid->space->root_weight[point];
 }
 
-static void integrate_density(const FullGrid *grid, double *density) {
-  SCRATCH_SCOPE;
-  double *ones = SCRATCH(double, grid->pitch);
-  for (ptrdiff_t cell = 0; cell < grid->pitch; cell++) ones[cell] = 1;
-  integrate(grid, ones, 0, density);
-}
-
-static void integrate_square(const FullGrid *grid, double *square) {
-  SCRATCH_SCOPE;
-  double *factor = SCRATCH(double, grid->nodes * grid->pitch);
-  memset(factor, 0, grid->nodes * grid->pitch * sizeof *factor);
+/* v^2, as [node][cell] in rows. */
+static const double *speed_squared(const FullGrid *grid) {
+  double *square = SCRATCH(double, grid->nodes * grid->pitch);
+  memset(square, 0, grid->nodes * grid->pitch * sizeof *square);
   for (int node = 0; node < grid->nodes; node++)
     for (int a = 0; a < grid->dimensions; a++) {
       const double *v = full_grid_velocity(grid, a, node);
       const double correction = axis_square_correction(grid->axis[a].axis, &grid->space->gauss);
       for (ptrdiff_t cell = 0; cell < grid->cells; cell++)
-        factor[node * grid->pitch + cell] += v[cell] * v[cell] + correction;
+        square[node * grid->pitch + cell] += v[cell] * v[cell] + correction;
     }
-  integrate(grid, factor, grid->pitch, square);
+  return square;
 }
 
 static void full_moments(Distribution *f, const Moments *moments) {
+  SCRATCH_SCOPE;
   const FullGrid *grid = grid_of(f);
+  const double *square = moments->square ? speed_squared(grid) : NULL;
+  double *ones = SCRATCH(double, grid->pitch);
+  for (ptrdiff_t cell = 0; cell < grid->pitch; cell++) ones[cell] = 1;
+
   const unsigned saved = denormals_off();
-  if (moments->density) integrate_density(grid, moments->density);
-  if (moments->square) integrate_square(grid, moments->square);
   for (int point = 0; point < f->space->points; point++) {
+    if (moments->density) moments->density[point] = integrate(grid, point, ones, 0);
+    if (square) moments->square[point] = integrate(grid, point, square, grid->pitch);
     for (int c = 0; c < 3; c++)
       if (moments->flow[c]) moments->flow[c][point] = 0;
     full_grid_add_flow(grid, STATE_NOW, point, grid->row, moments->flow);

@@ -1,5 +1,6 @@
 #include "io/openpmd.h"
 
+#include <stdlib.h>
 #include <time.h>
 
 #include "base/memory.h"
@@ -12,21 +13,47 @@ static int node_along(const Mesh *space, int point, int axis) {
   return point % space->nodes / space->node_stride[axis] % space->gauss.count;
 }
 
-static hid_t select_own_points(const Mesh *space) {
-  SCRATCH_SCOPE;
-  int dimensions = space->dimensions, count = space->gauss.count;
-  hsize_t size[3], *place = SCRATCH(hsize_t, (size_t)space->points * dimensions);
-  for (int a = dimensions - 1, stride = 1; a >= 0; stride *= space->axis[a--].cells) {
-    size[a] = (hsize_t)space->axis[a].cells * count;
-    for (int point = 0; point < space->points; point++) {
-      int cell = (space->own.first + point / space->nodes) / stride % space->axis[a].cells;
-      place[(size_t)point * dimensions + a] = (hsize_t)cell * count + node_along(space, point, a);
+static int cell_along(const Mesh *space, int cell, int axis) {
+  for (int a = space->dimensions - 1; a > axis; a--) cell /= space->axis[a].cells;
+  return cell % space->axis[axis].cells;
+}
+
+/* This process's cells, a row along the last axis at a time. */
+static hid_t select_own_cells(const Mesh *space) {
+  int last = space->dimensions - 1, nodes = space->gauss.count, end = space->own.first + space->own.count;
+  hsize_t size[3], first[3], count[3];
+  for (int a = 0; a <= last; a++) size[a] = (hsize_t)space->axis[a].cells * nodes;
+  hid_t selection = H5Screate_simple(space->dimensions, size, NULL);
+  H5Sselect_none(selection);
+  for (int cell = space->own.first, row = 0; cell < end; cell += row) {
+    row = min_int(end - cell, space->axis[last].cells - cell_along(space, cell, last));
+    for (int a = 0; a <= last; a++) {
+      first[a] = (hsize_t)cell_along(space, cell, a) * nodes;
+      count[a] = (hsize_t)(a == last ? row : 1) * nodes;
     }
+    H5Sselect_hyperslab(selection, H5S_SELECT_OR, first, NULL, count, NULL);
   }
-  hid_t points = H5Screate_simple(dimensions, size, NULL);
-  H5Sselect_none(points);
-  if (space->points > 0) H5Sselect_elements(points, H5S_SELECT_SET, space->points, place);
-  return points;
+  return selection;
+}
+
+static int by_place(const void *one, const void *other) {
+  int64_t difference = ((const PlacedPoint *)one)->place - ((const PlacedPoint *)other)->place;
+  return (difference > 0) - (difference < 0);
+}
+
+/* HDF5 takes the values of a selection in the order of the whole array, not cell by cell. */
+static PlacedPoint *sort_own_points(const Mesh *space) {
+  PlacedPoint *sorted = NEW(PlacedPoint, space->points);
+  for (int point = 0; point < space->points; point++) {
+    int64_t place = 0;
+    for (int a = 0; a < space->dimensions; a++) {
+      place = place * space->axis[a].cells + cell_along(space, space->own.first + point / space->nodes, a);
+      place = place * space->gauss.count + node_along(space, point, a);
+    }
+    sorted[point] = (PlacedPoint){place, point};
+  }
+  qsort(sorted, space->points, sizeof *sorted, by_place);
+  return sorted;
 }
 
 /* Each cell's polynomial at the centres of p + 1 equal parts, one axis after the other. Returns scratch. */
@@ -78,11 +105,12 @@ OpenPmd openpmd_begin(Hdf5File *file, const Mesh *space, Progress now) {
   hdf5_set_real(file, path, "time", now.time);
   hdf5_set_real(file, path, "dt", now.dt);
   hdf5_set_real(file, path, "timeUnitSI", 1);
-  return (OpenPmd){file, space, now.step, select_own_points(space)};
+  return (OpenPmd){file, space, now.step, select_own_cells(space), sort_own_points(space)};
 }
 
 void openpmd_end(OpenPmd *series) {
-  H5Sclose(series->points);
+  H5Sclose(series->selection);
+  free(series->sorted);
 }
 
 static void describe_record(const OpenPmd *series, const char *path) {
@@ -111,7 +139,10 @@ static void describe_record(const OpenPmd *series, const char *path) {
 static void add_component(const OpenPmd *series, const char *path, const double *values) {
   SCRATCH_SCOPE;
   const Mesh *space = series->space;
-  hdf5_add_array(series->file, path, series->points, at_equal_spacing(space, values));
+  const double *spaced = at_equal_spacing(space, values);
+  double *sorted = SCRATCH(double, space->points);
+  for (int i = 0; i < space->points; i++) sorted[i] = spaced[series->sorted[i].point];
+  hdf5_add_array(series->file, path, series->selection, sorted);
   hdf5_set(series->file, path, "position", H5T_NATIVE_DOUBLE, space->dimensions, (double[]){0.5, 0.5, 0.5});
   hdf5_set_real(series->file, path, "unitSI", 1);
 }

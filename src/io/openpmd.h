@@ -6,10 +6,16 @@
 #include "simulation/simulation.h"
 
 typedef struct {
+  int64_t place; /* in a mesh, in C order */
+  int point;     /* among this process's */
+} PlacedPoint;
+
+typedef struct {
   Hdf5File *file;
   const Mesh *space;
   int64_t step;
-  hid_t points; /* where this process's points lie in a mesh */
+  hid_t selection;     /* this process's part of a mesh */
+  PlacedPoint *sorted; /* its points, by place */
 } OpenPmd;
 
 OpenPmd openpmd_begin(Hdf5File *file, const Mesh *space, Progress now);

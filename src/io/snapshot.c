@@ -38,7 +38,8 @@ static void add_moments(const OpenPmd *series, const Problem *problem, Distribut
     moments.square[point] *= species->mass / 2;
     sources->density[point] += species->charge * moments.density[point];
     for (int c = 0; c < 3; c++)
-      if (moments.flow[c]) sources->flow[c][point] += species->charge * moments.flow[c][point];
+      if (sources->flow[c] && moments.flow[c])
+        sources->flow[c][point] += species->charge * moments.flow[c][point];
   }
   char name[NAME_BYTES];
   openpmd_add_scalar(series, of_species("density", species, name), moments.density);

@@ -8,8 +8,8 @@
 
 /* A long run is saved this often besides, unless that would take more than this share of its time. */
 static const double CHECKPOINT_PERIOD_SECONDS = 1800, CHECKPOINT_SHARE = 0.02;
-/* For -wall_limit: a slow disk, and the time to load the program and to leave it. */
-static const double DISK_BYTES_PER_SECOND = 1e8, EXIT_SECONDS = 0.3;
+/* For -wall_limit: a slow disk, and the time that mpirun takes to load the program and to end the job. */
+static const double DISK_BYTES_PER_SECOND = 1e8, LAUNCHER_SECONDS = 2;
 
 /* Why a step is followed by a checkpoint. Of the processes' reasons, the last in this list counts. */
 typedef enum { NO_REASON, REASON_PERIOD, REASON_WALL_LIMIT, REASON_REQUEST } Reason;
@@ -91,7 +91,8 @@ static Status stop(Run *run, const char *cause) {
 static double time_to_stop(const Run *run) {
   double writing = run->output.checkpoint_seconds;
   if (writing == 0) writing = least_state_bytes(&run->settings->problem) / DISK_BYTES_PER_SECOND;
-  return 2 * (run->longest_lap + writing) + EXIT_SECONDS + fmin(0.01 * run->settings->wall_limit, 30);
+  double limit = run->settings->wall_limit, spare = fmin(LAUNCHER_SECONDS, limit / 3) + fmin(limit / 100, 30);
+  return 2 * (run->longest_lap + writing) + spare;
 }
 
 /* The only message that the loop adds to a step. */
@@ -199,7 +200,7 @@ Status run_close(Run *run) {
   if (run->going && end(run, stop(run, "by its caller")) == STATUS_FAILED) status = outcome(run);
   if (petsc_owner == run) {
     if (run->ending == STATUS_REFUSED) settings_abandon();
-settings_end();
+    settings_end();
     petsc_owner = NULL;
   }
   output_close(&run->output);

@@ -8,6 +8,13 @@
 #include "base/partition.h"
 #include "base/random.h"
 
+const char *shared_path(const Team *team) {
+  char path[4096] = "";
+  if (team->rank == 0) strncpy(path, temporary_path(), sizeof path - 1);
+  team_broadcast(team, 0, path, sizeof path);
+  return text("%s", path);
+}
+
 int count_rows(const char *folder) {
   const char *path = text("%s/history.csv", folder);
   return file_exists(path) ? max_int(count_occurrences(file_read(path, NULL), "\n") - 1, 0) : 0;

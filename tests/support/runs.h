@@ -9,6 +9,9 @@
 /* The same with automatic steps and a row after each, until it is stopped. */
 #define ENDLESS_RUN SMALL_RUN "-dt auto -cfl 0.2 -t_end 1e9 -history_every 1e-6 "
 
+/* A temporary_path that all processes of a unit test share. Collective. */
+const char *shared_path(const Team *team);
+
 /* Waits until the child's history has this many rows. */
 void wait_for_rows(Child child, int rows);
 /* The whole rows in the folder's history, which may be missing. */

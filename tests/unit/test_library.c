@@ -1,17 +1,11 @@
 /* The public interface, as a client uses it. */
+#include <cblas.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "../support/runs.h"
 #include "ttdg.h"
-
-static const char *shared_path(const Team *team) {
-  char path[4096] = "";
-  if (team->rank == 0) strncpy(path, temporary_path(), sizeof path - 1);
-  team_broadcast(team, 0, path, sizeof path);
-  return text("%s", path);
-}
 
 static TtdgStatus create(const Team *team, const char *folder, const char *more, TtdgRun **run) {
   char *words = (char *)text("ttdg " SMALL_RUN "-solver full -t_end 0.1 %s", more);
@@ -74,10 +68,28 @@ static void runs_on_parts_of_a_communicator_agree_with_one_on_all_of_it(void **s
   MPI_Comm_free(&comm);
 }
 
+static int threads_after_start(void) {
+  ttdg_finalize();
+  openblas_set_num_threads(2);
+  ttdg_initialize();
+  return openblas_get_num_threads();
+}
+
+static void blas_gets_one_thread_unless_the_user_asks_otherwise(void **state) {
+  (void)state;
+  if (!openblas_get_parallel()) skip();
+  unsetenv("OMP_NUM_THREADS");
+  setenv("OPENBLAS_NUM_THREADS", "2", 1);
+  assert_int_equal(threads_after_start(), 2);
+  unsetenv("OPENBLAS_NUM_THREADS");
+  assert_int_equal(threads_after_start(), 1);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_run_can_be_watched_stopped_and_continued),
       cmocka_unit_test(runs_on_parts_of_a_communicator_agree_with_one_on_all_of_it),
+      cmocka_unit_test(blas_gets_one_thread_unless_the_user_asks_otherwise),
   };
   return RUN_TESTS(tests);
 }

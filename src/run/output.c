@@ -85,6 +85,9 @@ void output_close(Output *output) {
 }
 
 Status output_begin(Output *output) {
+  if (output->checkpoint_step != NO_STEP && output->history[0].last_step == NO_STEP)
+    status_warn(output->folder->team,
+                "the checkpoint has no " HISTORY_FILE " beside it: the new one starts here");
   for (int solution = 0; solution < simulation_solutions(output->simulation); solution++)
     TRY(table_begin(&output->history[solution]));
   if (compares(output)) TRY(table_begin(&output->ranks));

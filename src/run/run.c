@@ -138,6 +138,7 @@ static Status outcome(const Run *run) {
 }
 
 Status run_advance(Run *run, double time) {
+  if (run->going) status_on_abort(summarise_abort, run); /* another run may have been open since */
   while (run->going && simulation_progress(run->simulation).time * (1 + 1e-12) < time)
     end_if_over(run, lap(run));
   return outcome(run);

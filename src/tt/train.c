@@ -1,5 +1,6 @@
 #include "tt/train.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -46,4 +47,47 @@ double train_stored_values(const Train *train) {
   for (int k = 0; k < train->order; k++)
     values += (double)train->core[k].left * mode_size(train->mode[k]) * train->core[k].right;
   return values;
+}
+
+Core train_share_part(const Train *train, int k, int process) {
+  Core part = train->core[k];
+  if (process != train->team->rank)
+    part = core_new(part.left, mode_share(train->mode[k], train->team, process).count, part.right);
+  if (part.count) team_broadcast(train->team, process, part.data, core_size(part) * sizeof(double));
+  return part;
+}
+
+void train_reverse_mode(Train *train, int k) {
+  SCRATCH_SCOPE;
+  const Team *team = train->team;
+  Range own = mode_share(train->mode[k], team, team->rank);
+  Core reversed = core_new(train->core[k].left, own.count, train->core[k].right);
+  for (int process = 0; process < team->size; process++) {
+    ScratchMark mark = scratch_mark();
+    Matrix part = core_fibres(train_share_part(train, k, process));
+    int last = mode_size(train->mode[k]) - 1 - own.first - mode_share(train->mode[k], team, process).first;
+    for (int fibre = 0; fibre < part.columns; fibre++)
+      for (int i = max_int(0, last - part.rows + 1); i < min_int(own.count, last + 1); i++)
+        *matrix_at(core_fibres(reversed), i, fibre) = *matrix_at(part, last - i, fibre);
+    scratch_release(&mark);
+  }
+  train_set_core(train, k, reversed);
+}
+
+double train_core_norm(const Train *train, int k) {
+  double square = matrix_sum_of_squares(core_fibres(train->core[k]));
+  team_sum(train->team, &square, 1);
+  return sqrt(square);
+}
+
+double train_norm(const Train *train) {
+  SCRATCH_SCOPE;
+  Matrix gram = matrix_identity(1, 1);
+  for (int k = train->order - 1; k >= 0; k--) {
+    Core weighted = core_times(train->core[k], gram);
+    gram = matrix_new(weighted.left, weighted.left);
+    core_overlap(weighted, train->core[k], gram);
+    team_sum(train->team, gram.data, matrix_size(gram));
+  }
+  return sqrt(fabs(gram.data[0]));
 }

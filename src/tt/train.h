@@ -1,10 +1,9 @@
 /* A tensor train whose cores are each split over the processes along their physical index. */
 #pragma once
 
-#include <stddef.h>
-
 #include "base/partition.h"
 #include "base/team.h"
+#include "tt/core.h"
 
 enum { TT_MAX_CORES = 8 };
 
@@ -12,12 +11,6 @@ enum { TT_MAX_CORES = 8 };
 typedef struct {
   int blocks, block;
 } Mode;
-
-/* This process's part of a core. Entry (a, i, b) is data[i + count * (a + left * b)]. */
-typedef struct {
-  double *data;
-  int left, count, right;
-} Core;
 
 typedef struct {
   const Team *team;
@@ -37,14 +30,6 @@ static inline Range mode_share(Mode mode, const Team *team, int process) {
   return (Range){blocks.first * mode.block, blocks.count * mode.block};
 }
 
-static inline size_t core_size(Core core) {
-  return (size_t)core.left * core.count * core.right;
-}
-
-static inline double *core_fibre(Core core, int a, int b) {
-  return core.data + (size_t)core.count * (a + (size_t)core.left * b);
-}
-
 /* The zero tensor, with all ranks 1. */
 Train train_create(const Team *team, const Mode *modes, int order);
 void train_destroy(Train *train);
@@ -58,3 +43,16 @@ void train_copy(const Train *from, Train *to);
 
 /* The number of values in all cores, over all processes. */
 double train_stored_values(const Train *train);
+
+/* Reverses the order of the entries along one mode. Collective. */
+void train_reverse_mode(Train *train, int k);
+
+/* One process's part of core k, in scratch space on all processes. Collective. */
+Core train_share_part(const Train *train, int k, int process);
+
+/* The Frobenius norm of core k, which is the train's if the other cores are orthonormal. Collective. */
+double train_core_norm(const Train *train, int k);
+
+/* The Frobenius norm of any train. If it is a sum whose terms cancel, half the digits are lost. Collective.
+ */
+double train_norm(const Train *train);

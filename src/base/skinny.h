@@ -1,0 +1,11 @@
+/* Products with one long dimension and two short ones, which is nearly all that a train needs. dgemm spends
+ * up to half of their time packing its operands, so matrix.c sends them here. */
+#pragma once
+
+#include "base/matrix.h"
+
+bool skinny_suits(int long_side, int short_side, int other_short_side);
+
+/* As matrix_multiply and matrix_multiply_transposed. */
+void skinny_multiply(Matrix a, Matrix b, Update update, Matrix c);
+void skinny_multiply_transposed(Matrix a, Matrix b, Update update, Matrix c);

@@ -1,0 +1,86 @@
+#include "tt/bond.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "base/partition.h"
+#include "base/qr.h"
+
+/* Moments below this, relative to the norm, are round-off. */
+static const double MOMENT_FLOOR = 2e-15;
+
+static double tail(const double *values, int first, int count) {
+  double sum = 0;
+  for (int i = count - 1; i >= first; i--) sum += values[i] * values[i];
+  return sqrt(sum);
+}
+
+static int rank_for(const double *values, int count, double error) {
+  double sum = 0;
+  while (count > 0 && (sum += values[count - 1] * values[count - 1]) <= error * error) count--;
+  return count;
+}
+
+/* Orthonormal columns that span `moments` down to round-off, and `a` to within the error. */
+static Matrix kept_range(Matrix a, Matrix moments, BondLimits limits, BondCut *cut) {
+  double *values = SCRATCH(double, a.rows);
+  Matrix basis = matrix_left_singular(matrix_clone(moments), true, values);
+  int exact = 0;
+  while (exact < min_int(a.rows, moments.columns) && values[exact] > MOMENT_FLOOR * limits.norm) exact++;
+
+  Matrix others = matrix_columns(basis, exact, a.rows - exact);
+  Matrix singular = matrix_left_singular(exact ? matrix_inner(others, a) : matrix_clone(a), false, values);
+  int rank = max_int(1, exact + rank_for(values, singular.columns, limits.error));
+  if (limits.max_rank && rank > limits.max_rank) {
+    cut->capped = true;
+    /* Moments, some of them tiny, must not crowd out the tensor itself. */
+    if (2 * exact > limits.max_rank) return kept_range(a, matrix_columns(moments, 0, 0), limits, cut);
+    rank = limits.max_rank;
+  }
+  cut->error = tail(values, rank - exact, singular.columns);
+
+  if (exact == 0) return matrix_columns(singular, 0, rank);
+  Matrix range = matrix_new(a.rows, rank);
+  matrix_copy(matrix_columns(basis, 0, exact), matrix_columns(range, 0, exact));
+  matrix_multiply(others, matrix_columns(singular, 0, rank - exact), SET,
+                  matrix_columns(range, exact, rank - exact));
+  return range;
+}
+
+static BondCut decide(const Bond *bond, BondLimits limits) {
+  BondCut cut = {0};
+  if (bond->right_moments.columns) { /* they are functions of the left side, so project that side */
+    Matrix left = kept_range(matrix_transpose(bond->matrix), bond->right_moments, limits, &cut);
+    Qr qr = qr_factor(matrix_product(bond->matrix, left));
+    cut.frame = matrix_new(qr.rows, qr.r.rows);
+    qr_apply(&qr, matrix_identity(qr.r.rows, qr.r.rows), cut.frame);
+    cut.carry = matrix_product(left, matrix_transpose(qr.r));
+  } else {
+    cut.frame = kept_range(bond->matrix, matrix_product(bond->matrix, bond->left_moments), limits, &cut);
+    cut.carry = matrix_inner(bond->matrix, cut.frame);
+  }
+  return cut;
+}
+
+BondCut bond_cut(const Team *team, const Bond *bond, BondLimits limits) {
+  if (team->size == 1) return decide(bond, limits);
+
+  /* One message: the rank, the error and the cap, then room for the frame above the carry. */
+  enum { RANK, ERROR, CAPPED, HEADER };
+  int right = bond->matrix.rows, left = bond->matrix.columns;
+  Matrix message = matrix_zeros(HEADER + (right + left) * right, 1);
+  Matrix both = matrix_view(message.data + HEADER, right + left, right);
+  if (team->rank == 0) {
+    BondCut cut = decide(bond, limits);
+    message.data[RANK] = cut.frame.columns;
+    message.data[ERROR] = cut.error;
+    message.data[CAPPED] = cut.capped;
+    matrix_copy(cut.frame, matrix_rows(both, 0, right));
+    matrix_copy(cut.carry, matrix_rows(both, right, left));
+  }
+  team_broadcast(team, 0, message.data, matrix_size(message) * sizeof(double));
+  both.columns = (int)message.data[RANK];
+  return (BondCut){matrix_rows(both, 0, right), matrix_rows(both, right, left), message.data[ERROR],
+                   message.data[CAPPED] != 0};
+}

@@ -1,0 +1,170 @@
+#include "tt/project.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "base/random.h"
+#include "tt/tsqr.h"
+
+/* The last random columns of a bond judge the frame of all columns before them. They join the frame too, so
+ * a miss of low rank, which so few would measure badly, is not missed at all. */
+enum { JUDGES = 2 };
+
+/* The part of a bond's allowed error that its sketch may miss, and the least that round-off lets it see. */
+static const double SKETCH_SHARE = 0.5, ROUND_OFF = 2e-14;
+
+typedef struct {
+  const Sum *sum;
+  const Train *guess;
+  const KeptMoments *kept;
+  const Sketch *sketch;
+  uint64_t key;
+  /* Core k of the sum, times the tests to its right. Their columns are the guess's frame, the products of
+   * polynomials, and the random ones. */
+  Core tested[TT_MAX_CORES];
+  /* [bond]: what the frame missed, and what it would have with one spare column fewer. */
+  double missed[TT_MAX_CORES], missed_if_narrower[TT_MAX_CORES];
+} Sweep;
+
+static int random_count(const Sweep *sweep, int bond) {
+  return JUDGES + sweep->sketch->spare[bond];
+}
+
+/* A random column is a product of one random vector for each core, so it must pass every bond on its way. */
+static int random_carried(const Sweep *sweep, int bond) {
+  int count = 0;
+  for (int k = 1; k <= bond; k++) count = max_int(count, random_count(sweep, k));
+  return count;
+}
+
+static Matrix random_vectors(const Sweep *sweep, int k, int count) {
+  const Train *train = sweep->guess;
+  Range own = mode_share(train->mode[k], train->team, train->team->rank);
+  Matrix vectors = matrix_new(own.count, count);
+  for (int c = 0; c < count; c++) {
+    uint64_t key = random_key(random_key(sweep->key, k), c);
+    for (int i = 0; i < own.count; i++) *matrix_at(vectors, i, c) = random_centred(key, own.first + i);
+  }
+  return vectors;
+}
+
+/* The sum's cores from k on, contracted with the tests of the bond before k: (stacked index, test). */
+static Matrix test_right_side(const Sweep *sweep, int k) {
+  int last = sweep->guess->order - 1;
+  Core x = sweep->tested[k], guess = sweep->guess->core[k];
+  int products = moments_count(sweep->kept, k, last), randoms = random_carried(sweep, k);
+  int products_after = k < last ? moments_count(sweep->kept, k + 1, last) : 0;
+  Matrix out = matrix_new(x.left, guess.left + products + randoms);
+
+  SCRATCH_SCOPE;
+  Matrix vectors = random_vectors(sweep, k, randoms);
+  if (k == last) { /* each test is one vector: a single product takes them all */
+    Matrix tests = matrix_new(x.count, out.columns);
+    matrix_copy(core_slice(guess, 0), tests);
+    if (products) matrix_copy(sweep->kept->polynomials[k], matrix_columns(tests, guess.left, products));
+    matrix_copy(vectors, matrix_columns(tests, guess.left + products, randoms));
+    matrix_multiply_transposed(core_slice(x, 0), tests, SET, out);
+  } else {
+    core_overlap(core_columns(x, 0, guess.right), guess, matrix_columns(out, 0, guess.left));
+    if (products)
+      moments_extend(core_columns(x, guess.right, products_after), sweep->kept->polynomials[k], last - k,
+                     matrix_columns(out, guess.left, products));
+    for (int c = 0; c < randoms; c++)
+      matrix_multiply_transposed(core_slice(x, guess.right + products_after + c),
+                                 matrix_columns(vectors, c, 1), SET,
+                                 matrix_columns(out, guess.left + products + c, 1));
+  }
+  team_sum(sweep->guess->team, out.data, matrix_size(out));
+  return out;
+}
+
+/* The RMS length that the sketch's columns from `first` on keep, once those before them are projected out. */
+static double miss_before(Matrix r, int first) {
+  int samples = r.columns - first;
+  return sqrt(matrix_sum_of_squares(matrix_columns(matrix_rows(r, first, r.rows - first), first, samples)) /
+              samples);
+}
+
+/* Sets core k of `out` to the new frame. `left` holds the sum's earlier cores in the frame so far, as
+ * (stacked index, frame), and `polynomials` the left side's in that frame; they move on to the next bond. */
+static void find_frame(Sweep *sweep, int k, Matrix *left, Matrix *polynomials, Train *out) {
+  const Sum *sum = sweep->sum;
+  Core x = sweep->tested[k];
+  int own =
+      moments_count(sweep->kept, 0, k); /* a left side with moments: the frame must span its polynomials */
+  int tests = x.right - random_carried(sweep, k + 1) + random_count(sweep, k + 1);
+  double rows = (double)left->columns * mode_size(out->mode[k]);
+  int rank = (int)fmin(rows, own + tests);
+  Matrix next_left = matrix_new(sum->width[k + 1], rank), next_polynomials = matrix_new(rank, own);
+
+  SCRATCH_SCOPE;
+  Core sketch = core_new(left->columns, x.count, own + tests);
+  if (own) moments_spread(*polynomials, sweep->kept->polynomials[k], k, sketch);
+  core_multiply_left(*left, core_columns(x, 0, tests), core_columns(sketch, own, tests));
+  Tsqr qr = tsqr_factor(out->team, core_matrix(sketch), rows);
+  Core frame = train_resize(out, k, sketch.left, rank);
+  tsqr_apply(&qr, matrix_identity(rank, rank), core_matrix(frame));
+  matrix_copy(matrix_columns(qr.r, 0, own), next_polynomials);
+  sweep->missed[k + 1] = rows <= sketch.right ? 0 : miss_before(qr.r, sketch.right - JUDGES);
+  sweep->missed_if_narrower[k + 1] = rows < sketch.right ? 0 : miss_before(qr.r, sketch.right - JUDGES - 1);
+
+  if (k > 0) {
+    Core spread = core_new(left->rows, x.count, rank);
+    core_multiply_left(matrix_transpose(*left), frame, spread);
+    frame = spread;
+  }
+  sum_core_against(sum, k, frame, next_left);
+  team_sum(out->team, next_left.data, matrix_size(next_left));
+  *left = next_left;
+  *polynomials = next_polynomials;
+}
+
+static void run_sweep(Sweep *sweep, Train *out) {
+  SCRATCH_SCOPE;
+  int last = out->order - 1;
+  Matrix right = matrix_identity(1, 1), left = right, polynomials = right;
+  for (int k = last; k >= 0; k--) {
+    sweep->tested[k] = sum_core_times(sweep->sum, k, right);
+    if (k > 0) right = test_right_side(sweep, k);
+  }
+  for (int k = 0; k < last; k++) find_frame(sweep, k, &left, &polynomials, out);
+  core_multiply_left(left, sweep->tested[last], train_resize(out, last, left.columns, 1));
+}
+
+/* Widens the sketch where it missed more than `allowed` and says so; narrows it where it found nothing. */
+static bool adapt(const Sweep *sweep, double allowed, int max_rank, Sketch *sketch) {
+  bool widened = false;
+  for (int k = 1; k < sweep->guess->order; k++) {
+    int *spare = &sketch->spare[k];
+    if (sweep->missed[k] > allowed && !(max_rank && *spare >= max_rank)) {
+      *spare += 2 + *spare / 2;
+      widened = true;
+    } else if (*spare > 0 && sweep->missed_if_narrower[k] < allowed / 4) {
+      --*spare;
+    }
+  }
+  return widened;
+}
+
+double tt_project(const Sum *sum, const Train *guess, Truncation truncation, uint64_t key, Sketch *sketch,
+                  Train *out) {
+  Sweep sweep = {.sum = sum, .guess = guess, .kept = truncation.moments, .sketch = sketch, .key = key};
+  double share = fmax(SKETCH_SHARE * truncation.tolerance / sqrt(max_int(out->order - 1, 1)), ROUND_OFF),
+         norm = 0;
+  Sketch next = *sketch;
+  bool widened = true;
+  while (widened) {
+    for (int k = 1; k < out->order; k++) sketch->spare[k] = max_int(sketch->spare[k], next.spare[k]);
+    next = *sketch;
+    run_sweep(&sweep, out);
+    norm = train_core_norm(out, out->order - 1);
+    widened = adapt(&sweep, share * norm, truncation.max_rank, &next);
+    team_broadcast(out->team, 0, &widened, sizeof widened);
+  }
+  *sketch = next;
+
+  double missed = 0;
+  for (int k = 1; k < out->order; k++) missed = hypot(missed, sweep.missed[k]);
+  return missed > 0 ? missed / norm : 0;
+}

@@ -1,0 +1,28 @@
+/* TT-SVD rounding. Every function is collective. */
+#pragma once
+
+#include "tt/moments.h"
+#include "tt/sum.h"
+
+typedef struct {
+  double tolerance;           /* on the Frobenius error, relative to the train's norm */
+  int max_rank;               /* 0 for none; it outranks the tolerance and the moments */
+  const KeptMoments *moments; /* kept to round-off at each bond with a side that has them; may be NULL */
+} Truncation;
+
+typedef struct {
+  double norm;  /* before truncation; not finite if the train was not */
+  double error; /* relative to it */
+  bool capped;  /* max_rank bound somewhere */
+} Truncated;
+
+/* Rounds the train in place, and leaves it right-orthonormal. */
+Truncated tt_round(Train *train, Truncation truncation);
+
+/* The two halves of that: the first leaves the train left-orthonormal, and the second needs it so. */
+void tt_orthonormalise(Train *train);
+Truncated tt_truncate(Train *train, Truncation truncation);
+
+/* The first half for a whole sum, exactly: its cost is cubic in the summed ranks. `out` must hold none of the
+ * sum's cores. */
+void tt_orthonormalise_sum(const Sum *sum, Train *out);

@@ -1,0 +1,125 @@
+#include "vlasov/operand.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+
+Applied *applied_new(int pieces) {
+  Applied *applied = SCRATCH(Applied, 1);
+  *applied = (Applied){pieces, SCRATCH(Piece, pieces)};
+  return applied;
+}
+
+const Factor *factor_new(const Core *core, const double *diagonal, double scale) {
+  Factor *factor = SCRATCH(Factor, 1);
+  *factor = (Factor){core, diagonal, scale};
+  return factor;
+}
+
+static const Applied *one_piece(const Factor *cell, const Factor *node) {
+  Applied *applied = applied_new(1);
+  applied->piece[0] = (Piece){cell, node};
+  return applied;
+}
+
+Operand operand_create(const Layout *layout, const Train *train) {
+  Operand operand = {.layout = layout, .train = train};
+  for (int k = 0; k < train->order; k++) operand.plain[k] = factor_new(&train->core[k], NULL, 1);
+  for (int d = 0; d < layout->directions; d++) {
+    const Direction *direction = &layout->direction[d];
+    int node_core = direction->node_core, nodes = direction->mesh->nodes;
+    operand.identity[d] = one_piece(operand.plain[direction->cell_core],
+                                    node_core == NO_CORE ? NULL : operand.plain[node_core]);
+    if (node_core == NO_CORE) continue;
+    Matrix units = matrix_identity(nodes, nodes);
+    operand.at_node[d] = SCRATCH(Factor, nodes);
+    for (int j = 0; j < nodes; j++)
+      operand.at_node[d][j] = (Factor){&train->core[node_core], matrix_at(units, 0, j), 1};
+  }
+  return operand;
+}
+
+const Applied *operand_multiply(const Operand *operand, int direction, double scale, const double *values) {
+  const Mesh *mesh = operand->layout->direction[direction].mesh;
+  Piece plain = operand->identity[direction]->piece[0];
+  if (!plain.node || !values) return one_piece(factor_new(plain.cell->core, values, scale), plain.node);
+
+  Matrix by_node = matrix_transpose(matrix_view((double *)values, mesh->nodes, mesh->own.count));
+  Applied *applied = applied_new(mesh->nodes);
+  for (int j = 0; j < mesh->nodes; j++)
+    applied->piece[j] = (Piece){factor_new(plain.cell->core, matrix_at(by_node, 0, j), scale),
+                                &operand->at_node[direction][j]};
+  return applied;
+}
+
+/* out[s] = the core with stencil s applied along its index. */
+static void apply(const Mesh *mesh, int axis, const Stencil *stencils, int count, Core core, double scale,
+                  const Factor *out[]) {
+  Core *cores = SCRATCH(Core, count);
+  double **data = SCRATCH(double *, count);
+  for (int s = 0; s < count; s++) {
+    cores[s] = core_new(core.left, core.count, core.right);
+    data[s] = cores[s].data;
+    out[s] = factor_new(&cores[s], NULL, scale);
+  }
+  mesh_apply(mesh, axis, stencils, count, core.data, core.left * core.right, data);
+}
+
+/* A stencil is I x (own + below + above) + (shift from below - I) x below + (shift from above - I) x above.
+ * On a smooth function these pieces cancel far less than the three blocks would. */
+static const Applied *split_stencil(const Operand *operand, int d, int axis, const Stencil *stencil,
+                                    const Factor *const differences[2], double scale) {
+  const Direction *direction = &operand->layout->direction[d];
+  Stencil blocks[3] = {{.count = stencil->count}, {.count = stencil->count}, {.count = stencil->count}};
+  for (int i = 0; i < stencil->count; i++)
+    for (int j = 0; j < stencil->count; j++) {
+      blocks[BELOW].own[i][j] = stencil->next[BELOW][i][j];
+      blocks[ABOVE].own[i][j] = stencil->next[ABOVE][i][j];
+      blocks[2].own[i][j] = stencil->own[i][j] + stencil->next[BELOW][i][j] + stencil->next[ABOVE][i][j];
+    }
+  const Factor *nodes[3];
+  apply(direction->nodes, axis, blocks, 3, operand->train->core[direction->node_core], scale, nodes);
+  Applied *applied = applied_new(3);
+  for (int p = 0; p < 3; p++)
+    applied->piece[p] = (Piece){p < 2 ? differences[p] : operand->plain[direction->cell_core], nodes[p]};
+  return applied;
+}
+
+Upwind operand_upwind(const Operand *operand, int direction, int axis, double scale) {
+  const Direction *along = &operand->layout->direction[direction];
+  const Mesh *mesh = along->mesh;
+  Core core = operand->train->core[along->cell_core];
+  Stencil stencils[2] = {stencil_central(&mesh->axis[axis], &mesh->gauss),
+                         stencil_dissipative(&mesh->axis[axis], &mesh->gauss)};
+  const Factor *factors[2];
+  if (along->node_core == NO_CORE) {
+    apply(mesh, axis, stencils, 2, core, scale, factors);
+    return (Upwind){one_piece(factors[0], NULL), one_piece(factors[1], NULL)};
+  }
+  static const Stencil differences[2] = {{1, .own = {{-1}}, .next[BELOW] = {{1}}},
+                                         {1, .own = {{-1}}, .next[ABOVE] = {{1}}}};
+  apply(along->cells, axis, differences, 2, core, 1, factors);
+  return (Upwind){split_stencil(operand, direction, axis, &stencils[0], factors, scale),
+                  split_stencil(operand, direction, axis, &stencils[1], factors, scale)};
+}
+
+/* Adds a term for each choice of one piece in each direction from `d` on. */
+static void add_pieces(const Operand *operand, const Product *product, int d, const Factor *factors[],
+                       Sum *sum) {
+  if (d == operand->layout->directions) {
+    sum_add(sum, factors);
+    return;
+  }
+  const Direction *direction = &operand->layout->direction[d];
+  const Applied *applied = product->along[d] ? product->along[d] : operand->identity[d];
+  for (int p = 0; p < applied->pieces; p++) {
+    factors[direction->cell_core] = applied->piece[p].cell;
+    if (direction->node_core != NO_CORE) factors[direction->node_core] = applied->piece[p].node;
+    add_pieces(operand, product, d + 1, factors, sum);
+  }
+}
+
+void operand_add(const Operand *operand, Product product, Sum *sum) {
+  const Factor *factors[TT_MAX_CORES] = {0};
+  add_pieces(operand, &product, 0, factors, sum);
+}

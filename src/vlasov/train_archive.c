@@ -1,0 +1,134 @@
+/* Saving and loading a train, with all that its next stage depends on. docs/files.md gives the format. */
+#include <math.h>
+#include <stdio.h>
+
+#include "base/memory.h"
+#include "vlasov/train_private.h"
+
+/* Where each number stands in the array "sketch". */
+enum { STAGES, CAPPED_ERROR, RELATIVE_COST, ROUGHNESS, SPARE = ROUGHNESS + 4, SKETCH_LENGTH = SPARE + 8 };
+_Static_assert(MAX_DIRECTIONS == 4 && TT_MAX_CORES == 8 && CROSS_MAX_CORES == 4,
+               "these sizes are in the file format");
+
+/* "pivots_A" holds the number of pivots at each bond, then the indices of each pivot. */
+enum { PIVOT_LENGTH = CROSS_MAX_CORES, MOST_PIVOTS = 1 << 20, MOST_RANK = 1 << 15 };
+
+typedef struct {
+  char text[32];
+} Name;
+
+static Name numbered(const char *stem, int number) {
+  Name name;
+  snprintf(name.text, sizeof name.text, "%s_%d", stem, number);
+  return name;
+}
+
+static Slab core_slab(const Train *train, int k) {
+  Range own = mode_share(train->mode[k], train->team, train->team->rank);
+  return (Slab){
+      3, {train->core[k].right, train->core[k].left, mode_size(train->mode[k])}, 2, own.first, own.count};
+}
+
+static Status damaged(const char *name) {
+  return status_error(STATUS_REFUSED, "its array %s does not belong to a train on this grid", name);
+}
+
+static bool is_count(double value, double limit) {
+  return value >= 0 && value < limit && value == floor(value);
+}
+
+static Status save_pivots(const Pivots *pivots, const char *name, Archive *archive) {
+  SCRATCH_SCOPE;
+  size_t length = PIVOT_LENGTH;
+  for (int bond = 0; bond < CROSS_MAX_CORES; bond++) length += (size_t)PIVOT_LENGTH * pivots->count[bond];
+  double *values = SCRATCH(double, length), *next = values + PIVOT_LENGTH;
+  for (int bond = 0; bond < CROSS_MAX_CORES; bond++) {
+    values[bond] = pivots->count[bond];
+    for (int n = 0; n < pivots->count[bond]; n++)
+      for (int k = 0; k < PIVOT_LENGTH; k++) *next++ = pivots->entry[bond][n].index[k];
+  }
+  Slab slab = slab_whole((int64_t)length);
+  return archive->put(archive, name, &slab, values);
+}
+
+static Status load_pivots(Magnitude *magnitude, const char *name, Archive *archive) {
+  SCRATCH_SCOPE;
+  const Train *train = &magnitude->train;
+  Slab slab = {0};
+  TRY(archive->measure(archive, name, &slab));
+  if (slab.size[0] < PIVOT_LENGTH || slab.size[0] > MOST_PIVOTS) return damaged(name);
+  slab = slab_whole(slab.size[0]);
+  double *values = SCRATCH(double, slab.size[0]), *next = values + PIVOT_LENGTH;
+  TRY(archive->get(archive, name, &slab, values));
+
+  pivots_destroy(&magnitude->pivots);
+  for (int bond = 0; bond < train->order - 1; bond++) {
+    int64_t left = (values + slab.size[0] - next) / PIVOT_LENGTH;
+    if (!is_count(values[bond], (double)left + 1)) return damaged(name);
+    for (int n = 0; n < (int)values[bond]; n++, next += PIVOT_LENGTH) {
+      Entry entry = {0};
+      for (int k = 0; k < train->order; k++) {
+        if (!is_count(next[k], mode_size(train->mode[k]))) return damaged(name);
+        entry.index[k] = (int)next[k];
+      }
+      pivots_append(&magnitude->pivots, bond, entry);
+    }
+  }
+  return STATUS_OK;
+}
+
+static Status save_experience(const Experience *experience, Archive *archive) {
+  double values[SKETCH_LENGTH] = {(double)experience->stages, experience->capped_error,
+                                  experience->relative_cost};
+  for (int d = 0; d < MAX_DIRECTIONS; d++) values[ROUGHNESS + d] = experience->roughness[d];
+  for (int k = 0; k < TT_MAX_CORES; k++) values[SPARE + k] = experience->sketch.spare[k];
+  Slab slab = slab_whole(SKETCH_LENGTH);
+  return archive->put(archive, "sketch", &slab, values);
+}
+
+static Status load_experience(Experience *experience, Archive *archive) {
+  double values[SKETCH_LENGTH];
+  Slab slab = slab_whole(SKETCH_LENGTH);
+  TRY(archive->get(archive, "sketch", &slab, values));
+  if (!is_count(values[STAGES], 0x1p53)) return damaged("sketch");
+  experience->stages = (int64_t)values[STAGES];
+  experience->capped_error = values[CAPPED_ERROR];
+  experience->relative_cost = values[RELATIVE_COST];
+  for (int d = 0; d < MAX_DIRECTIONS; d++) experience->roughness[d] = values[ROUGHNESS + d];
+  for (int k = 0; k < TT_MAX_CORES; k++) {
+    if (!is_count(values[SPARE + k], MOST_RANK)) return damaged("sketch");
+    experience->sketch.spare[k] = (int)values[SPARE + k];
+  }
+  return STATUS_OK;
+}
+
+static Status load_core(Train *train, int k, Archive *archive) {
+  Name name = numbered("core", k);
+  Slab slab = {0};
+  TRY(archive->measure(archive, name.text, &slab));
+  int64_t right = slab.size[0], left = k ? train->core[k - 1].right : 1;
+  if (right < 1 || right > (k == train->order - 1 ? 1 : MOST_RANK)) return damaged(name.text);
+  Core core = train_resize(train, k, (int)left, (int)right);
+  slab = core_slab(train, k);
+  return archive->get(archive, name.text, &slab, core.data);
+}
+
+Status train_save(Distribution *f, Archive *archive) {
+  const TrainDistribution *self = as_train(f);
+  const Train *train = &self->state[STATE_NOW];
+  for (int k = 0; k < train->order; k++) {
+    Slab slab = core_slab(train, k);
+    TRY(archive->put(archive, numbered("core", k).text, &slab, train->core[k].data));
+  }
+  for (int d = 1; d < self->layout.directions; d++)
+    TRY(save_pivots(&self->velocity[d].magnitude.pivots, numbered("pivots", d - 1).text, archive));
+  return save_experience(&self->experience, archive);
+}
+
+Status train_load(Distribution *f, Archive *archive) {
+  TrainDistribution *self = as_train(f);
+  for (int k = 0; k < self->layout.cores; k++) TRY(load_core(&self->state[STATE_NOW], k, archive));
+  for (int d = 1; d < self->layout.directions; d++)
+    TRY(load_pivots(&self->velocity[d].magnitude, numbered("pivots", d - 1).text, archive));
+  return load_experience(&self->experience, archive);
+}

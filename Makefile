@@ -142,11 +142,12 @@ reproduce: all ## redo the paper's tables and figures; QUICK=1 takes minutes, PA
 
 # ---- Installation
 
-BINDIR = $(call quote,$(DESTDIR)$(PREFIX)/bin)
-LIBDIR = $(call quote,$(DESTDIR)$(PREFIX)/lib)
-INCLUDEDIR = $(call quote,$(DESTDIR)$(PREFIX)/include)
-DATADIR = $(call quote,$(DESTDIR)$(PREFIX)/share/ttdg)
-DATA = README.md $(wildcard docs/*.* docs/images/* inputs/* tools/ttdg_tools/*.py tools/ttdg_tools/*/*.py) \
+installed = $(call quote,$(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX)/$1))
+BINDIR = $(call installed,bin)
+LIBDIR = $(call installed,lib)
+INCLUDEDIR = $(call installed,include)
+DATADIR = $(call installed,share/ttdg)
+DATA = $(wildcard README.md docs/*.* docs/images/* inputs/* tools/ttdg_tools/*.py tools/ttdg_tools/*/*.py) \
        $(filter-out %/site.sh,$(wildcard jobscripts/*))
 
 # It finds the prefix from its own place, so an installation can be moved. ttdg.h includes mpi.h.

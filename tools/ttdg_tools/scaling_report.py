@@ -136,4 +136,5 @@ def draw_phases(panel: Axes, rows: list[Row], phases: list[str]) -> None:
         below = [bottom + height for bottom, height in zip(below, heights)]
     panel.set(xlabel="processes", ylabel="milliseconds a step", title="measured time in each phase")
     panel.grid(False)
+    panel.set_ylim(0, 1.05 * max(below))
     panel.legend(loc="center left", bbox_to_anchor=(1, 0.5))

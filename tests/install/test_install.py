@@ -77,7 +77,7 @@ def test_the_example_builds_against_it(prefix, tmp_path):
     call("cc", prefix / "share/ttdg/docs/example.c", *flags, "-o", "example", cwd=tmp_path)
     call("mpirun", "-n", "2", "./example", cwd=tmp_path)
     # It ends when the wave's energy, which falls as exp(-2 * 0.1534 t), is down to a thousandth.
-    assert 0 < json.loads((tmp_path / "runs/example/summary.json").read_text())["time"] < 30
+    assert 20 < json.loads((tmp_path / "runs/example/summary.json").read_text())["time"] < 30
 
 
 def test_the_library_exports_its_header_and_nothing_else(prefix):

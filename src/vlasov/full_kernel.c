@@ -7,47 +7,40 @@
 #include <immintrin.h>
 #endif
 
-#define INLINE static inline __attribute__((always_inline))
+#include "base/simd.h"
 
-#ifdef __AVX2__
-enum { LANES = 4 };
-#else
-enum { LANES = 2 };
-#endif
-enum { ALL_LANES = (1 << LANES) - 1 };
+enum { ALL_LANES = (1 << SIMD_LANES) - 1 };
 
-typedef double Vector __attribute__((vector_size(LANES * sizeof(double)), aligned(sizeof(double))));
-typedef int64_t Mask __attribute__((vector_size(LANES * sizeof(double)), aligned(sizeof(double))));
+typedef int64_t Mask __attribute__((vector_size(sizeof(Simd))));
 
-INLINE Vector load(const double *from) {
-  return *(const Vector *)from;
+KERNEL Simd masked(Simd value, Mask keep) {
+  return (Simd)((Mask)value & keep);
 }
 
-INLINE void store(double *to, Vector value) {
-  *(Vector *)to = value;
-}
-
-INLINE Vector masked(Vector value, Mask keep) {
-  return (Vector)((Mask)value & keep);
-}
-
-INLINE Vector positive_part(Vector value) {
+KERNEL Simd positive_part(Simd value) {
   return masked(value, (Mask)(value > 0));
 }
 
-INLINE Mask load_mask(const int8_t *from) {
-#ifdef __AVX2__
+/* Compilers do not find the single instructions for the next two by themselves. */
+KERNEL Mask load_mask(const int8_t *from) {
+#if defined(__AVX512F__)
+  return (Mask)_mm512_cvtepi8_epi64(_mm_loadl_epi64((const __m128i *)from));
+#elif defined(__AVX2__)
   int32_t bytes = 0;
   memcpy(&bytes, from, sizeof bytes);
   return (Mask)_mm256_cvtepi8_epi64(_mm_cvtsi32_si128(bytes));
 #else
-  return (Mask){from[0], from[1]};
+  Mask mask = {0};
+  for (int lane = 0; lane < SIMD_LANES; lane++) mask[lane] = from[lane] ? -1 : 0;
+  return mask;
 #endif
 }
 
-/* One bit a lane. */
-INLINE int sign_bits(Vector value) {
-#ifdef __AVX2__
+/* One bit for each lane that is negative. A zero may count as either. */
+KERNEL int sign_bits(Simd value) {
+#if defined(__AVX512F__)
+  return _mm512_cmp_pd_mask(value, _mm512_setzero_pd(), _CMP_LT_OQ);
+#elif defined(__AVX__)
   return _mm256_movemask_pd(value);
 #else
   return (value[0] < 0) | (value[1] < 0) << 1;
@@ -72,63 +65,64 @@ typedef struct {
   bool space; /* the speed is its first slope's term alone, and every cell has both neighbours */
 } Shape;
 
-INLINE Vector speed_at(Shape shape, const Speed *speed, ptrdiff_t cell) {
-  if (shape.space) return speed->slope[0] * load(speed->velocity[0] + cell);
-  return speed->constant + speed->slope[0] * load(speed->velocity[0] + cell) +
-         speed->slope[1] * load(speed->velocity[1] + cell);
+KERNEL Simd speed_at(Shape shape, const Speed *speed, ptrdiff_t cell) {
+  if (shape.space) return speed->slope[0] * simd_load(speed->velocity[0] + cell);
+  return speed->constant + speed->slope[0] * simd_load(speed->velocity[0] + cell) +
+         speed->slope[1] * simd_load(speed->velocity[1] + cell);
 }
 
-/* out = base + the flow from one side, in the LANES cells from `cell`, at a speed of that flow's sign. */
-INLINE void carry(Shape shape, Side side, const Upwind *upwind, const Line *line, const double *base,
-                  ptrdiff_t cell, Vector speed) {
+/* out = base + the flow from one side, in one vector of cells, at a speed of that flow's sign. */
+KERNEL void carry(Shape shape, Side side, const Upwind *upwind, const Line *line, const double *base,
+                  ptrdiff_t cell, Simd speed) {
   const int n = shape.n;
   const Inlet *inlet = &line->inlet[side];
-  Vector face = upwind->trace[0] * load(inlet->rows + node_from(side, n, 0) * inlet->stride + cell);
+  Simd face = upwind->trace[0] * simd_load(inlet->rows + node_from(side, n, 0) * inlet->stride + cell);
   for (int j = 1; j < n; j++)
-    face += upwind->trace[j] * load(inlet->rows + node_from(side, n, j) * inlet->stride + cell);
+    face += upwind->trace[j] * simd_load(inlet->rows + node_from(side, n, j) * inlet->stride + cell);
   if (!shape.space) face = masked(face, load_mask(inlet->open + cell));
 
-  Vector f[MAX_NODES];
-  for (int j = 0; j < n; j++) f[j] = load(line->rows + node_from(side, n, j) * line->stride + cell);
+  Simd f[MAX_NODES];
+  for (int j = 0; j < n; j++) f[j] = simd_load(line->rows + node_from(side, n, j) * line->stride + cell);
   for (int i = 0; i < n; i++) {
     const ptrdiff_t at = node_from(side, n, i) * line->stride + cell;
-    Vector rate = upwind->own[i][0] * f[0];
+    Simd rate = upwind->own[i][0] * f[0];
     for (int j = 1; j < n; j++) rate += upwind->own[i][j] * f[j];
     rate += upwind->lift[i] * face;
-    store(line->out + at, side == BELOW ? load(base + at) + speed * rate : load(base + at) - speed * rate);
+    simd_store(line->out + at,
+               side == BELOW ? simd_load(base + at) + speed * rate : simd_load(base + at) - speed * rate);
     __builtin_prefetch(line->ahead + at, 0, 2);
   }
 }
 
-INLINE const double *line_base(Shape shape, const Line *line) {
+KERNEL const double *line_base(Shape shape, const Line *line) {
   return shape.space ? line->base : line->out;
 }
 
 /* Nearly always all lanes flow from one side. Goes on while they do, and returns where that ends. */
-INLINE ptrdiff_t carry_one_way(Shape shape, Side side, const Upwind *upwind, const Line *line, Span span) {
+KERNEL ptrdiff_t carry_one_way(Shape shape, Side side, const Upwind *upwind, const Line *line, Span span) {
   ptrdiff_t cell = span.first;
-  for (; cell < span.end; cell += LANES) {
-    const Vector speed = speed_at(shape, &line->speed, cell);
+  for (; cell < span.end; cell += SIMD_LANES) {
+    const Simd speed = speed_at(shape, &line->speed, cell);
     if (sign_bits(speed) != (side == BELOW ? 0 : ALL_LANES)) break;
     carry(shape, side, upwind, line, line_base(shape, line), cell, speed);
   }
   return cell;
 }
 
-INLINE void carry_both_ways(Shape shape, const Upwind *upwind, const Line *line, ptrdiff_t cell) {
+KERNEL void carry_both_ways(Shape shape, const Upwind *upwind, const Line *line, ptrdiff_t cell) {
   const Speed *speed = &line->speed;
-  const Vector total = speed_at(shape, speed, cell);
-  Vector up = positive_part(total);
+  const Simd total = speed_at(shape, speed, cell);
+  Simd up = positive_part(total);
   if (speed->split)
     up = (speed->constant > 0 ? speed->constant : 0) +
-         positive_part(speed->slope[0] * load(speed->velocity[0] + cell)) +
-         positive_part(speed->slope[1] * load(speed->velocity[1] + cell));
+         positive_part(speed->slope[0] * simd_load(speed->velocity[0] + cell)) +
+         positive_part(speed->slope[1] * simd_load(speed->velocity[1] + cell));
   carry(shape, BELOW, upwind, line, line_base(shape, line), cell, up);
   carry(shape, ABOVE, upwind, line, line->out, cell, total - up);
 }
 
 /* The copies of the line and the stencil tell the compiler that no store changes them. */
-INLINE void advect(Shape shape, Upwind upwind, Line line, Span span) {
+KERNEL void advect(Shape shape, Upwind upwind, Line line, Span span) {
   while (span.first < span.end) {
     const ptrdiff_t first = span.first;
     if (!line.speed.split) {
@@ -137,11 +131,11 @@ INLINE void advect(Shape shape, Upwind upwind, Line line, Span span) {
     }
     if (span.first > first) continue;
     carry_both_ways(shape, &upwind, &line, first);
-    span.first += LANES;
+    span.first += SIMD_LANES;
   }
 }
 
-INLINE void advect_nodes(int n, const Upwind *upwind, const Line *line, Span span) {
+KERNEL void advect_nodes(int n, const Upwind *upwind, const Line *line, Span span) {
   if (line->inlet[BELOW].open)
     advect((Shape){n, false}, *upwind, *line, span);
   else
@@ -173,23 +167,23 @@ void line_face(const Upwind *upwind, const double *rows, ptrdiff_t stride, Side 
   double sum = 0, share[MAX_NODES];
   for (int j = 0; j < n; j++) sum += upwind->trace[j];
   for (int j = 0; j < n; j++) share[j] = upwind->trace[node_from(side, n, j)] / sum;
-  for (ptrdiff_t cell = span.first; cell < span.end; cell += LANES) {
-    Vector value = {0};
-    for (int j = 0; j < n; j++) value += share[j] * load(rows + j * stride + cell);
-    store(face + cell, value);
+  for (ptrdiff_t cell = span.first; cell < span.end; cell += SIMD_LANES) {
+    Simd value = {0};
+    for (int j = 0; j < n; j++) value += share[j] * simd_load(rows + j * stride + cell);
+    simd_store(face + cell, value);
   }
 }
 
 void row_blend(const double *a, const double *b, double blend, Span span, double *out) {
-  for (ptrdiff_t cell = span.first; cell < span.end; cell += LANES)
-    store(out + cell, (1 - blend) * load(a + cell) + blend * load(b + cell));
+  for (ptrdiff_t cell = span.first; cell < span.end; cell += SIMD_LANES)
+    simd_store(out + cell, (1 - blend) * simd_load(a + cell) + blend * simd_load(b + cell));
 }
 
 double row_dot(const double *a, const double *b, Span span) {
   double partial[SPAN_UNIT] = {0}, sum = 0;
   for (ptrdiff_t cell = span.first; cell < span.end; cell += SPAN_UNIT)
-    for (int k = 0; k < SPAN_UNIT; k += LANES)
-      store(partial + k, load(partial + k) + load(a + cell + k) * load(b + cell + k));
+    for (int k = 0; k < SPAN_UNIT; k += SIMD_LANES)
+      simd_store(partial + k, simd_load(partial + k) + simd_load(a + cell + k) * simd_load(b + cell + k));
   for (int k = 0; k < SPAN_UNIT; k++) sum += partial[k];
   return sum;
 }

@@ -97,7 +97,7 @@ class Bench:
         return (4,) * len(cells) if self.tiny else cells
 
     def run(self, case: Case, processes: int = 1) -> dict[str, Any]:
-        t_end = min(case.t_end, 5 * case.dt) if self.tiny and case.dt else case.t_end
+        t_end = min(case.t_end, 5 * (case.dt or 0.1)) if self.tiny else case.t_end
         options = ["-options_file", case.deck, "-cells", ",".join(map(str, self.shrunk(case.cells)))]
         options += ["-t_end", repr(t_end), "-dt", repr(case.dt) if case.dt else "auto"]
         options += ["-snapshot_every", "0", "-checkpoint_every", "0", "-overwrite"]
@@ -271,7 +271,7 @@ def landau_3d3v(bench: Bench) -> Iterator[Figure]:
     what = "3D3V Landau 16^3 x 128^3 to t = 15"
     yield Figure(f"{what}, minutes", summary["wall_seconds"] / 60, f"{summary['steps']} steps", most=15)
     yield Figure(f"{what}, GB", 2 * megabytes(summary) / 1e3, "twice the larger process", most=4)
-    rate = fit_rate(read_history(bench.folder), "Ex_mode1", 4, 15).rate
+    rate = fit_rate(read_history(bench.folder), "Ex_mode1", 0 if bench.tiny else 4).rate
     detail = f"{rate:.5f} against {LANDAU_RATE}, from the peaks after t = 4"
     yield Figure(f"{what}, rate off theory, %", abs(rate / LANDAU_RATE - 1) * 100, detail, most=2)
 

@@ -9,7 +9,7 @@ static bool part_varies(const AppliedPart *part) {
   return part->function->arguments & 1U << AT_TIME;
 }
 
-static void add_part(Applied *applied, const Function *function, bool magnetic, int component) {
+static void add_part(AppliedFields *applied, const Function *function, bool magnetic, int component) {
   if (!function->evaluate) return;
   AppliedPart *part = &applied->part[applied->parts++];
   *part = (AppliedPart){function, magnetic, component, NAN, NEW(double, applied->space->points)};
@@ -17,8 +17,8 @@ static void add_part(Applied *applied, const Function *function, bool magnetic, 
   applied->does_work |= !magnetic;
 }
 
-Applied applied_create(const Mesh *space, const Clock *clock) {
-  Applied applied = {.space = space, .clock = clock};
+AppliedFields applied_create(const Mesh *space, const Clock *clock) {
+  AppliedFields applied = {.space = space, .clock = clock};
   for (int c = 0; c < 3; c++) {
     if (problem_has_e(clock->problem, c)) add_part(&applied, &clock->problem->e_external[c], false, c);
     if (problem_has_b(clock->problem, c)) add_part(&applied, &clock->problem->b_external[c], true, c);
@@ -26,22 +26,22 @@ Applied applied_create(const Mesh *space, const Clock *clock) {
   return applied;
 }
 
-void applied_destroy(Applied *applied) {
+void applied_destroy(AppliedFields *applied) {
   for (int p = 0; p < applied->parts; p++) free(applied->part[p].values);
   applied->parts = 0;
 }
 
-static bool runs_backwards(const Applied *applied) {
+static bool runs_backwards(const AppliedFields *applied) {
   return applied->clock->mirrorings == 1;
 }
 
 /* The formula's t for a time of the run. Round-off must not take it outside [0, t_end]. */
-static double formula_time(const Applied *applied, double time) {
+static double formula_time(const AppliedFields *applied, double time) {
   double t_end = applied->clock->problem->t_end;
   return fmax(0, fmin(t_end, applied->clock->mirrorings > 0 ? 2 * t_end - time : time));
 }
 
-static Status sample(const Applied *applied, AppliedPart *part, double t) {
+static Status sample(const AppliedFields *applied, AppliedPart *part, double t) {
   if (!part_varies(part)) t = 0;
   if (t == part->time) return STATUS_OK;
   part->time = NAN;
@@ -50,7 +50,7 @@ static Status sample(const Applied *applied, AppliedPart *part, double t) {
   return STATUS_OK;
 }
 
-Status applied_check(Applied *applied) {
+Status applied_check(AppliedFields *applied) {
   enum { INTERVALS = 8 };
   for (int p = 0; p < applied->parts; p++)
     for (int i = 0; i <= INTERVALS; i++)
@@ -58,7 +58,7 @@ Status applied_check(Applied *applied) {
   return STATUS_OK;
 }
 
-Status applied_add(Applied *applied, double time, Fields own, Fields *total) {
+Status applied_add(AppliedFields *applied, double time, Fields own, Fields *total) {
   *total = own;
   for (AppliedPart *part = applied->part; part < applied->part + applied->parts; part++) {
     TRY(sample(applied, part, formula_time(applied, time)));
@@ -76,7 +76,7 @@ typedef struct {
   double bend, size;
 } Curve;
 
-static Status measure_curve(const Applied *applied, const AppliedPart *part, double time, double h,
+static Status measure_curve(const AppliedFields *applied, const AppliedPart *part, double time, double h,
                             Curve *curve) {
   /* The times that a step uses, and one in no simple ratio to them, so that no oscillation hides. */
   enum { SAMPLES = 4 };
@@ -107,7 +107,7 @@ static double cells_moved(const Problem *problem, bool magnetic) {
   return most;
 }
 
-Status applied_is_smooth(Applied *applied, double time, double h, bool *smooth) {
+Status applied_is_smooth(AppliedFields *applied, double time, double h, bool *smooth) {
   /* A sine bends by 0.005 of its size in a fifth of a radian. The far tail of a pulse bends more, but moves
    * nothing. */
   const double most_bend = 0.005, negligible_cells = 1e-10;

@@ -21,17 +21,17 @@ typedef struct {
   AppliedPart part[6];
   bool varies;    /* in time */
   bool does_work; /* there is an electric part */
-} Applied;
+} AppliedFields;
 
 /* The mesh and the clock must outlive it. */
-Applied applied_create(const Mesh *space, const Clock *clock);
-void applied_destroy(Applied *applied);
+AppliedFields applied_create(const Mesh *space, const Clock *clock);
+void applied_destroy(AppliedFields *applied);
 
 /* Refuses formulas that are not finite at a few times spread over the run. */
-Status applied_check(Applied *applied);
+Status applied_check(AppliedFields *applied);
 
 /* The plasma's own fields plus the applied ones, until the caller's SCRATCH_SCOPE ends. */
-Status applied_add(Applied *applied, double time, Fields own, Fields *total);
+Status applied_add(AppliedFields *applied, double time, Fields own, Fields *total);
 
 /* Whether all parts are nearly linear in time from `time` to `time + h`, so that one step can follow them. */
-Status applied_is_smooth(Applied *applied, double time, double h, bool *smooth);
+Status applied_is_smooth(AppliedFields *applied, double time, double h, bool *smooth);

@@ -10,7 +10,7 @@ static int states_used(const Problem *problem) {
   return problem->integrator == INTEGRATOR_RK3 ? 3 : 2;
 }
 
-Plasma plasma_create(const Problem *problem, const Mesh *space, Applied *applied, Solver solver) {
+Plasma plasma_create(const Problem *problem, const Mesh *space, AppliedFields *applied, Solver solver) {
   bool has_e[3], has_b[3];
   for (int c = 0; c < 3; c++) {
     has_e[c] = problem_has_e(problem, c);

@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
   const Problem *problem;
   const Mesh *space;
-  Applied *applied;
+  AppliedFields *applied;
   Maxwell maxwell;
   Fields fields;
   Vector current;          /* the latest that the time step has summed */
@@ -25,7 +25,7 @@ typedef struct {
 } Plasma;
 
 /* `solver` is SOLVER_TRAIN or SOLVER_FULL. Follow with plasma_start, or plasma_transfer to load. */
-Plasma plasma_create(const Problem *problem, const Mesh *space, Applied *applied, Solver solver);
+Plasma plasma_create(const Problem *problem, const Mesh *space, AppliedFields *applied, Solver solver);
 void plasma_destroy(Plasma *plasma);
 /* What this process needs for the distributions. */
 double plasma_distribution_bytes(const Problem *problem, const Mesh *space, Solver solver);

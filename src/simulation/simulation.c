@@ -23,7 +23,7 @@ struct Simulation {
   const Problem *problem;
   Mesh *space;
   Clock clock;
-  Applied applied;
+  AppliedFields applied;
   int solutions;
   Solution solution[2];
   Limit limit;                 /* for the next step, over all solutions */

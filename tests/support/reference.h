@@ -1,0 +1,30 @@
+/* Comparing runs with the histories in tests/reference, and with the published reversal errors. Unless
+ * stated otherwise, an error is the largest difference in a column over that column's largest value. */
+#pragma once
+
+#include "program.h"
+
+#define REFERENCE(name) "-options_file tests/reference/" name ".opts "
+#define SHIPPED(name) "-options_file inputs/" name ".opts "
+
+/* Runs the deck inside the test's own processes; the error is that of the worst column. Collective. */
+double reference_error(const char *name, const char *options);
+
+/* Runs the program, with no output but the history until the end, and returns its folder. */
+const char *reference_run(int processes, const char *name, const char *options);
+double history_column_error(const char *folder, const char *name, const char *column);
+/* The worst of the columns, but for those that hold round-off alone. */
+double history_error(const char *folder, const char *name);
+/* Relative to each row's own value, from a time on. */
+double history_row_error(const char *folder, const char *name, const char *column, double from);
+
+/* Runs the reversal test with `cells` on every axis: the full grid, and the train at two tolerances. */
+void assert_reversal_errors(int cells);
+
+/* assert_at_most, which also prints the value after a formatted label. */
+#define assert_reported(value, bound, ...)                                                                   \
+  do {                                                                                                       \
+    double reported_ = (value);                                                                              \
+    print_message("%s: %.2e\n", text(__VA_ARGS__), reported_);                                               \
+    assert_at_most(reported_, bound);                                                                        \
+  } while (0)

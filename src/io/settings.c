@@ -113,6 +113,7 @@ static Status read_output(Input *input, Settings *settings) {
   TRY(read_interval(input, "history_every", t_end / 200, &settings->history_every));
   TRY(read_interval(input, "snapshot_every", t_end / 10, &settings->snapshot_every));
   TRY(read_interval(input, "checkpoint_every", t_end / 10, &settings->checkpoint_every));
+  settings->checkpoint_every_given = input_given(input, "checkpoint_every");
   TRY(read_interval(input, "ranks_every", t_end / 10, &settings->ranks_every));
   const char *limit = input_entry(input, "wall_limit")->value;
   if (strchr(limit, ':') && !strchr(limit, '?'))

@@ -17,6 +17,7 @@ typedef struct {
   const char *output_dir;
   /* In simulated time, with their defaults filled in. 0 means only at the end. */
   double history_every, snapshot_every, checkpoint_every, ranks_every;
+  bool checkpoint_every_given;
   bool restart, overwrite;
   double wall_limit; /* seconds; 0 for none */
 

@@ -6,13 +6,13 @@
 
 #include "io/checkpoint.h"
 
-/* A long run is saved this often besides, unless that would take more than this share of its time. */
-static const double CHECKPOINT_PERIOD_SECONDS = 1800, CHECKPOINT_SHARE = 0.02;
+/* Without -checkpoint_every: the wall time between checkpoints, and the share of it that they may take. */
+static const double SHORTEST_PERIOD_SECONDS = 5, LONGEST_PERIOD_SECONDS = 1800, CHECKPOINT_SHARE = 0.02;
 /* For -wall_limit: a slow disk, and the time that mpirun takes to load the program and to end the job. */
 static const double DISK_BYTES_PER_SECOND = 1e8, LAUNCHER_SECONDS = 2;
 
 /* Why a step is followed by a checkpoint. Of the processes' reasons, the last in this list counts. */
-typedef enum { NO_REASON, REASON_PERIOD, REASON_WALL_LIMIT, REASON_REQUEST } Reason;
+typedef enum { NO_REASON, REASON_DUE, REASON_WALL_LIMIT, REASON_REQUEST } Reason;
 
 static volatile sig_atomic_t stop_requested;
 /* Of the runs that are open at once, the first starts PETSc and ends it. */
@@ -95,12 +95,19 @@ static double time_to_stop(const Run *run) {
   return 2 * (run->longest_lap + writing) + spare;
 }
 
+static bool checkpoint_due(const Run *run, double before, double clock) {
+  bool due = output_checkpoint_due(&run->output, before);
+  if (run->settings->checkpoint_every_given) return due;
+  double waited = clock - run->checkpoint_clock;
+  return waited > (due ? SHORTEST_PERIOD_SECONDS : LONGEST_PERIOD_SECONDS) &&
+         waited * CHECKPOINT_SHARE > run->output.checkpoint_seconds;
+}
+
 /* The only message that the loop adds to a step. */
-static Reason agree_on_reason(const Run *run) {
+static Reason agree_on_reason(const Run *run, double before) {
   const Settings *settings = run->settings;
   double clock = meter_clock(), reason = NO_REASON;
-  double period = fmax(CHECKPOINT_PERIOD_SECONDS, run->output.checkpoint_seconds / CHECKPOINT_SHARE);
-  if (settings->checkpoint_every > 0 && clock - run->checkpoint_clock > period) reason = REASON_PERIOD;
+  if (checkpoint_due(run, before, clock)) reason = REASON_DUE;
   if (settings->wall_limit > 0 && clock - run->meter.started + time_to_stop(run) > settings->wall_limit)
     reason = REASON_WALL_LIMIT;
   if (stop_requested) reason = REASON_REQUEST;
@@ -114,14 +121,14 @@ static Status lap(Run *run) {
   meter_begin_step(&run->meter);
   Status status = simulation_step(run->simulation);
   run->longest_lap = fmax(run->longest_lap, meter_clock() - began);
-  Reason reason = agree_on_reason(run);
+  Reason reason = agree_on_reason(run, before);
   meter_end_step(&run->meter);
   TRY(status);
 
   Progress now = simulation_progress(run->simulation);
   TRY(output_write(&run->output, before, meter_wall_seconds(&run->meter)));
   run->longest_lap = fmax(run->longest_lap, meter_clock() - began);
-  if (reason != NO_REASON || output_checkpoint_due(&run->output, before)) TRY(checkpoint(run));
+  if (reason != NO_REASON || now.finished) TRY(checkpoint(run));
   progress_line_update(&run->line, now);
 
   if (reason == REASON_REQUEST) stop_requested = 0;

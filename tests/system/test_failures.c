@@ -1,10 +1,13 @@
 /* Runs that are refused, and runs that fail: one message, and nothing lost. */
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "../support/runs.h"
+#include "base/memory.h"
+#include "ttdg.h"
 
 #include <hdf5.h>
 
@@ -154,6 +157,27 @@ static void a_blow_up_leaves_the_last_good_checkpoint(void **state) {
   }
 }
 
+static void a_process_that_runs_out_of_memory_leaves_a_summary(void **state) {
+  (void)state;
+  const char *folder = temporary_path(), *log = temporary_path();
+  const char *argv[] = {"ttdg", "-options_file", "tests/formats/small.opts", "-output_dir", folder};
+  file_write(log, "", 0);
+  fflush(stdout);
+  Child child = {fork(), log, log, folder};
+  if (child.pid == 0) {
+    TtdgRun *run = NULL;
+    if (!freopen(log, "a", stdout) || !freopen(log, "a", stderr)) _exit(1);
+    ttdg_initialize();
+    if (ttdg_create(MPI_COMM_WORLD, 5, argv, &run) == TTDG_OK) ttdg_advance(run, 0.03);
+    memory_new(SIZE_MAX / 8, sizeof(double));
+    _exit(0);
+  }
+  expect_code(child_wait(child), 3);
+  assert_string_equal(summary_text(folder, "status"), "failed");
+  assert_contains(summary_text(folder, "message"), "out of memory");
+  assert_near(summary_number(folder, "steps"), 3, 0);
+}
+
 /* Runs lines of sh where they can mount what they like, unseen by the rest of the machine. */
 static Outcome with_own_mounts(const char *lines) {
   if (shell_run("unshare -rm mount -t tmpfs none tests").code != 0) skip();
@@ -228,6 +252,7 @@ int main(void) {
       cmocka_unit_test(a_damaged_checkpoint_is_refused),
       cmocka_unit_test(an_edited_or_newer_checkpoint_is_refused),
       cmocka_unit_test(a_blow_up_leaves_the_last_good_checkpoint),
+      cmocka_unit_test(a_process_that_runs_out_of_memory_leaves_a_summary),
       cmocka_unit_test(a_run_beyond_the_memory_of_its_control_group_is_refused),
       cmocka_unit_test(a_folder_that_cannot_be_written_is_refused),
       cmocka_unit_test(a_disk_that_is_too_small_is_refused),

@@ -12,6 +12,10 @@ SIZES = (30, 40, 50, 60, 80, 120, 160)
 QUICK_SIZES = (30, 40, 50)
 PUBLISHED_FULL = dict(zip(SIZES, (1.05e-2, 7.21e-3, 5.02e-3, 3.65e-3, 2.15e-3, 9.94e-4, 5.89e-4)))
 PUBLISHED_TRAIN = dict(zip(SIZES, (1.00e-2, 6.92e-3, 4.78e-3, 3.45e-3, 1.84e-3, 8.52e-4, 4.89e-4)))
+PUBLISHED_ORDERS = {
+    "published full grid": dict(zip(SIZES[1:], ("1.30", "1.62", "1.75", "1.84", "1.90", "1.82"))),
+    "published train": dict(zip(SIZES[1:], ("1.28", "1.66", "1.80", "2.18", "1.90", "1.93"))),
+}
 
 
 def cases(plan: Plan) -> list[Case]:
@@ -30,12 +34,12 @@ def error(job: Job) -> float:
     return float(job.summary["reversal_error"])
 
 
-def order(errors: dict[int, float], size: int) -> str:
+def order(jobs: dict[int, Job], size: int) -> str:
     """Of convergence, from the size before."""
     before = SIZES[SIZES.index(size) - 1]
-    if size not in errors or before not in errors:
+    if size not in jobs or before not in jobs:
         return NOT_RUN
-    return f"{math.log(errors[before] / errors[size]) / math.log(size / before):.2f}"
+    return f"{math.log(error(jobs[before]) / error(jobs[size])) / math.log(size / before):.2f}"
 
 
 def beside_full(train: float, full: float) -> str:
@@ -51,8 +55,8 @@ def report(plan: Plan) -> dict[str, str]:
         ("published train", lambda size: beside_full(PUBLISHED_TRAIN[size], PUBLISHED_FULL[size])),
         *(measured(NAMES[t], lambda a, b: beside_full(error(a), error(b)), results[t], full) for t in trains),
     ]
-    series = {"published full grid": PUBLISHED_FULL, "published train": PUBLISHED_TRAIN}
-    series |= {NAMES[solver]: {size: error(job) for size, job in jobs.items()} for solver, jobs in results.items()}
+    orders: list[Column] = [(name, published.__getitem__) for name, published in PUBLISHED_ORDERS.items()]
+    orders += [(NAMES[solver], partial(order, jobs)) for solver, jobs in results.items()]
 
     if any(results.values()):
         figure, (axes,) = new_figure(1, "Time reversal: the L2 error in f")
@@ -64,6 +68,6 @@ def report(plan: Plan) -> dict[str, str]:
         draw_cost(results, "Time reversal", 1, plan.folder / "reversal-cost.png")
     return {
         "reversal-error": table_by_size(sizes, errors),
-        "reversal-order": table_by_size(sizes[1:], [(name, partial(order, series[name])) for name in series]),
+        "reversal-order": table_by_size(sizes[1:], orders),
         "reversal-cost": cost_table(results, sizes),
     }

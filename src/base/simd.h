@@ -24,15 +24,18 @@ KERNEL void simd_store(double *to, Simd value) {
   *(Simd *)to = value;
 }
 
-KERNEL double simd_sum(Simd value) {
-  double sum = value[0] + value[1];
-  for (int lane = 2; lane < SIMD_LANES; lane += 2) sum += value[lane] + value[lane + 1];
-  return sum;
+/* A load that the compiler may not repeat for each use of the value. */
+KERNEL Simd simd_hold(const double *from) {
+  Simd value = simd_load(from);
+#ifdef __AVX__
+  __asm__("" : "+v"(value));
+#endif
+  return value;
 }
 
-/* Stops the compiler from loading a vector anew for each of its uses. */
-#ifdef __AVX__
-#define SIMD_IN_REGISTER(value) __asm__("" : "+v"(value))
-#else
-#define SIMD_IN_REGISTER(value) ((void)0)
-#endif
+KERNEL double simd_sum(Simd value) {
+  typedef double Pair __attribute__((vector_size(2 * sizeof(double))));
+  Pair sum = {value[0], value[1]};
+  for (int lane = 2; lane < SIMD_LANES; lane += 2) sum += (Pair){value[lane], value[lane + 1]};
+  return sum[0] + sum[1];
+}

@@ -9,7 +9,7 @@ enum { HIGH = 3, WIDE = 4, DEPTH = 128, CHUNK = 512 };
 bool skinny_suits(int long_side, int short_side, int other_short_side) {
   /* A portable build leaves all to OpenBLAS, which picks its kernels as it runs. */
   return SIMD_LANES >= 4 && long_side >= 2 * SIMD_LANES && short_side > 0 &&
-         min_int(short_side, other_short_side) <= DEPTH;
+         (min_int(short_side, other_short_side) < 48 || max_int(short_side, other_short_side) <= DEPTH);
 }
 
 /* `high` vectors of rows of c, in `wide` columns, of which the first `skip` rows are left alone. */
@@ -18,7 +18,7 @@ KERNEL void product_tile(int high, int wide, const double *a, size_t a_stride, S
   Simd sum[WIDE][HIGH] = {0};
   for (int k = 0; k < b.rows; k++, a += a_stride) {
     Simd row[HIGH];
-    for (int i = 0; i < high; i++) row[i] = simd_load(a + (size_t)i * SIMD_LANES);
+    for (int i = 0; i < high; i++) row[i] = simd_hold(a + (size_t)i * SIMD_LANES);
     if (keep)
       for (int i = 0; i < high; i++) keep[k * high + i] = row[i];
     for (int j = 0; j < wide; j++)
@@ -88,10 +88,9 @@ KERNEL void dot_tile(int high, int wide, Matrix a, Matrix b, double sign, Matrix
   int whole = a.rows / SIMD_LANES * SIMD_LANES;
   for (int k = 0; k < whole; k += SIMD_LANES) {
     Simd left[HIGH];
-    for (int i = 0; i < high; i++) left[i] = simd_load(matrix_at(a, k, i));
+    for (int i = 0; i < high; i++) left[i] = simd_hold(matrix_at(a, k, i));
     for (int j = 0; j < wide; j++) {
-      Simd right = simd_load(matrix_at(b, k, j));
-      SIMD_IN_REGISTER(right);
+      Simd right = simd_hold(matrix_at(b, k, j));
       for (int i = 0; i < high; i++) sum[j][i] += left[i] * right;
     }
   }

@@ -7,7 +7,7 @@
 #include "base/status.h"
 
 /* With fewer indices than this, one product on a mirrored copy beats a product for each slice. */
-enum { SHORT_FIBRE = 16 };
+enum { SHORT_FIBRE = 8 };
 
 Core core_new(int left, int count, int right) {
   if ((double)count * (left > right ? left : right) > INT_MAX)

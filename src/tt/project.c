@@ -23,9 +23,13 @@ typedef struct {
   /* Core k of the sum, times the tests to its right. Their columns are the guess's frame, the products of
    * polynomials, and the random ones. */
   Core tested[TT_MAX_CORES];
-  /* [bond]: what the frame missed, and what it would have with one spare column fewer. */
+  /* [bond]: what the frame missed, and what it would have with fewer spare columns. */
   double missed[TT_MAX_CORES], missed_if_narrower[TT_MAX_CORES];
 } Sweep;
+
+static int narrowing(int spare) {
+  return (spare + 3) / 4;
+}
 
 static int random_count(const Sweep *sweep, int bond) {
   return JUDGES + sweep->sketch->spare[bond];
@@ -40,7 +44,7 @@ static int random_carried(const Sweep *sweep, int bond) {
 
 static Matrix random_vectors(const Sweep *sweep, int k, int count) {
   const Train *train = sweep->guess;
-  Range own = mode_share(train->mode[k], train->team, train->team->rank);
+  Range own = train_own(train, k);
   Matrix vectors = matrix_new(own.count, count);
   for (int c = 0; c < count; c++) {
     uint64_t key = random_key(random_key(sweep->key, k), c);
@@ -106,8 +110,11 @@ static void find_frame(Sweep *sweep, int k, Matrix *left, Matrix *polynomials, T
   Core frame = train_resize(out, k, sketch.left, rank);
   tsqr_apply(&qr, matrix_identity(rank, rank), core_matrix(frame));
   matrix_copy(matrix_columns(qr.r, 0, own), next_polynomials);
+  int narrower = sketch.right - narrowing(sweep->sketch->spare[k + 1]);
   sweep->missed[k + 1] = rows <= sketch.right ? 0 : miss_before(qr.r, sketch.right - JUDGES);
-  sweep->missed_if_narrower[k + 1] = rows < sketch.right ? 0 : miss_before(qr.r, sketch.right - JUDGES - 1);
+  sweep->missed_if_narrower[k + 1] = rows <= narrower       ? 0
+                                     : rows <= sketch.right ? INFINITY
+                                                            : miss_before(qr.r, narrower - JUDGES);
 
   if (k > 0) {
     Core spread = core_new(left->rows, x.count, rank);
@@ -140,8 +147,8 @@ static bool adapt(const Sweep *sweep, double allowed, int max_rank, Sketch *sket
     if (sweep->missed[k] > allowed && !(max_rank && *spare >= max_rank)) {
       *spare += 2 + *spare / 2;
       widened = true;
-    } else if (*spare > 0 && sweep->missed_if_narrower[k] < allowed / 4) {
-      --*spare;
+    } else if (sweep->missed_if_narrower[k] < allowed / 4) {
+      *spare -= narrowing(*spare);
     }
   }
   return widened;

@@ -31,11 +31,6 @@ void pivots_destroy(Pivots *pivots) {
   *pivots = (Pivots){0};
 }
 
-static Range own_indices(const Skeleton *skeleton, int k) {
-  const Train *fibres = &skeleton->fibres;
-  return mode_share(fibres->mode[k], fibres->team, fibres->team->rank);
-}
-
 /* `entry`, with the part on one side of a bond taken from `other`. */
 static Entry with_part(const Sampler *sampler, Entry entry, int bond, Part part, const Entry *other) {
   for (int k = 0; k < CROSS_MAX_CORES; k++)
@@ -43,33 +38,6 @@ static Entry with_part(const Sampler *sampler, Entry entry, int bond, Part part,
   for (int j = 0; j < sampler->arguments; j++)
     if ((sampler->core[j] > bond) == part) entry.at[j] = other->at[j];
   return entry;
-}
-
-void skeleton_locate(const Skeleton *skeleton, Entry *entries, int count) {
-  if (count == 0) return;
-  SCRATCH_SCOPE;
-  const Sampler *sampler = skeleton->sampler;
-  Matrix at = matrix_zeros(sampler->arguments, count);
-  for (int j = 0; j < at.rows; j++) {
-    Range own = own_indices(skeleton, sampler->core[j]);
-    for (int e = 0; e < count; e++) {
-      int i = entries[e].index[sampler->core[j]] - own.first;
-      if (i >= 0 && i < own.count) *matrix_at(at, j, e) = sampler->values[j][i];
-    }
-  }
-  team_sum(skeleton->fibres.team, at.data, matrix_size(at));
-  for (int e = 0; e < count; e++) memcpy(entries[e].at, matrix_at(at, 0, e), at.rows * sizeof(double));
-}
-
-void skeleton_sample(const Skeleton *skeleton, const Entry *through, int k, double *out) {
-  SCRATCH_SCOPE;
-  const Sampler *sampler = skeleton->sampler;
-  Matrix at = matrix_new(skeleton->fibres.core[k].count, sampler->arguments);
-  for (int j = 0; j < at.columns; j++) {
-    double *column = matrix_at(at, 0, j), fixed = through->at[j];
-    for (int i = 0; i < at.rows; i++) column[i] = sampler->core[j] == k ? sampler->values[j][i] : fixed;
-  }
-  sampler->evaluate(sampler->context, at, out);
 }
 
 /* The factors are stored border by border, so that a new pivot only appends: border n holds row n of L,
@@ -153,16 +121,17 @@ static void extend_fibres(Skeleton *skeleton, int k) {
         memcpy(core_fibre(core, a, b), core_fibre(old, a, b), core.count * sizeof(double));
       } else {
         Entry through = between(skeleton, (Entry){0}, a, k, b);
-        skeleton_sample(skeleton, &through, k, core_fibre(core, a, b));
+        sampler_fibre(skeleton->sampler, &through, k, core_fibre(core, a, b));
       }
 }
 
-Skeleton skeleton_create(const Sampler *sampler, const Train *shape, Pivots *pivots, double threshold) {
+Skeleton skeleton_create(const Sampler *sampler, Pivots *pivots, double threshold) {
+  const Train *shape = sampler->shape;
   Skeleton skeleton = {
       .sampler = sampler, .pivots = pivots, .fibres = train_create(shape->team, shape->mode, shape->order)};
   for (int bond = 0; bond < shape->order - 1; bond++) {
     int old = pivots->count[bond];
-    skeleton_locate(&skeleton, pivots->entry[bond], old);
+    sampler_locate(sampler, pivots->entry[bond], old);
     pivots->count[bond] = 0;
     for (int n = 0; n < old; n++) add_pivot(&skeleton, bond, pivots->entry[bond][n], threshold);
   }
@@ -191,7 +160,7 @@ static bool rook_move(const Skeleton *skeleton, int bond, Part part, Entry *entr
   double largest = 0;
   for (int n = 0; n < (part == LEFT ? core.left : core.right); n++) {
     Entry through = between(skeleton, *entry, part == LEFT ? n : -1, k, part == LEFT ? -1 : n);
-    skeleton_sample(skeleton, &through, k, error.data);
+    sampler_fibre(skeleton->sampler, &through, k, error.data);
     matrix_multiply(part == LEFT ? matrix_rows(core_matrix(core), n * core.count, core.count)
                                  : core_slice(core, n),
                     weights, SUBTRACT, error);
@@ -199,7 +168,7 @@ static bool rook_move(const Skeleton *skeleton, int bond, Part part, Entry *entr
     if (core.count == 0 || !(fabs(error.data[i]) > largest)) continue;
     largest = fabs(error.data[i]);
     found = through;
-    found.index[k] = own_indices(skeleton, k).first + i;
+    found.index[k] = train_own(sampler->shape, k).first + i;
     for (int j = 0; j < sampler->arguments; j++)
       if (sampler->core[j] == k) found.at[j] = sampler->values[j][i];
   }
@@ -240,13 +209,11 @@ static void divide(const Skeleton *skeleton, int bond, Matrix x) {
 }
 
 void skeleton_interpolate(const Skeleton *skeleton, Train *out) {
-  int bonds = out->order - 1;
-  bool empty = false;
-  for (int bond = 0; bond < bonds; bond++) empty |= skeleton->pivots->count[bond] == 0;
-  if (empty) {
-    for (int k = 0; k <= bonds; k++) matrix_clear(core_matrix(train_resize(out, k, 1, 1)));
-    return;
-  }
+  for (int bond = 0; bond < out->order - 1; bond++)
+    if (skeleton->pivots->count[bond] == 0) {
+      train_clear(out);
+      return;
+    }
   train_copy(&skeleton->fibres, out);
-  for (int bond = 0; bond < bonds; bond++) divide(skeleton, bond, core_matrix(out->core[bond]));
+  for (int bond = 0; bond < out->order - 1; bond++) divide(skeleton, bond, core_matrix(out->core[bond]));
 }

@@ -15,14 +15,8 @@ typedef struct {
 } Skeleton;
 
 /* Keeps those of the pivots that are still above `threshold`. */
-Skeleton skeleton_create(const Sampler *sampler, const Train *shape, Pivots *pivots, double threshold);
+Skeleton skeleton_create(const Sampler *sampler, Pivots *pivots, double threshold);
 void skeleton_destroy(Skeleton *skeleton);
-
-/* Fills in the arguments of entries whose indices are set. */
-void skeleton_locate(const Skeleton *skeleton, Entry *entries, int count);
-
-/* This process's part of the fibre along core k through an entry. Does not communicate. */
-void skeleton_sample(const Skeleton *skeleton, const Entry *through, int k, double *out);
 
 /* Looks for a large error at one bond by rook moves, starting in the column of the seed's right part, and
  * makes it a pivot if it is above `threshold`. */

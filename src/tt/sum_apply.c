@@ -14,18 +14,17 @@ static const Link *end_of_group(const Link *link, const Link *end) {
 
 /* to = or += the factor's scale and diagonal times `from`. Both have rows (a, i), with i in `range`. */
 static void weigh(const Factor *factor, Range range, Matrix from, Update update, Matrix to) {
-  const double *restrict diagonal = factor->diagonal ? factor->diagonal + range.first : NULL,
-                         scale = factor->scale;
-  const int length = diagonal ? range.count : from.rows;
-  for (int c = 0; c < from.columns; c++)
-    for (int row = 0; row < from.rows; row += length) {
-      const double *restrict x = matrix_at(from, row, c);
-      double *restrict y = matrix_at(to, row, c);
-      for (int i = 0; i < length; i++) {
-        double value = (diagonal ? scale * diagonal[i] : scale) * x[i];
-        y[i] = update == SET ? value : y[i] + value;
-      }
-    }
+  SCRATCH_SCOPE;
+  double *restrict weights = SCRATCH(double, from.rows);
+  for (int row = 0; row < from.rows; row += range.count)
+    for (int i = 0; i < range.count; i++)
+      weights[row + i] = factor->scale * (factor->diagonal ? factor->diagonal[range.first + i] : 1);
+  for (int c = 0; c < from.columns; c++) {
+    const double *restrict x = matrix_at(from, 0, c);
+    double *restrict y = matrix_at(to, 0, c);
+    for (int row = 0; row < from.rows; row++)
+      y[row] = update == SET ? weights[row] * x[row] : y[row] + weights[row] * x[row];
+  }
 }
 
 /* The rows of a core's unfolding for `left` values of a from `first`, and i in `range`. Unless the range is

@@ -34,6 +34,10 @@ Core train_resize(Train *train, int k, int left, int right) {
   return *core;
 }
 
+void train_clear(Train *train) {
+  for (int k = 0; k < train->order; k++) matrix_clear(core_matrix(train_resize(train, k, 1, 1)));
+}
+
 void train_set_core(Train *train, int k, Core core) {
   memcpy(train_resize(train, k, core.left, core.right).data, core.data, core_size(core) * sizeof(double));
 }
@@ -60,7 +64,7 @@ Core train_share_part(const Train *train, int k, int process) {
 void train_reverse_mode(Train *train, int k) {
   SCRATCH_SCOPE;
   const Team *team = train->team;
-  Range own = mode_share(train->mode[k], team, team->rank);
+  Range own = train_own(train, k);
   Core reversed = core_new(train->core[k].left, own.count, train->core[k].right);
   for (int process = 0; process < team->size; process++) {
     ScratchMark mark = scratch_mark();

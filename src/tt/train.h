@@ -30,9 +30,17 @@ static inline Range mode_share(Mode mode, const Team *team, int process) {
   return (Range){blocks.first * mode.block, blocks.count * mode.block};
 }
 
+/* The entries of mode k that this process owns. */
+static inline Range train_own(const Train *train, int k) {
+  return mode_share(train->mode[k], train->team, train->team->rank);
+}
+
 /* The zero tensor, with all ranks 1. */
 Train train_create(const Team *team, const Mode *modes, int order);
 void train_destroy(Train *train);
+
+/* Makes it that again. */
+void train_clear(Train *train);
 
 /* Gives core k new ranks, and leaves its entries undefined. */
 Core train_resize(Train *train, int k, int left, int right);

@@ -103,23 +103,21 @@ Upwind operand_upwind(const Operand *operand, int direction, int axis, double sc
                   split_stencil(operand, direction, axis, &stencils[1], factors, scale)};
 }
 
-/* Adds a term for each choice of one piece in each direction from `d` on. */
-static void add_pieces(const Operand *operand, const Product *product, int d, const Factor *factors[],
-                       Sum *sum) {
-  if (d == operand->layout->directions) {
-    sum_add(sum, factors);
-    return;
-  }
-  const Direction *direction = &operand->layout->direction[d];
-  const Applied *applied = product->along[d] ? product->along[d] : operand->identity[d];
-  for (int p = 0; p < applied->pieces; p++) {
-    factors[direction->cell_core] = applied->piece[p].cell;
-    if (direction->node_core != NO_CORE) factors[direction->node_core] = applied->piece[p].node;
-    add_pieces(operand, product, d + 1, factors, sum);
-  }
-}
-
+/* One term for each choice of a piece in each direction. */
 void operand_add(const Operand *operand, Product product, Sum *sum) {
-  const Factor *factors[TT_MAX_CORES] = {0};
-  add_pieces(operand, &product, 0, factors, sum);
+  const Layout *layout = operand->layout;
+  int choices = 1;
+  for (int d = 0; d < layout->directions; d++) {
+    if (!product.along[d]) product.along[d] = operand->identity[d];
+    choices *= product.along[d]->pieces;
+  }
+  for (int choice = 0; choice < choices; choice++) {
+    const Factor *factors[TT_MAX_CORES] = {0};
+    for (int d = 0, rest = choice; d < layout->directions; rest /= product.along[d++]->pieces) {
+      Piece piece = product.along[d]->piece[rest % product.along[d]->pieces];
+      factors[layout->direction[d].cell_core] = piece.cell;
+      if (piece.node) factors[layout->direction[d].node_core] = piece.node;
+    }
+    sum_add(sum, factors);
+  }
 }

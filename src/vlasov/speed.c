@@ -3,6 +3,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "tt/probe.h"
 #include "tt/round.h"
 
 static double largest_of(const double *values, int count) {
@@ -101,25 +102,34 @@ static void add_argument(const Magnitude *magnitude, int direction, const double
   sampler->values[sampler->arguments++] = values;
 }
 
-bool magnitude_sample(Magnitude *magnitude, const Layout *layout, const Speed *speed, double error,
+/* Aims below the error, so that the result lasts while the fields change. */
+static void resample(Magnitude *magnitude, const Sampler *sampler, double error, uint64_t key) {
+  Train *train = &magnitude->train;
+  tt_cross(sampler, (CrossGoal){.rms_error = 0.45 * error, .relative_error = 1e-14, .key = key},
+           &magnitude->pivots, train);
+
+  /* Each rank costs the stage a term, and an SVD needs fewer than interpolation does. */
+  double allowed = 0.65 * error;
+  for (int k = 0; k < train->order; k++) allowed *= sqrt(mode_size(train->mode[k]));
+  tt_orthonormalise(train);
+  double norm = train_core_norm(train, train->order - 1);
+  if (norm > allowed)
+    tt_truncate(train, (Truncation){.tolerance = allowed / norm});
+  else
+    train_clear(train);
+}
+
+bool magnitude_update(Magnitude *magnitude, const Layout *layout, const Speed *speed, double error,
                       uint64_t key) {
-  Sampler sampler = {.evaluate = evaluate, .context = (void *)speed};
+  Train *train = &magnitude->train;
+  Sampler sampler = {.shape = train, .evaluate = evaluate, .context = (void *)speed};
   for (const SpeedTerm *term = speed->term; term < speed->term + speed->terms; term++) {
     add_argument(magnitude, SPACE, term->field, &sampler);
     if (term->direction != SPACE)
       add_argument(magnitude, term->direction, layout->direction[term->direction].mesh->position[0],
                    &sampler);
   }
-  Train *train = &magnitude->train;
-  tt_cross(&sampler, (CrossGoal){.rms_error = 0.6 * error, .relative_error = 1e-14, .key = key},
-           &magnitude->pivots, train);
-
-  /* Each rank costs the stage a term, and an SVD needs fewer than interpolation does. */
-  double allowed = 0.8 * error;
-  for (int k = 0; k < train->order; k++) allowed *= sqrt(mode_size(train->mode[k]));
-  tt_orthonormalise(train);
-  double norm = train_core_norm(train, train->order - 1);
-  if (!(norm > allowed)) return false;
-  tt_truncate(train, (Truncation){.tolerance = allowed / norm});
-  return true;
+  if (tt_probe(&sampler, train, QUICK_PROBE, key, NULL).rms_error > error)
+    resample(magnitude, &sampler, error, key);
+  return train_core_norm(train, 0) > 0;
 }

@@ -34,6 +34,7 @@ typedef struct {
 Magnitude magnitude_create(const Layout *layout, int direction);
 void magnitude_destroy(Magnitude *magnitude);
 
-/* Sets magnitude->train to |T| within an RMS error, and returns false if zero would do. Collective. */
-bool magnitude_sample(Magnitude *magnitude, const Layout *layout, const Speed *speed, double error,
+/* Makes magnitude->train |T| within an RMS error, by cross sampling if the last stage's no longer is. Returns
+ * false if it is zero. Collective. */
+bool magnitude_update(Magnitude *magnitude, const Layout *layout, const Speed *speed, double error,
                       uint64_t key);

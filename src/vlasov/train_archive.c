@@ -19,12 +19,12 @@ typedef struct {
 
 static Name numbered(const char *stem, int number) {
   Name name;
-  snprintf(name.text, sizeof name.text, "%s_%d", stem, number);
+  snprintf(name.text, sizeof name.text, "%.16s_%d", stem, number);
   return name;
 }
 
 static Slab core_slab(const Train *train, int k) {
-  Range own = mode_share(train->mode[k], train->team, train->team->rank);
+  Range own = train_own(train, k);
   return (Slab){
       3, {train->core[k].right, train->core[k].left, mode_size(train->mode[k])}, 2, own.first, own.count};
 }
@@ -102,33 +102,46 @@ static Status load_experience(Experience *experience, Archive *archive) {
   return STATUS_OK;
 }
 
-static Status load_core(Train *train, int k, Archive *archive) {
-  Name name = numbered("core", k);
-  Slab slab = {0};
-  TRY(archive->measure(archive, name.text, &slab));
-  int64_t right = slab.size[0], left = k ? train->core[k - 1].right : 1;
-  if (right < 1 || right > (k == train->order - 1 ? 1 : MOST_RANK)) return damaged(name.text);
-  Core core = train_resize(train, k, (int)left, (int)right);
-  slab = core_slab(train, k);
-  return archive->get(archive, name.text, &slab, core.data);
+static Status save_cores(const Train *train, const char *stem, Archive *archive) {
+  for (int k = 0; k < train->order; k++) {
+    Slab slab = core_slab(train, k);
+    TRY(archive->put(archive, numbered(stem, k).text, &slab, train->core[k].data));
+  }
+  return STATUS_OK;
+}
+
+static Status load_cores(Train *train, const char *stem, Archive *archive) {
+  for (int k = 0; k < train->order; k++) {
+    Name name = numbered(stem, k);
+    Slab slab = {0};
+    TRY(archive->measure(archive, name.text, &slab));
+    int64_t right = slab.size[0], left = k ? train->core[k - 1].right : 1;
+    if (right < 1 || right > (k == train->order - 1 ? 1 : MOST_RANK)) return damaged(name.text);
+    Core core = train_resize(train, k, (int)left, (int)right);
+    slab = core_slab(train, k);
+    TRY(archive->get(archive, name.text, &slab, core.data));
+  }
+  return STATUS_OK;
 }
 
 Status train_save(Distribution *f, Archive *archive) {
   const TrainDistribution *self = as_train(f);
-  const Train *train = &self->state[STATE_NOW];
-  for (int k = 0; k < train->order; k++) {
-    Slab slab = core_slab(train, k);
-    TRY(archive->put(archive, numbered("core", k).text, &slab, train->core[k].data));
+  TRY(save_cores(&self->state[STATE_NOW], "core", archive));
+  for (int d = 1; d < self->layout.directions; d++) {
+    const Magnitude *magnitude = &self->velocity[d].magnitude;
+    TRY(save_cores(&magnitude->train, numbered("magnitude", d - 1).text, archive));
+    TRY(save_pivots(&magnitude->pivots, numbered("pivots", d - 1).text, archive));
   }
-  for (int d = 1; d < self->layout.directions; d++)
-    TRY(save_pivots(&self->velocity[d].magnitude.pivots, numbered("pivots", d - 1).text, archive));
   return save_experience(&self->experience, archive);
 }
 
 Status train_load(Distribution *f, Archive *archive) {
   TrainDistribution *self = as_train(f);
-  for (int k = 0; k < self->layout.cores; k++) TRY(load_core(&self->state[STATE_NOW], k, archive));
-  for (int d = 1; d < self->layout.directions; d++)
-    TRY(load_pivots(&self->velocity[d].magnitude, numbered("pivots", d - 1).text, archive));
+  TRY(load_cores(&self->state[STATE_NOW], "core", archive));
+  for (int d = 1; d < self->layout.directions; d++) {
+    Magnitude *magnitude = &self->velocity[d].magnitude;
+    TRY(load_cores(&magnitude->train, numbered("magnitude", d - 1).text, archive));
+    TRY(load_pivots(magnitude, numbered("pivots", d - 1).text, archive));
+  }
   return load_experience(&self->experience, archive);
 }

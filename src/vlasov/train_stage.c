@@ -111,7 +111,7 @@ static void add_dissipation(Terms *terms, Speed speed, FluxPart part, double h) 
   Speed large = speed_pruned(speed, error);
   if (large.terms <= 1)
     add_speed(terms, &large, true, part);
-  else if (magnitude_sample(magnitude, &self->layout, &speed, error, random_key(terms->key, part.direction)))
+  else if (magnitude_update(magnitude, &self->layout, &speed, error, random_key(terms->key, part.direction)))
     add_magnitude(terms, magnitude, part);
   event_end(EVENT_CROSS);
 }

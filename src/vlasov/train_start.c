@@ -34,7 +34,7 @@ static void evaluate(void *context, Matrix arguments, double *out) {
  * in the moments. The last pass checks that those extra pivots did no harm. */
 static Status sample(const Layout *layout, const Species *species, Train *fused) {
   Start start = {.function = &species->start};
-  Sampler sampler = {.evaluate = evaluate, .context = &start};
+  Sampler sampler = {.shape = fused, .evaluate = evaluate, .context = &start};
   for (int k = 0; k < fused->order; k++) {
     const Mesh *mesh = layout->direction[layout->sequence[k]].mesh;
     for (int a = 0; a < mesh->dimensions; a++, sampler.arguments++) {

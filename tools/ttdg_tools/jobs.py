@@ -13,8 +13,6 @@ from .launch import run_solver
 from .messages import ToolError
 from .runs import History, read_history, read_status, read_summary
 
-RESUMABLE = ["-restart", "-checkpoint_every", "1e99"]  # checkpoints by the wall clock alone
-
 
 @dataclass
 class Job:
@@ -47,7 +45,7 @@ class Job:
             return
         if not self._is_current():
             self._claim_folder()
-        run_solver(["-options_file", self.deck, *self.options, *extra, *RESUMABLE], self.folder, processes)
+        run_solver(["-options_file", self.deck, *self.options, *extra, "-restart"], self.folder, processes)
         (self.folder / "checkpoint.h5").unlink(missing_ok=True)
         if not self.keep_snapshots:
             shutil.rmtree(self.folder / "snapshots", ignore_errors=True)

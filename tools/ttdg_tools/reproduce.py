@@ -17,13 +17,16 @@ PARTS = {"reversal": reversal, "landau": landau, "two-stream": two_stream, "layo
 CAPTIONS = {
     "reversal-error": "Time reversal: the error in f and, in brackets, its difference from the full grid's",
     "reversal-order": "Time reversal: the order of convergence",
-    "reversal-cost": "Time reversal: the time loop, and compression at t = 1",
+    "reversal-time": "Time reversal: CPU seconds of the time loop and, in brackets, the speed-up over the full grid",
+    "reversal-compression": "Time reversal: compression at t = 1",
     "landau-rate": "Landau damping: the rate at all peaks and, in brackets, its difference from the full grid's",
     "landau-conservation": "Landau damping: the largest relative change in total energy, and in particles",
-    "landau-cost": "Landau damping: the time loop, and compression at t = 20",
-    "two-stream-energy": "Two-stream: the electric energy, and a train's largest relative error in it from t = 10 on",
+    "landau-time": "Landau damping: CPU seconds of the time loop and, in brackets, the speed-up over the full grid",
+    "landau-compression": "Landau damping: compression at t = 20",
+    "two-stream-energy": "Two-stream: peak electric energy and, in brackets, a train's largest error from t = 10 on",
     "two-stream-conservation": "Two-stream: the largest relative change in total energy, and in particles",
-    "two-stream-cost": "Two-stream: the time loop, and compression at t = 60",
+    "two-stream-time": "Two-stream: CPU seconds of the time loop and, in brackets, the speed-up over the full grid",
+    "two-stream-compression": "Two-stream: compression at t = 60",
     "layouts": "Layouts and orders, to t = 1",
 }
 

@@ -1,6 +1,8 @@
 """The tables and figures that several problems share."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -18,11 +20,13 @@ from .problems import Results
 NOT_RUN = "not run"
 NAMES = {
     "full": "full grid",
-    "paper": "paper's method",
-    "paper-1e-8": "paper's method, 1e-8",
-    "fused": "default train",
-    "fused-1e-8": "default train, 1e-8",
+    "paper": "paper's layout",
+    "rounded": "paper's layout, rounded",
+    "fused": "fused",
+    "paper-1e-8": "paper's layout, 1e-8",
+    "fused-1e-8": "fused, 1e-8",
 }
+LOOKS = dict(zip(NAMES, ("ko-", "C0s--", "C2D:", "C1^--", "C9s-.", "C3^-.")))
 
 Column = tuple[str, Callable[[int], str]]  # a heading, and the entry for a size
 
@@ -32,27 +36,42 @@ def table_by_size(sizes: Sequence[int], columns: Sequence[Column]) -> str:
     return format_table(["N", *(heading for heading, _ in columns)], rows)
 
 
-def measured(heading: str, entry: Callable[..., str], *runs: dict[int, Job]) -> Column:
-    """A column whose entries come from one run of each of `runs`, at the row's size."""
+def trains(results: Results) -> Results:
+    return {solver: jobs for solver, jobs in results.items() if solver != "full"}
 
-    def cell(size: int) -> str:
-        return entry(*(jobs[size] for jobs in runs)) if all(size in jobs for jobs in runs) else NOT_RUN
 
-    return heading, cell
+def measured(heading: str, entry: Callable[[Job], str], jobs: dict[int, Job]) -> Column:
+    return heading, lambda size: entry(jobs[size]) if size in jobs else NOT_RUN
+
+
+def beside_full(results: Results, entry: Callable[[Job], str], comparison: Callable[[Job, Job], str]) -> list[Column]:
+    """A column for each train: its entry and, in brackets, how it compares with the full grid of its size."""
+    full = results["full"]
+
+    def cell(jobs: dict[int, Job], size: int) -> str:
+        if size not in jobs:
+            return NOT_RUN
+        return entry(jobs[size]) + (f" ({comparison(jobs[size], full[size])})" if size in full else "")
+
+    return [(NAMES[solver], partial(cell, jobs)) for solver, jobs in trains(results).items()]
 
 
 def compression(job: Job) -> float:
     return float(job.summary["compression"])
 
 
-def cost_table(results: Results, sizes: Sequence[int]) -> str:
-    columns = [measured("full grid: seconds", lambda job: figures(job.seconds), results["full"])]
-    for solver in ("paper", "fused"):
-        columns += [
-            measured(f"{NAMES[solver]}: seconds", lambda job: figures(job.seconds), results[solver]),
-            measured("speed-up", lambda f, t: figures(f.seconds / t.seconds), results["full"], results[solver]),
-            measured("compression", lambda job: figures(compression(job)), results[solver]),
-        ]
+def time_table(results: Results, sizes: Sequence[int]) -> str:
+    def seconds(job: Job) -> str:
+        return figures(job.seconds)
+
+    speed_ups = beside_full(results, seconds, lambda train, full: f"{figures(full.seconds / train.seconds)}x")
+    return table_by_size(sizes, [measured("full grid", seconds, results["full"]), *speed_ups])
+
+
+def compression_table(results: Results, sizes: Sequence[int]) -> str:
+    columns = [
+        measured(NAMES[name], lambda job: figures(compression(job)), jobs) for name, jobs in trains(results).items()
+    ]
     return table_by_size(sizes, columns)
 
 
@@ -71,12 +90,11 @@ def conservation_table(results: Results, sizes: Sequence[int]) -> str:
     return table_by_size(sizes, [measured(NAMES[solver], largest, jobs) for solver, jobs in results.items()])
 
 
-def draw_by_size(axes: Axes, results: Results, measure: Callable[[Job], float], trains_only: bool = False) -> None:
-    for index, (solver, jobs) in enumerate(results.items()):
-        if jobs and not (trains_only and solver == "full"):
-            look = "ko-" if solver == "full" else f"C{index - 1}{'s^Dv'[index - 1]}--"
+def draw_by_size(axes: Axes, results: Results, measure: Callable[[Job], float]) -> None:
+    for solver, jobs in results.items():
+        if jobs:
             values = [measure(job) for job in jobs.values()]
-            axes.loglog(list(jobs), values, look, fillstyle="none", label=NAMES[solver])
+            axes.loglog(list(jobs), values, LOOKS[solver], fillstyle="none", label=NAMES[solver])
     sizes = sorted({size for jobs in results.values() for size in jobs})
     axes.set_xticks(sizes, labels=map(str, sizes))
     axes.xaxis.set_minor_locator(NullLocator())
@@ -86,7 +104,7 @@ def draw_by_size(axes: Axes, results: Results, measure: Callable[[Job], float], 
 def draw_cost(results: Results, title: str, end: float, path: Path) -> None:
     figure, (left, right) = new_figure(2, title)
     draw_by_size(left, results, lambda job: job.seconds)
-    draw_by_size(right, results, compression, trains_only=True)
+    draw_by_size(right, trains(results), compression)
     left.set_title("CPU seconds in the time loop")
     right.set_title(f"Compression at t = {end:g}")
     legend_below(figure, left.get_legend_handles_labels()[0])
@@ -98,11 +116,11 @@ def draw_histories(
 ) -> None:
     """A row a measure and a column a kind of train, each over the full grid. Colour is the size."""
     sizes = sorted({size for jobs in results.values() for size in jobs})
-    trains = [solver for solver in results if solver != "full"]
-    figure, axes = new_figure(len(measures) * len(trains), title, columns=len(trains))
+    kinds = list(trains(results))
+    figure, axes = new_figure(len(measures) * len(kinds), title, columns=len(kinds))
     looks: dict[str, dict[str, float]] = {"full": {"linewidth": 3.5, "alpha": 0.3}, "train": {"linewidth": 1}}
     for row, (name, measure) in zip(np.reshape(axes, (len(measures), -1)), measures.items()):
-        for panel, train in zip(row, trains):
+        for panel, train in zip(row, kinds):
             for solver, look in zip(("full", train), looks.values()):
                 for size, job in results.get(solver, {}).items():
                     value = measure(job.history)
@@ -121,6 +139,6 @@ def draw_long_run(results: Results, title: str, end: float, stem: Path) -> None:
     drifts = {"relative change in total energy": energy_drift, "relative change in particles": particle_drift}
     draw_histories(results, title, drifts, Path(f"{stem}-conservation.png"))
     draw_cost(results, title, end, Path(f"{stem}-cost.png"))
-    trains = {solver: jobs for solver, jobs in results.items() if solver != "full"}
-    if any(trains.values()):
-        draw_histories(trains, title, {"compression": lambda h: h["compression"]}, Path(f"{stem}-compression.png"))
+    if any(trains(results).values()):
+        measure = {"compression": itemgetter("compression")}
+        draw_histories(trains(results), title, measure, Path(f"{stem}-compression.png"))

@@ -3,14 +3,15 @@
 from ..jobs import Job
 from ..rates import fit_rate
 from .exhibits import (
-    NAMES,
     Column,
+    beside_full,
+    compression_table,
     conservation_table,
-    cost_table,
     draw_histories,
     draw_long_run,
     measured,
     table_by_size,
+    time_table,
 )
 from .problems import LANDAU, Case, Plan, finished, sizes_of
 
@@ -34,17 +35,13 @@ def rate(job: Job) -> float:
     return fit_rate(job.history, "Ey_mode1", method="peaks").rate
 
 
-def beside_full(train: Job, full: Job) -> str:
-    return f"{rate(train):.5f} ({rate(train) - rate(full):+.0e})"
-
-
 def report(plan: Plan) -> dict[str, str]:
     results, sizes = finished(cases(plan)), sizes_of(cases(plan))
     rates: list[Column] = [
         ("published full grid", PUBLISHED_FULL.__getitem__),
         measured("full grid", lambda job: f"{rate(job):.5f}", results["full"]),
         ("published train", PUBLISHED_TRAIN.__getitem__),
-        *(measured(NAMES[train], beside_full, results[train], results["full"]) for train in ("paper", "fused")),
+        *beside_full(results, lambda job: f"{rate(job):.5f}", lambda train, full: f"{rate(train) - rate(full):+.1e}"),
     ]
     if any(results.values()):
         draw_histories(results, LANDAU.title, {"Ey_mode1": lambda h: h["Ey_mode1"]}, plan.folder / "landau-mode.png")
@@ -52,5 +49,6 @@ def report(plan: Plan) -> dict[str, str]:
     return {
         "landau-rate": table_by_size(sizes, rates),
         "landau-conservation": conservation_table(results, sizes),
-        "landau-cost": cost_table(results, sizes),
+        "landau-time": time_table(results, sizes),
+        "landau-compression": compression_table(results, sizes),
     }

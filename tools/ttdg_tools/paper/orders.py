@@ -63,7 +63,7 @@ def report(plan: Plan) -> dict[str, str]:
             rows.append(["", NOT_RUN, "", "", "", ""])
             continue
         whole, where = list(grids.values()), f"N = {', '.join(map(str, grids))}"
-        for method, layouts in (("paper's method", LAYOUTS[1:]), ("default train", LAYOUTS[:1])):
+        for method, layouts in (("paper's layouts", LAYOUTS[1:]), ("fused", LAYOUTS[:1])):
             best, *_, worst = rank(whole, layouts)
             rows.append(["", f"{method}, {where}", *comparison(whole, best, worst)])
         rows.append(["", "the published pair", *comparison(whole, published, PUBLISHED_WORST)])

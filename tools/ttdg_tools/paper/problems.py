@@ -38,10 +38,15 @@ class Problem:
 
     @property
     def solvers(self) -> dict[str, list[object]]:
-        """The full grid, the paper's train in every setting, and the train that the deck gives by itself."""
-        layout = ["-tt_layout", "interleaved", "-tt_order", self.order]
-        method = ["-tt_method", "rounded", "-tt_moments", "none", "-tt_tol", self.tolerance]
-        return {"full": ["-solver", "full"], "paper": ["-solver", "tt", *layout, *method], "fused": ["-solver", "tt"]}
+        """The full grid; the paper's train, with our projected sum and with its own rounding; the deck's train."""
+        paper = ["-solver", "tt", "-tt_layout", "interleaved", "-tt_order", self.order, "-tt_tol", self.tolerance]
+        paper += ["-tt_moments", "none"]
+        return {
+            "full": ["-solver", "full"],
+            "paper": paper,
+            "rounded": [*paper, "-tt_method", "rounded"],
+            "fused": ["-solver", "tt"],
+        }
 
 
 # The paper's steps are 0.15 and 0.05 times the width of a velocity cell, in boxes 2.4 and 12 wide.

@@ -5,7 +5,18 @@ from functools import partial
 
 from ..drawing import new_figure, save
 from ..jobs import Job
-from .exhibits import NAMES, NOT_RUN, Column, cost_table, draw_by_size, draw_cost, measured, table_by_size
+from .exhibits import (
+    NAMES,
+    NOT_RUN,
+    Column,
+    beside_full,
+    compression_table,
+    draw_by_size,
+    draw_cost,
+    measured,
+    table_by_size,
+    time_table,
+)
 from .problems import WEIBEL, Case, Plan, finished, sizes_of
 
 SIZES = (30, 40, 50, 60, 80, 120, 160)
@@ -42,18 +53,17 @@ def order(jobs: dict[int, Job], size: int) -> str:
     return f"{math.log(error(jobs[before]) / error(jobs[size])) / math.log(size / before):.2f}"
 
 
-def beside_full(train: float, full: float) -> str:
-    return f"{train:.2e} ({train / full - 1:+.1%})"
+def excess(train: float, full: float) -> str:
+    return f"{train / full - 1:+.1%}"
 
 
 def report(plan: Plan) -> dict[str, str]:
     results, sizes = finished(cases(plan)), sizes_of(cases(plan))
-    full, trains = results["full"], [solver for solver in results if solver != "full"]
     errors: list[Column] = [
-        ("published full grid", lambda size: f"{PUBLISHED_FULL[size]:.2e}"),
-        measured("full grid", lambda job: f"{error(job):.4e}", full),
-        ("published train", lambda size: beside_full(PUBLISHED_TRAIN[size], PUBLISHED_FULL[size])),
-        *(measured(NAMES[t], lambda a, b: beside_full(error(a), error(b)), results[t], full) for t in trains),
+        ("published full grid", lambda n: f"{PUBLISHED_FULL[n]:.2e}"),
+        measured("full grid", lambda job: f"{error(job):.4e}", results["full"]),
+        ("published train", lambda n: f"{PUBLISHED_TRAIN[n]:.2e} ({excess(PUBLISHED_TRAIN[n], PUBLISHED_FULL[n])})"),
+        *beside_full(results, lambda job: f"{error(job):.2e}", lambda train, full: excess(error(train), error(full))),
     ]
     orders: list[Column] = [(name, published.__getitem__) for name, published in PUBLISHED_ORDERS.items()]
     orders += [(NAMES[solver], partial(order, jobs)) for solver, jobs in results.items()]
@@ -69,5 +79,6 @@ def report(plan: Plan) -> dict[str, str]:
     return {
         "reversal-error": table_by_size(sizes, errors),
         "reversal-order": table_by_size(sizes[1:], orders),
-        "reversal-cost": cost_table(results, sizes),
+        "reversal-time": time_table(results, sizes),
+        "reversal-compression": compression_table(results, sizes),
     }

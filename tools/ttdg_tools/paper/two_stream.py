@@ -12,18 +12,21 @@ from ..views import PIXELS
 from .exhibits import (
     NAMES,
     Column,
+    beside_full,
+    compression_table,
     conservation_table,
-    cost_table,
     draw_histories,
     draw_long_run,
     measured,
     table_by_size,
+    time_table,
 )
 from .problems import TWO_STREAM, Case, Plan, finished, sizes_of
 
 END = 60
 SIZES = (32, 48, 64, 80, 128, 256)
 QUICK_SIZES = (32,)
+SOLVERS = ("full", "paper", "fused")  # the rounded method is too slow at these ranks
 SNAPSHOT_EVERY = 2
 
 
@@ -38,7 +41,7 @@ def cases(plan: Plan) -> list[Case]:
         return TWO_STREAM.job(plan.folder / f"two-stream/{solver}-{size}", size, options, every)
 
     sizes = QUICK_SIZES if plan.quick else SIZES
-    return [Case(solver, size, job(solver, size)) for size in sizes for solver in TWO_STREAM.solvers]
+    return [Case(solver, size, job(solver, size)) for size in sizes for solver in SOLVERS]
 
 
 def electric_energy(history: History) -> Array:
@@ -76,8 +79,8 @@ def draw_contours(jobs: dict[str, Job], size: int, path: Path) -> None:
 def report(plan: Plan) -> dict[str, str]:
     results, sizes = finished(cases(plan)), sizes_of(cases(plan))
     energies: list[Column] = [
-        measured("full grid: peak", lambda job: "{:.3e} at t = {:.1f}".format(*peak(job)), results["full"]),
-        *(measured(NAMES[train], largest_difference, results[train], results["full"]) for train in ("paper", "fused")),
+        measured("full grid", lambda job: "{:.3e} at t = {:.1f}".format(*peak(job)), results["full"]),
+        *beside_full(results, lambda job: f"{peak(job)[0]:.3e}", largest_difference),
     ]
     title, size = TWO_STREAM.title, contour_size(plan)
     if any(results.values()):
@@ -88,5 +91,6 @@ def report(plan: Plan) -> dict[str, str]:
     return {
         "two-stream-energy": table_by_size(sizes, energies),
         "two-stream-conservation": conservation_table(results, sizes),
-        "two-stream-cost": cost_table(results, sizes),
+        "two-stream-time": time_table(results, sizes),
+        "two-stream-compression": compression_table(results, sizes),
     }

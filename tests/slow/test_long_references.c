@@ -23,23 +23,28 @@ static void the_train_follows_the_two_stream_instability_row_by_row(void **state
   }
 }
 
+static void the_train_gives_the_costly_skew_histories_on_one_and_three_processes(void **state) {
+  (void)state;
+  const char *const decks[] = {"skew_p2", "skew_p3", "skew_2d3v"};
+  for (int d = 0; d < 3; d++)
+    for (int n = 1; n <= 3; n += 2) assert_skew_history(decks[d], n, "");
+}
+
 static void all_layouts_orders_and_methods_give_a_skew_history(void **state) {
   (void)state;
   const char *const layouts[] = {"fused", "interleaved", "grouped"}, *const methods[] = {"projected",
                                                                                          "rounded"};
   const char *const orders[] = {"y,vx,vy", "y,vy,vx", "vx,y,vy", "vx,vy,y", "vy,y,vx", "vy,vx,y"};
   for (int i = 0; i < 3 * 2 * 6; i++) {
-    const char *options = text("-tt_tol 1e-10 -tt_layout %s -tt_method %s -tt_order %s", layouts[i / 12],
-                               methods[i / 6 % 2], orders[i % 6]);
-    for (int n = 1; n <= 3; n += 2)
-      assert_reported(history_error(reference_run(n, "skew_p1", options), "skew_p1"), 1e-6, "%s on %d",
-                      options, n);
+    const char *options =
+        text("-tt_layout %s -tt_method %s -tt_order %s", layouts[i / 12], methods[i / 6 % 2], orders[i % 6]);
+    for (int n = 1; n <= 3; n += 2) assert_skew_history("skew_p1", n, options);
   }
 }
 
 static void time_reversal_gives_the_published_errors_on_the_finer_grids(void **state) {
   (void)state;
-  const int cells[] = {50, 60, 80, 120, 160};
+  const int cells[] = {40, 50, 60, 80, 120, 160};
   for (size_t i = 0; i < sizeof cells / sizeof *cells; i++) assert_reversal_errors(cells[i]);
 }
 
@@ -53,6 +58,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(the_full_grid_gives_the_long_histories),
       cmocka_unit_test(the_train_follows_the_two_stream_instability_row_by_row),
+      cmocka_unit_test(the_train_gives_the_costly_skew_histories_on_one_and_three_processes),
       cmocka_unit_test(all_layouts_orders_and_methods_give_a_skew_history),
       cmocka_unit_test(time_reversal_gives_the_published_errors_on_the_finer_grids),
       cmocka_unit_test(every_shipped_deck_agrees_with_theory),

@@ -95,6 +95,11 @@ double history_row_error(const char *folder, const char *name, const char *colum
   return worst;
 }
 
+void assert_skew_history(const char *name, int processes, const char *options) {
+  const char *folder = reference_run(processes, name, text("-tt_tol 1e-10 %s", options));
+  assert_reported(history_error(folder, name), 1e-6, "%s on %d %s", name, processes, options);
+}
+
 /* The relative difference from the published error of the full grid. */
 static double reversal_mismatch(int cells, const char *options) {
   static const double published[] = {[30] = 1.0485e-2, [40] = 7.2116e-3,  [50] = 5.0208e-3, [60] = 3.6518e-3,

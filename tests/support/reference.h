@@ -18,6 +18,9 @@ double history_error(const char *folder, const char *name);
 /* Relative to each row's own value, from a time on. */
 double history_row_error(const char *folder, const char *name, const char *column, double from);
 
+/* Runs a train at -tt_tol 1e-10, which must give the history to 1e-6. */
+void assert_skew_history(const char *name, int processes, const char *options);
+
 /* Runs the reversal test with `cells` on every axis: the full grid, and the train at two tolerances. */
 void assert_reversal_errors(int cells);
 

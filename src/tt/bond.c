@@ -8,7 +8,7 @@
 #include "base/qr.h"
 
 /* Moments below this, relative to the norm, are round-off. */
-static const double MOMENT_FLOOR = 2e-15;
+static const double MOMENT_FLOOR = 8e-15;
 
 static double tail(const double *values, int first, int count) {
   double sum = 0;

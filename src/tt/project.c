@@ -7,12 +7,24 @@
 #include "base/random.h"
 #include "tt/tsqr.h"
 
-/* The last random columns of a bond judge the frame of all columns before them. They join the frame too, so
- * a miss of low rank, which so few would measure badly, is not missed at all. */
+/* The last random columns of a bond judge the frame of all columns before them. Unless they find next to
+ * nothing they join the frame too, so a miss of low rank, which so few measure badly, is not missed at all.
+ */
 enum { JUDGES = 2 };
 
 /* The part of a bond's allowed error that its sketch may miss, and the least that round-off lets it see. */
 static const double SKETCH_SHARE = 0.5, ROUND_OFF = 2e-14;
+
+/* Parts of the allowed miss: below the first the sketch narrows, and below the second it has found nothing.
+ */
+static const double LITTLE = 0.25, NOTHING = 0.1;
+
+/* What the sketch of one bond showed. */
+typedef struct {
+  int rank;      /* of the frame */
+  double missed; /* relative to the sum's norm */
+  int spare;     /* for the next sweep */
+} Verdict;
 
 typedef struct {
   const Sum *sum;
@@ -20,16 +32,12 @@ typedef struct {
   const KeptMoments *kept;
   const Sketch *sketch;
   uint64_t key;
+  double allowed; /* the relative miss of one bond */
   /* Core k of the sum, times the tests to its right. Their columns are the guess's frame, the products of
    * polynomials, and the random ones. */
   Core tested[TT_MAX_CORES];
-  /* [bond]: what the frame missed, and what it would have with fewer spare columns. */
-  double missed[TT_MAX_CORES], missed_if_narrower[TT_MAX_CORES];
+  Verdict verdict[TT_MAX_CORES]; /* by the core on the bond's right */
 } Sweep;
-
-static int narrowing(int spare) {
-  return (spare + 3) / 4;
-}
 
 static int random_count(const Sweep *sweep, int bond) {
   return JUDGES + sweep->sketch->spare[bond];
@@ -90,6 +98,27 @@ static double miss_before(Matrix r, int first) {
               samples);
 }
 
+/* `r` is the sketch's R factor, and `guessed` are the columns that came from the guess. */
+static Verdict judge(Matrix r, bool spans_all, Range guessed, int spare, double allowed) {
+  Verdict verdict = {.rank = r.rows, .spare = spare};
+  int narrowing = (spare + 3) / 4, judges = r.columns - JUDGES;
+  if (spans_all) { /* then R is not triangular */
+    verdict.spare = max_int(0, spare - (r.columns - r.rows));
+    return verdict;
+  }
+  /* The guess's frame is orthonormal, so it sees no more than the norm; if it sees little, chance must do. */
+  double norm = fmax(sqrt(matrix_sum_of_squares(matrix_columns(r, guessed.first, guessed.count))),
+                     sqrt(matrix_sum_of_squares(matrix_columns(r, judges, JUDGES)) / JUDGES) / 10);
+  if (!(norm > 0)) return verdict;
+  verdict.missed = miss_before(r, judges) / norm;
+  if (verdict.missed > allowed)
+    verdict.spare += 2 + spare / 2;
+  else if (miss_before(r, judges - narrowing) / norm < LITTLE * allowed)
+    verdict.spare -= narrowing;
+  if (verdict.missed < NOTHING * allowed) verdict.rank = judges;
+  return verdict;
+}
+
 /* Sets core k of `out` to the new frame. `left` holds the sum's earlier cores in the frame so far, as
  * (stacked index, frame), and `polynomials` the left side's in that frame; they move on to the next bond. */
 static void find_frame(Sweep *sweep, int k, Matrix *left, Matrix *polynomials, Train *out) {
@@ -98,33 +127,33 @@ static void find_frame(Sweep *sweep, int k, Matrix *left, Matrix *polynomials, T
   int own =
       moments_count(sweep->kept, 0, k); /* a left side with moments: the frame must span its polynomials */
   int tests = x.right - random_carried(sweep, k + 1) + random_count(sweep, k + 1);
-  double rows = (double)left->columns * mode_size(out->mode[k]);
-  int rank = (int)fmin(rows, own + tests);
-  Matrix next_left = matrix_new(sum->width[k + 1], rank), next_polynomials = matrix_new(rank, own);
+  Matrix next_left = matrix_new(sum->width[k + 1], own + tests),
+         next_polynomials = matrix_new(own + tests, own);
 
   SCRATCH_SCOPE;
   Core sketch = core_new(left->columns, x.count, own + tests);
   if (own) moments_spread(*polynomials, sweep->kept->polynomials[k], k, sketch);
   core_multiply_left(*left, core_columns(x, 0, tests), core_columns(sketch, own, tests));
+  double rows = (double)sketch.left * mode_size(out->mode[k]);
   Tsqr qr = tsqr_factor(out->team, core_matrix(sketch), rows);
-  Core frame = train_resize(out, k, sketch.left, rank);
-  tsqr_apply(&qr, matrix_identity(rank, rank), core_matrix(frame));
-  matrix_copy(matrix_columns(qr.r, 0, own), next_polynomials);
-  int narrower = sketch.right - narrowing(sweep->sketch->spare[k + 1]);
-  sweep->missed[k + 1] = rows <= sketch.right ? 0 : miss_before(qr.r, sketch.right - JUDGES);
-  sweep->missed_if_narrower[k + 1] = rows <= narrower       ? 0
-                                     : rows <= sketch.right ? INFINITY
-                                                            : miss_before(qr.r, narrower - JUDGES);
+
+  Verdict *verdict = &sweep->verdict[k + 1];
+  *verdict = judge(qr.r, rows <= sketch.right, (Range){own, sweep->guess->core[k].right},
+                   sweep->sketch->spare[k + 1], sweep->allowed);
+  team_broadcast(out->team, 0, verdict, sizeof *verdict);
+  Core frame = train_resize(out, k, sketch.left, verdict->rank);
+  tsqr_apply(&qr, matrix_identity(qr.r.rows, frame.right), core_matrix(frame));
+  *polynomials = matrix_rows(next_polynomials, 0, frame.right);
+  matrix_copy(matrix_columns(matrix_rows(qr.r, 0, frame.right), 0, own), *polynomials);
 
   if (k > 0) {
-    Core spread = core_new(left->rows, x.count, rank);
+    Core spread = core_new(left->rows, x.count, frame.right);
     core_multiply_left(matrix_transpose(*left), frame, spread);
     frame = spread;
   }
-  sum_core_against(sum, k, frame, next_left);
-  team_sum(out->team, next_left.data, matrix_size(next_left));
-  *left = next_left;
-  *polynomials = next_polynomials;
+  *left = matrix_columns(next_left, 0, frame.right);
+  sum_core_against(sum, k, frame, *left);
+  team_sum(out->team, left->data, matrix_size(*left));
 }
 
 static void run_sweep(Sweep *sweep, Train *out) {
@@ -139,39 +168,28 @@ static void run_sweep(Sweep *sweep, Train *out) {
   core_multiply_left(left, sweep->tested[last], train_resize(out, last, left.columns, 1));
 }
 
-/* Widens the sketch where it missed more than `allowed` and says so; narrows it where it found nothing. */
-static bool adapt(const Sweep *sweep, double allowed, int max_rank, Sketch *sketch) {
+/* Widens the sketch where it missed too much, and says whether it did. */
+static bool widen(const Sweep *sweep, int max_rank, Sketch *sketch) {
   bool widened = false;
-  for (int k = 1; k < sweep->guess->order; k++) {
-    int *spare = &sketch->spare[k];
-    if (sweep->missed[k] > allowed && !(max_rank && *spare >= max_rank)) {
-      *spare += 2 + *spare / 2;
+  for (int k = 1; k < sweep->guess->order; k++)
+    if (sweep->verdict[k].spare > sketch->spare[k] && !(max_rank && sketch->spare[k] >= max_rank)) {
+      sketch->spare[k] = sweep->verdict[k].spare;
       widened = true;
-    } else if (sweep->missed_if_narrower[k] < allowed / 4) {
-      *spare -= narrowing(*spare);
     }
-  }
   return widened;
 }
 
 double tt_project(const Sum *sum, const Train *guess, Truncation truncation, uint64_t key, Sketch *sketch,
                   Train *out) {
   Sweep sweep = {.sum = sum, .guess = guess, .kept = truncation.moments, .sketch = sketch, .key = key};
-  double share = fmax(SKETCH_SHARE * truncation.tolerance / sqrt(max_int(out->order - 1, 1)), ROUND_OFF),
-         norm = 0;
-  Sketch next = *sketch;
-  bool widened = true;
-  while (widened) {
-    for (int k = 1; k < out->order; k++) sketch->spare[k] = max_int(sketch->spare[k], next.spare[k]);
-    next = *sketch;
-    run_sweep(&sweep, out);
-    norm = train_core_norm(out, out->order - 1);
-    widened = adapt(&sweep, share * norm, truncation.max_rank, &next);
-    team_broadcast(out->team, 0, &widened, sizeof widened);
-  }
-  *sketch = next;
+  sweep.allowed = fmax(SKETCH_SHARE * truncation.tolerance / sqrt(max_int(out->order - 1, 1)), ROUND_OFF);
+  do run_sweep(&sweep, out);
+  while (widen(&sweep, truncation.max_rank, sketch));
 
   double missed = 0;
-  for (int k = 1; k < out->order; k++) missed = hypot(missed, sweep.missed[k]);
-  return missed > 0 ? missed / norm : 0;
+  for (int k = 1; k < out->order; k++) {
+    missed = hypot(missed, sweep.verdict[k].missed);
+    sketch->spare[k] = min_int(sketch->spare[k], sweep.verdict[k].spare);
+  }
+  return missed;
 }

@@ -61,7 +61,7 @@ typedef struct {
   int rank[MAX_BONDS];
   double compression;   /* full-grid values over stored values */
   double capped_error;  /* the largest relative error of a stage in which -tt_max_rank bound; else 0 */
-  double relative_cost; /* a model of the last stage's time over that of a full-grid stage */
+  double relative_cost; /* a model of a recent stage's time over that of a full-grid stage */
 } Storage;
 
 typedef struct Distribution Distribution;

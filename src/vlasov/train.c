@@ -125,6 +125,7 @@ static void destroy(Distribution *f) {
     free(axis->absolute);
     free(axis->leaving[0]);
     free(axis->leaving[1]);
+    train_destroy(&axis->dissipation);
     magnitude_destroy(&axis->magnitude);
     mesh_destroy(&axis->mesh);
   }
@@ -174,7 +175,10 @@ Distribution *train_distribution_create(const Mesh *space, const Species *specie
     tabulate(&self->velocity[d]);
   }
   self->layout = layout_create(meshes, directions, settings->order, settings->layout);
-  for (int d = 1; d < directions; d++) self->velocity[d].magnitude = magnitude_create(&self->layout, d);
+  for (int d = 1; d < directions; d++) {
+    self->velocity[d].magnitude = magnitude_create(&self->layout, d);
+    self->velocity[d].dissipation = layout_train(&self->layout);
+  }
   for (int state = 0; state < STATE_COUNT; state++) self->state[state] = layout_train(&self->layout);
   self->work = layout_train(&self->layout);
   train_prepare_moments(self);

@@ -6,7 +6,7 @@
 #include "vlasov/train_private.h"
 
 /* Where each number stands in the array "sketch". */
-enum { STAGES, CAPPED_ERROR, RELATIVE_COST, ROUGHNESS, SPARE = ROUGHNESS + 4, SKETCH_LENGTH = SPARE + 8 };
+enum { STAGES, CAPPED_ERROR, RELATIVE_COST, ROUGHNESS, SPARE = ROUGHNESS + 4, SKETCH_LENGTH = SPARE + 4 * 8 };
 _Static_assert(MAX_DIRECTIONS == 4 && TT_MAX_CORES == 8 && CROSS_MAX_CORES == 4,
                "these sizes are in the file format");
 
@@ -81,7 +81,8 @@ static Status save_experience(const Experience *experience, Archive *archive) {
   double values[SKETCH_LENGTH] = {(double)experience->stages, experience->capped_error,
                                   experience->relative_cost};
   for (int d = 0; d < MAX_DIRECTIONS; d++) values[ROUGHNESS + d] = experience->roughness[d];
-  for (int k = 0; k < TT_MAX_CORES; k++) values[SPARE + k] = experience->sketch.spare[k];
+  for (int k = 0; k < SKETCH_LENGTH - SPARE; k++)
+    values[SPARE + k] = experience->sketch[k / TT_MAX_CORES].spare[k % TT_MAX_CORES];
   Slab slab = slab_whole(SKETCH_LENGTH);
   return archive->put(archive, "sketch", &slab, values);
 }
@@ -95,9 +96,9 @@ static Status load_experience(Experience *experience, Archive *archive) {
   experience->capped_error = values[CAPPED_ERROR];
   experience->relative_cost = values[RELATIVE_COST];
   for (int d = 0; d < MAX_DIRECTIONS; d++) experience->roughness[d] = values[ROUGHNESS + d];
-  for (int k = 0; k < TT_MAX_CORES; k++) {
+  for (int k = 0; k < SKETCH_LENGTH - SPARE; k++) {
     if (!is_count(values[SPARE + k], MOST_RANK)) return damaged("sketch");
-    experience->sketch.spare[k] = (int)values[SPARE + k];
+    experience->sketch[k / TT_MAX_CORES].spare[k % TT_MAX_CORES] = (int)values[SPARE + k];
   }
   return STATUS_OK;
 }

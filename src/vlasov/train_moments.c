@@ -100,3 +100,7 @@ void train_find_moments(const TrainDistribution *self, const Train *train, const
     integrate(layout, train, small, d, d, 1, moments->flow[axis_component(layout->direction[d].mesh->axis)]);
   integrate(layout, train, small, 1, layout->directions - 1, 2, moments->square);
 }
+
+double train_integral(const TrainDistribution *self, const Sum *sum) {
+  return sum_against(sum, (const double *const *)self->layout.root_weight);
+}

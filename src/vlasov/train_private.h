@@ -2,7 +2,7 @@
 #pragma once
 
 #include "tt/project.h"
-#include "vlasov/speed.h"
+#include "vlasov/magnitude.h"
 #include "vlasov/train.h"
 
 /* The powers of v whose integrals are moments: 1, v and v^2. */
@@ -14,12 +14,13 @@ typedef struct {
   double *absolute;    /* |v| */
   double *leaving[2];  /* against the weights, the parts of the outflow that go with T and with |T| */
   Magnitude magnitude; /* |T| */
+  Train dissipation;   /* h |T| S G, where that is compressed on its own */
 } VelocityAxis;
 
 /* The numbers that one stage leaves for the next, besides the pivots. */
 typedef struct {
   int64_t stages;
-  Sketch sketch;
+  Sketch sketch[MAX_DIRECTIONS];    /* of the update, then of the dissipation along each velocity direction */
   double roughness[MAX_DIRECTIONS]; /* |S F| / |F| along each velocity direction; 0 until measured */
   double capped_error, relative_cost;
 } Experience;
@@ -47,6 +48,8 @@ Status train_sample_start(const TrainDistribution *self, Train *out);
 
 void train_prepare_moments(TrainDistribution *self);
 void train_find_moments(const TrainDistribution *self, const Train *train, const Moments *moments);
+/* The integral of a sum over phase space. */
+double train_integral(const TrainDistribution *self, const Sum *sum);
 
 Status train_save(Distribution *f, Archive *archive);
 Status train_load(Distribution *f, Archive *archive);

@@ -1,0 +1,192 @@
+#include "vlasov/train_terms.h"
+
+#include <math.h>
+
+#include "base/events.h"
+#include "base/memory.h"
+#include "base/random.h"
+
+enum {
+  ROUGHNESS_EVERY = 16, /* stages: it only sets a tolerance, and changes slowly */
+  MANY_TERMS = 12       /* from which |T| S G is worth compressing on its own */
+};
+
+/* An error in |T| of this part of its largest value leaves the dissipation as good as whole. */
+static const double FAITHFUL = 1e-3;
+
+typedef struct {
+  TrainDistribution *self;
+  const Stage *stage;
+  uint64_t key;
+  Operand source;
+  const Applied *v[MAX_DIRECTIONS], *absolute_v[MAX_DIRECTIONS];
+  Terms terms;
+} Writer;
+
+/* One part of the flux along a velocity direction: hD or hS, and its counterpart at the velocity ends. */
+typedef struct {
+  int direction;
+  const Applied *inside, *at_ends;
+} FluxPart;
+
+static void add_product(Writer *writer, Product speed, FluxPart part) {
+  speed.along[part.direction] = part.inside;
+  operand_add(&writer->source, speed, &writer->terms.update);
+  speed.along[part.direction] = part.at_ends;
+  if (writer->stage->outflow) operand_add(&writer->source, speed, &writer->terms.outflow);
+}
+
+static void add_train(Writer *writer, const Operand *operand, double weight) {
+  Product product = {{[SPACE] = weight == 1 ? NULL : operand_multiply(operand, SPACE, weight, NULL)}};
+  if (weight != 0) operand_add(operand, product, &writer->terms.update);
+}
+
+static const double *absolute(const double *values, int count) {
+  double *result = SCRATCH(double, count);
+  for (int i = 0; i < count; i++) result[i] = fabs(values[i]);
+  return result;
+}
+
+/* Adds the speed's terms, or their absolute values. */
+static void add_speed(Writer *writer, const Speed *speed, bool take_absolute, FluxPart part) {
+  for (const SpeedTerm *term = speed->term; term < speed->term + speed->terms; term++) {
+    const double *field =
+        take_absolute ? absolute(term->field, writer->self->base.space->points) : term->field;
+    double factor = take_absolute ? fabs(term->factor) : term->factor;
+    Product product = {0};
+    product.along[term->direction] = (take_absolute ? writer->absolute_v : writer->v)[term->direction];
+    product.along[SPACE] = operand_multiply(&writer->source, SPACE, factor, field);
+    add_product(writer, product, part);
+  }
+}
+
+/* Sets self->work to hS G. */
+static void form_rough(const Writer *writer, FluxPart part) {
+  SCRATCH_SCOPE;
+  Train *rough = &writer->self->work;
+  Sum sum = sum_begin(rough);
+  Product product = {0};
+  product.along[part.direction] = part.inside;
+  operand_add(&writer->source, product, &sum);
+  sum_finish(&sum);
+  sum_form(&sum, rough);
+}
+
+/* The RMS error that |T| may have. With roughness |S G| / |G|, an error of tolerance / roughness changes F
+ * by the tolerance in a unit of time; a bound relative to |T| itself would chase its kink. Half the tolerance
+ * in each stage is no more than truncation costs, but alone it would drop all dissipation on fine grids. */
+static double allowed_error(const Writer *writer, const Speed *speed, FluxPart part) {
+  Experience *experience = &writer->self->experience;
+  double *roughness = &experience->roughness[part.direction], h = writer->stage->h;
+  if (*roughness == 0 || experience->stages % ROUGHNESS_EVERY == 0) {
+    form_rough(writer, part);
+    double rough = train_norm(&writer->self->work);
+    *roughness = rough > 0 ? rough / h / train_core_norm(writer->source.train, 0) : 0;
+  }
+  double in_unit_time = writer->self->truncation.tolerance / *roughness;
+  return fmax(in_unit_time, fmin(0.5 * in_unit_time / h, FAITHFUL * speed_bound(speed)));
+}
+
+/* Adds h |T| S G as one train, to a relative tolerance. S G lies in a few rough places, so it needs smaller
+ * ranks than G. A plain SVD of it projects only the other directions: what S moves between cells still adds
+ * up to zero, and the term's integral is what it carries through the ends. */
+static void add_compressed(Writer *writer, const Magnitude *magnitude, FluxPart part, double tolerance) {
+  TrainDistribution *self = writer->self;
+  int d = part.direction;
+  Train *rough = &self->work, *dissipation = &self->velocity[d].dissipation;
+  form_rough(writer, part);
+  tt_round(rough, (Truncation){.tolerance = tolerance});
+
+  Operand operand = operand_create(&self->layout, rough);
+  const Product *products = magnitude_products(magnitude, &operand);
+  Sum term = sum_begin(rough);
+  for (int p = 0; p < magnitude_terms(magnitude); p++) operand_add(&operand, products[p], &term);
+  sum_finish(&term);
+  if (writer->stage->outflow) writer->terms.outflow_found -= train_integral(self, &term) / writer->stage->h;
+
+  Truncation truncation = {tolerance, self->truncation.max_rank, &self->kept};
+  tt_project(&term, rough, truncation, random_key(writer->key, MAX_DIRECTIONS + d),
+             &self->experience.sketch[d], dissipation);
+  tt_truncate(dissipation, truncation);
+  operand = operand_create(&self->layout, dissipation);
+  add_train(writer, &operand, 1);
+}
+
+static void add_sampled(Writer *writer, const Speed *speed, FluxPart part) {
+  Magnitude *magnitude = &writer->self->velocity[part.direction].magnitude;
+  double error = allowed_error(writer, speed, part);
+  Speed large = speed_pruned(*speed, error);
+  if (large.terms <= 1) {
+    add_speed(writer, &large, true, part);
+    return;
+  }
+  if (!magnitude_update(magnitude, &writer->self->layout, speed, error,
+                        random_key(writer->key, part.direction)))
+    return;
+  if (magnitude_terms(magnitude) >= MANY_TERMS) {
+    /* The RMS of |T| is well below half its bound, so this is no larger an error. */
+    add_compressed(writer, magnitude, part, 2 * error / speed_bound(speed));
+    return;
+  }
+  const Product *products = magnitude_products(magnitude, &writer->source);
+  for (int p = 0; p < magnitude_terms(magnitude); p++) add_product(writer, products[p], part);
+}
+
+static Upwind upwind(const Writer *writer, int direction, int axis) {
+  event_begin(EVENT_STENCIL);
+  Upwind result = operand_upwind(&writer->source, direction, axis, writer->stage->h);
+  event_end(EVENT_STENCIL);
+  return result;
+}
+
+static void add_acceleration(Writer *writer, int d, const Speed *speed) {
+  if (speed->terms == 0) return;
+  double *const *leaving = writer->self->velocity[d].leaving;
+  Upwind flux = upwind(writer, d, 0);
+  FluxPart central = {d, flux.central, operand_multiply(&writer->source, d, 1, leaving[0])};
+  FluxPart dissipative = {d, flux.dissipative, operand_multiply(&writer->source, d, 1, leaving[1])};
+  add_speed(writer, speed, false, central);
+  if (writer->self->base.flux == FLUX_SPLIT || speed->terms == 1) {
+    add_speed(writer, speed, true, dissipative);
+  } else {
+    event_begin(EVENT_CROSS);
+    add_sampled(writer, speed, dissipative);
+    event_end(EVENT_CROSS);
+  }
+}
+
+static void add_streaming(Writer *writer, int axis) {
+  int d = layout_find_velocity(&writer->self->layout, axis_component(&writer->self->base.space->axis[axis]));
+  Upwind flux = upwind(writer, SPACE, axis);
+  Product central = {{[SPACE] = flux.central}}, dissipative = {{[SPACE] = flux.dissipative}};
+  central.along[d] = writer->v[d];
+  dissipative.along[d] = writer->absolute_v[d];
+  operand_add(&writer->source, central, &writer->terms.update);
+  operand_add(&writer->source, dissipative, &writer->terms.update);
+}
+
+Terms train_terms(TrainDistribution *self, const Stage *stage, const Speed speeds[], uint64_t key) {
+  const Layout *layout = &self->layout;
+  Writer writer = {.self = self,
+                   .stage = stage,
+                   .key = key,
+                   .source = operand_create(layout, &self->state[stage->source]),
+                   .terms = {.update = sum_begin(&self->work), .outflow = sum_begin(&self->work)}};
+  for (int d = 1; d < layout->directions; d++) {
+    writer.v[d] = operand_multiply(&writer.source, d, 1, self->velocity[d].mesh->position[0]);
+    writer.absolute_v[d] = operand_multiply(&writer.source, d, 1, self->velocity[d].absolute);
+  }
+
+  if (stage->source == STATE_NOW) {
+    add_train(&writer, &writer.source, 1);
+  } else {
+    Operand now = operand_create(layout, &self->state[STATE_NOW]);
+    add_train(&writer, &now, 1 - stage->blend);
+    add_train(&writer, &writer.source, stage->blend);
+  }
+  for (int axis = 0; axis < self->base.space->dimensions; axis++) add_streaming(&writer, axis);
+  for (int d = 1; d < layout->directions; d++) add_acceleration(&writer, d, &speeds[d]);
+  sum_finish(&writer.terms.update);
+  sum_finish(&writer.terms.outflow);
+  return writer.terms;
+}

@@ -1,5 +1,7 @@
 /* The long reference histories, every kind of train, every published reversal error, and every shipped deck.
  */
+#include <glob.h>
+
 #include "../support/reference.h"
 
 static void the_full_grid_gives_the_long_histories(void **state) {
@@ -50,8 +52,14 @@ static void time_reversal_gives_the_published_errors_on_the_finer_grids(void **s
 
 static void every_shipped_deck_agrees_with_theory(void **state) {
   (void)state;
-  print_message("%s",
-                expect_code(shell_run(text("tools/ttdg-tools theory -o '%s'", temporary_path())), 0).out);
+  glob_t decks;
+  assert_int_equal(glob("inputs/*.opts", 0, NULL, &decks), 0);
+  for (size_t d = 0; d < decks.gl_pathc; d++) {
+    const char *command =
+        text("tools/ttdg-tools theory $(basename %s .opts) -o '%s'", decks.gl_pathv[d], temporary_path());
+    print_message("%s", expect_code(shell_run(command), 0).out);
+  }
+  globfree(&decks);
 }
 
 int main(void) {

@@ -16,13 +16,6 @@ static Phrase of_species(const Species *species) {
   return phrase;
 }
 
-static Phrase step_option(const Problem *problem) {
-  Phrase phrase;
-  snprintf(phrase.text, sizeof phrase.text, problem->dt > 0 ? "-dt %g" : "-cfl %g",
-           problem->dt > 0 ? problem->dt : problem->cfl);
-  return phrase;
-}
-
 static const char *step_cure(const Problem *problem) {
   return problem->dt > 0 ? "lower -dt, or leave it out for the automatic step" : "use a -cfl below 1";
 }
@@ -60,10 +53,10 @@ static Status blow_up(const Watch *watch, const char *symptom, const char *whose
   if (watch->excess.h > 0)
     return status_error(
         STATUS_FAILED,
-        "%s. The likely cause is %s, whose step passed the stable limit of %.3g, set by %s, at "
+        "%s. The likely cause is %s %g, whose step passed the stable limit of %.3g, set by %s, at "
         "t = %g: %s",
-        status_message(), step_option(problem).text, watch->excess.limit.step, watch->excess.limit.cause,
-        watch->excess.time, step_cure(problem));
+        status_message(), problem->dt > 0 ? "-dt" : "-cfl", problem->dt > 0 ? problem->dt : problem->cfl,
+        watch->excess.limit.step, watch->excess.limit.cause, watch->excess.time, step_cure(problem));
   if (problem->degree >= 2 && problem->integrator == INTEGRATOR_SCHEME1)
     return status_error(
         STATUS_FAILED,
@@ -112,9 +105,10 @@ Status watch_step(Watch *watch, const Team *team, double h, Limit limit) {
   watch->excess.time = clock->time;
   watch->excess.h = h;
   watch->excess.limit = limit;
-  status_warn(team,
-              "at t = %g the step of %s exceeds the stable limit of %.3g, set by %s; if the run blows up, %s",
-              clock->time, step_option(problem).text, limit.step, limit.cause, step_cure(problem));
+  if (problem->dt > 0) /* a -cfl above 1 got its warning when it was read */
+    status_warn(team,
+                "at t = %g, -dt %g exceeds the stable limit of %.3g, set by %s; if the run blows up, %s",
+                clock->time, problem->dt, limit.step, limit.cause, step_cure(problem));
   return STATUS_OK;
 }
 

@@ -25,7 +25,7 @@ Status watch_check(Watch *watch, const Plasma *plasma);
 /* The same, but only if the fields have doubled or are not finite: cheap enough for every step. */
 Status watch_glance(Watch *watch, const Plasma *plasma, double peak_field);
 
-/* Fails if the automatic step has shrunk so far that the run cannot end; warns if h is above the limit. */
+/* Fails if the automatic step has shrunk so far that the run cannot end; warns if -dt is above the limit. */
 Status watch_step(Watch *watch, const Team *team, double h, Limit limit);
 void watch_losses(Watch *watch, const Plasma *plasma);
 /* Warns when -tt_max_rank binds, and at the end of the run gives its largest error. */

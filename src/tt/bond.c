@@ -1,7 +1,6 @@
 #include "tt/bond.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 #include "base/memory.h"
 #include "base/partition.h"
@@ -9,6 +8,9 @@
 
 /* Moments below this, relative to the norm, are round-off. */
 static const double MOMENT_FLOOR = 8e-15;
+
+/* The part of the allowed error from which a guard is kept. */
+static const double GUARD_FROM = 0.25;
 
 static double tail(const double *values, int first, int count) {
   double sum = 0;
@@ -38,6 +40,9 @@ static Matrix kept_range(Matrix a, Matrix moments, BondLimits limits, BondCut *c
     if (2 * exact > limits.max_rank) return kept_range(a, matrix_columns(moments, 0, 0), limits, cut);
     rank = limits.max_rank;
   }
+  if (limits.guard && rank != limits.max_rank &&
+      tail(values, rank - exact, singular.columns) > GUARD_FROM * limits.error)
+    rank++;
   cut->error = tail(values, rank - exact, singular.columns);
 
   if (exact == 0) return matrix_columns(singular, 0, rank);

@@ -15,6 +15,7 @@ typedef struct {
   double error; /* that this bond may make */
   double norm;  /* of the tensor, which tells round-off from moments */
   int max_rank; /* 0 for none */
+  bool guard;
 } BondLimits;
 
 /* matrix is nearly frame carry^T, where `frame` has orthonormal columns. They lie in scratch space. */

@@ -1,7 +1,6 @@
 #include "tt/project.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 #include "base/memory.h"
 #include "base/random.h"

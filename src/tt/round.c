@@ -74,7 +74,7 @@ Truncated tt_truncate(Train *train, Truncation truncation) {
   int last = train->order - 1;
   Truncated result = {.norm = train_core_norm(train, last)};
   BondLimits limits = {truncation.tolerance * result.norm / sqrt(max_int(last, 1)), result.norm,
-                       truncation.max_rank};
+                       truncation.max_rank, truncation.guard};
   Matrix left[TT_MAX_CORES], right = matrix_identity(1, 1), carry = right;
   left_moments(train, kept, left);
 

@@ -8,6 +8,9 @@ typedef struct {
   double tolerance;           /* on the Frobenius error, relative to the train's norm */
   int max_rank;               /* 0 for none; it outranks the tolerance and the moments */
   const KeptMoments *moments; /* kept to round-off at each bond with a side that has them; may be NULL */
+  /* In time stepping, a direction that grows by less than the tolerance a step is cut off at every step, and
+   * never gets to grow. A guard is one more rank at each bond whose discarded part comes near its limit. */
+  bool guard;
 } Truncation;
 
 typedef struct {

@@ -165,7 +165,7 @@ Distribution *train_distribution_create(const Mesh *space, const Species *specie
   const TrainSettings *settings = &species->train;
   TrainDistribution *self = NEW(TrainDistribution, 1);
   self->base = (Distribution){&methods, space, species, flux};
-  self->truncation = (Truncation){settings->tolerance, settings->max_rank, &self->kept};
+  self->truncation = (Truncation){settings->tolerance, settings->max_rank, &self->kept, .guard = true};
 
   int directions = 1 + species->velocity_axes;
   const Mesh *meshes[MAX_DIRECTIONS] = {space};

@@ -104,7 +104,7 @@ static void add_compressed(Writer *writer, const Magnitude *magnitude, FluxPart 
   sum_finish(&term);
   if (writer->stage->outflow) writer->terms.outflow_found -= train_integral(self, &term) / writer->stage->h;
 
-  Truncation truncation = {tolerance, self->truncation.max_rank, &self->kept};
+  Truncation truncation = {tolerance, self->truncation.max_rank, &self->kept, .guard = false};
   tt_project(&term, rough, truncation, random_key(writer->key, MAX_DIRECTIONS + d),
              &self->experience.sketch[d], dissipation);
   tt_truncate(dissipation, truncation);

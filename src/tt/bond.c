@@ -40,9 +40,8 @@ static Matrix kept_range(Matrix a, Matrix moments, BondLimits limits, BondCut *c
     if (2 * exact > limits.max_rank) return kept_range(a, matrix_columns(moments, 0, 0), limits, cut);
     rank = limits.max_rank;
   }
-  if (limits.guard && rank != limits.max_rank &&
-      tail(values, rank - exact, singular.columns) > GUARD_FROM * limits.error)
-    rank++;
+  bool guard = limits.guard && moments.columns == 0 && rank != limits.max_rank;
+  if (guard && tail(values, rank - exact, singular.columns) > GUARD_FROM * limits.error) rank++;
   cut->error = tail(values, rank - exact, singular.columns);
 
   if (exact == 0) return matrix_columns(singular, 0, rank);

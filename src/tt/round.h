@@ -9,7 +9,8 @@ typedef struct {
   int max_rank;               /* 0 for none; it outranks the tolerance and the moments */
   const KeptMoments *moments; /* kept to round-off at each bond with a side that has them; may be NULL */
   /* In time stepping, a direction that grows by less than the tolerance a step is cut off at every step, and
-   * never gets to grow. A guard is one more rank at each bond whose discarded part comes near its limit. */
+   * never gets to grow. Kept moments hold the door open for it; at a bond without them, a guard does: one
+   * more rank, if the discarded part comes near its limit. */
   bool guard;
 } Truncation;
 

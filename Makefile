@@ -196,13 +196,13 @@ sanitized:
 
 # The slow tests and the benchmarks are only built here, so that they cannot rot.
 test: all $(UNIT_TESTS) $(SYSTEM_TESTS) $(SLOW_TESTS) $(BENCHMARKS) sanitized ## run the tests, with one pass under the sanitizers
-	@$(RUN_TESTS) $(BUILD) $(PYTHON_TESTS) $(SYSTEM_TESTS) $(call sanitized,$(UNIT_TESTS)) $(UNIT_TESTS)
+	@$(RUN_TESTS) $(BUILD) $(SYSTEM_TESTS) $(PYTHON_TESTS) $(call sanitized,$(UNIT_TESTS)) $(UNIT_TESTS)
 
 sanitize: sanitized ## run the unit and system tests under the address and undefined-behaviour sanitizers
 	@$(RUN_TESTS) $(BUILD)/sanitize $(call sanitized,$(SYSTEM_TESTS) $(UNIT_TESTS))
 
 test-slow: all $(SLOW_TESTS) ## run the long checks against references and theory
-	@TIME_LIMIT=$${TIME_LIMIT:-7200} $(RUN_TESTS) $(BUILD) $(SLOW_TESTS)
+	@JOBS=1 TIME_LIMIT=$${TIME_LIMIT:-7200} $(RUN_TESTS) $(BUILD) $(SLOW_TESTS)
 
 $(BUILD)/fuzz_deck: $(BUILD)/tests/fuzz/fuzz_deck.o $(BUILD)/tests/support/decks.o $(KNOWN_LEAKS) $(BUILD)/libttdg.a
 	$(call show,LINK) $(LINK) -fsanitize=fuzzer $^ $(LIBS) -o $@

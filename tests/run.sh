@@ -43,9 +43,19 @@ run() {
   [[ $verdict == ok ]] || tail -n 100 "$log" | sed 's/^/     | /'
 }
 
+# Runs that share the machine get a core each. An MPI process that waits yields its core, and would lose a
+# whole time slice to another run at every message.
+read -ra cores < <(taskset --cpu-list --pid $$ | sed 's/.*: //' | tr , '\n' |
+  awk -F- '{ for (core = $1; core <= $NF; core++) printf "%d ", core }')
+holders=()
+
 start() {
+  local slot pin=()
   while (($(jobs -rp | wc -l) >= JOBS)); do wait -n; done
-  run "$@" &
+  for ((slot = 0; slot < JOBS - 1; slot++)); do kill -0 "${holders[slot]:-none}" 2>/dev/null || break; done
+  ((JOBS > 1 && JOBS <= ${#cores[@]})) && pin=(taskset --cpu-list "${cores[slot]}")
+  run "$1" "${pin[@]}" "${@:2}" &
+  holders[slot]=$!
 }
 
 trap 'jobs -rp | xargs -r kill; wait; exit 130' INT TERM

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .launch import run_solver
-from .messages import ToolError
+from .messages import ToolError, tell
 from .runs import History, read_history, read_status, read_summary
 
 
@@ -55,6 +55,7 @@ class Job:
         if self.folder.exists():
             if not self._record.exists():
                 raise ToolError(f"{self.folder} exists and is not this study's: choose another folder with -o")
+            tell(f"making {self.folder} anew, as its deck or options have changed")
             shutil.rmtree(self.folder)
         self.folder.parent.mkdir(parents=True, exist_ok=True)
         self._record.write_bytes(recipe)

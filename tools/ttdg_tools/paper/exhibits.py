@@ -116,7 +116,7 @@ def draw_histories(
 ) -> None:
     """A row a measure and a column a kind of train, each over the full grid. Colour is the size."""
     sizes = sorted({size for jobs in results.values() for size in jobs})
-    kinds = list(trains(results))
+    kinds = [solver for solver, jobs in trains(results).items() if jobs] or ["no train"]
     figure, axes = new_figure(len(measures) * len(kinds), title, columns=len(kinds))
     looks: dict[str, dict[str, float]] = {"full": {"linewidth": 3.5, "alpha": 0.3}, "train": {"linewidth": 1}}
     for row, (name, measure) in zip(np.reshape(axes, (len(measures), -1)), measures.items()):
@@ -125,7 +125,7 @@ def draw_histories(
                 for size, job in results.get(solver, {}).items():
                     value = measure(job.history)
                     panel.plot(job.history["time"], np.where(value > 0, value, np.nan), f"C{sizes.index(size)}", **look)
-            panel.set(title=NAMES[train] + ("" if results[train] else f": {NOT_RUN}"), xlabel="time", ylabel=name)
+            panel.set(title=NAMES.get(train, train), xlabel="time", ylabel=name)
         limit_decades(*row)
     keys = [Line2D([], [], color=f"C{index}", label=f"N = {size}") for index, size in enumerate(sizes)]
     if "full" in results:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+from matplotlib.ticker import MaxNLocator
 
 from ..drawing import new_figure, save
 from ..jobs import Job
@@ -69,10 +70,10 @@ def draw_contours(jobs: dict[str, Job], size: int, path: Path) -> None:
         with Snapshot(nearest_snapshot(job.folder, time)) as snapshot:
             f = snapshot.distribution().reduce(("y", "vy"), {}, PIXELS)
             panel.set(title=f"{NAMES[solver]}, t = {snapshot.time:.1f}", xlabel="y", ylabel="vy")
-        levels = np.linspace(0, f.values.max(), 21) if levels is None else levels
+        levels = MaxNLocator(20).tick_values(0, f.values.max()) if levels is None else levels
         contours = panel.contourf(*f.positions, f.values.T, levels, cmap="inferno", extend="both")
         panel.grid(False)
-    figure.colorbar(contours, ax=axes, format="%.1f")
+    figure.colorbar(contours, ax=axes)
     save(figure, path)
 
 

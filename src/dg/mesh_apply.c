@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/simd.h"
 
 enum { MAX_CELL_NODES = MAX_NODES * MAX_NODES * MAX_NODES };
 
@@ -22,58 +23,53 @@ static inline const double *next_cell(const Mesh *mesh, const Halo *halo, const 
   return column->ghosts[side] + (next - mesh->own.count) * column->ghost_stride;
 }
 
-/* One line of n nodes, `stride` apart. */
-static inline void apply_line(int n, size_t stride, const Stencil *restrict stencil,
-                              const double *restrict below, const double *restrict own,
-                              const double *restrict above, double *restrict out) {
-  for (int i = 0; i < n; i++) {
-    double sum = 0;
-    for (int j = 0; j < n; j++)
-      sum += stencil->own[i][j] * own[j * stride] + stencil->next[BELOW][i][j] * below[j * stride] +
-             stencil->next[ABOVE][i][j] * above[j * stride];
-    out[i * stride] = sum;
-  }
+/* One cell, whose `nodes` values lie `stride` apart along the axis, n to a line. */
+KERNEL void apply_cell(size_t n, size_t stride, size_t nodes, const Stencil *restrict stencil,
+                       const double *restrict below, const double *restrict own, const double *restrict above,
+                       double *restrict out) {
+  for (size_t plane = 0; plane < nodes; plane += n * stride)
+    for (size_t i = 0; i < n; i++)
+      for (size_t line = plane; line < plane + stride; line++) {
+        double sum = 0;
+        for (size_t j = 0, at = line; j < n; j++, at += stride)
+          sum += stencil->own[i][j] * own[at] + stencil->next[BELOW][i][j] * below[at] +
+                 stencil->next[ABOVE][i][j] * above[at];
+        out[line + i * stride] = sum;
+      }
 }
 
-/* Inlined with n a constant, so that the loops over nodes unroll. */
-static inline __attribute__((always_inline)) void apply_column(int n, const Mesh *mesh, int axis,
-                                                               const Stencil *restrict stencil,
-                                                               const Column *column, double *restrict out) {
+KERNEL void apply_column(size_t n, size_t stride, size_t nodes, const Mesh *mesh, int axis,
+                         const Stencil *restrict stencil, const Column *column, double *restrict out) {
   const Halo *halo = mesh->halo[axis];
-  const size_t nodes = mesh->nodes, stride = mesh->node_stride[axis], cells = mesh->own.count;
-  /* On a single axis, all cells but the two at the ends have their neighbours beside them in memory. */
-  const size_t inner = mesh->dimensions == 1 && cells > 2 ? cells - 2 : 0;
   const double *restrict in = column->own;
+  /* On a single axis, all cells but the two at the ends have their neighbours beside them in memory. */
+  const size_t cells = mesh->own.count, inner = mesh->dimensions == 1 && cells > 2 ? cells - 2 : 0;
   for (size_t cell = 1; cell <= inner; cell++)
-    apply_line(n, 1, stencil, in + (cell - 1) * n, in + cell * n, in + (cell + 1) * n, out + cell * n);
-
-  for (size_t cell = 0; cell < cells; cell += cell ? 1 : 1 + inner) {
-    const double *below = next_cell(mesh, halo, column, BELOW, (int)cell);
-    const double *above = next_cell(mesh, halo, column, ABOVE, (int)cell);
-    for (size_t plane = 0; plane < nodes; plane += n * stride)
-      for (size_t at = plane; at < plane + stride; at++)
-        apply_line(n, stride, stencil, below + at, in + cell * nodes + at, above + at,
-                   out + cell * nodes + at);
-  }
+    apply_cell(n, 1, n, stencil, in + (cell - 1) * n, in + cell * n, in + (cell + 1) * n, out + cell * n);
+  for (size_t cell = 0; cell < cells; cell += cell ? 1 : 1 + inner)
+    apply_cell(n, stride, nodes, stencil, next_cell(mesh, halo, column, BELOW, (int)cell), in + cell * nodes,
+               next_cell(mesh, halo, column, ABOVE, (int)cell), out + cell * nodes);
 }
 
+/* The sizes become constants: all of them at degree 1, where the loops are shortest. */
 static void apply(const Mesh *mesh, int axis, const Stencil *stencil, const Column *column, double *out) {
-  switch (stencil->count) {
-  case 1:
-    apply_column(1, mesh, axis, stencil, column, out);
-    break;
-  case 2:
-    apply_column(2, mesh, axis, stencil, column, out);
-    break;
-  case 3:
-    apply_column(3, mesh, axis, stencil, column, out);
-    break;
-  case 4:
-    apply_column(4, mesh, axis, stencil, column, out);
-    break;
-  default:
-    apply_column(MAX_NODES, mesh, axis, stencil, column, out);
+  int n = stencil->count, stride = mesh->node_stride[axis], nodes = mesh->nodes;
+#define APPLY_IF(N, STRIDE, NODES)                                                                           \
+  if (n == (N) && stride == (STRIDE) && nodes == (NODES)) {                                                  \
+    apply_column(N, STRIDE, NODES, mesh, axis, stencil, column, out);                                        \
+    return;                                                                                                  \
   }
+  APPLY_IF(1, 1, 1)
+  APPLY_IF(2, 1, 2)
+  APPLY_IF(2, 1, 4)
+  APPLY_IF(2, 2, 4)
+  APPLY_IF(2, 1, 8)
+  APPLY_IF(2, 2, 8)
+  APPLY_IF(2, 4, 8)
+#undef APPLY_IF
+  if (n == 3) apply_column(3, stride, nodes, mesh, axis, stencil, column, out);
+  if (n == 4) apply_column(4, stride, nodes, mesh, axis, stencil, column, out);
+  if (n == 5) apply_column(5, stride, nodes, mesh, axis, stencil, column, out);
 }
 
 void mesh_apply(const Mesh *mesh, int axis, const Stencil *stencils, int count, const double *in, int columns,

@@ -31,13 +31,21 @@ Stencil stencil_dissipative(const Axis *axis, const Gauss *gauss) {
   return weak_form(axis, gauss, 0.5, -0.5);
 }
 
+static void scale_entry(Stencil *stencil, int i, int j, double factor) {
+  stencil->own[i][j] *= factor;
+  stencil->next[BELOW][i][j] *= factor;
+  stencil->next[ABOVE][i][j] *= factor;
+}
+
+Stencil stencil_times(Stencil stencil, double factor) {
+  for (int i = 0; i < stencil.count; i++)
+    for (int j = 0; j < stencil.count; j++) scale_entry(&stencil, i, j, factor);
+  return stencil;
+}
+
 Stencil stencil_unscaled(Stencil stencil, const Gauss *gauss) {
   for (int i = 0; i < stencil.count; i++)
-    for (int j = 0; j < stencil.count; j++) {
-      double ratio = sqrt(gauss->weight[j] / gauss->weight[i]);
-      stencil.own[i][j] *= ratio;
-      stencil.next[BELOW][i][j] *= ratio;
-      stencil.next[ABOVE][i][j] *= ratio;
-    }
+    for (int j = 0; j < stencil.count; j++)
+      scale_entry(&stencil, i, j, sqrt(gauss->weight[j] / gauss->weight[i]));
   return stencil;
 }

@@ -20,5 +20,7 @@ Stencil stencil_one_sided(const Axis *axis, const Gauss *gauss, Side side);
 Stencil stencil_central(const Axis *axis, const Gauss *gauss);
 Stencil stencil_dissipative(const Axis *axis, const Gauss *gauss);
 
+Stencil stencil_times(Stencil stencil, double factor);
+
 /* The same operator for plain node values, as the fields are held. */
 Stencil stencil_unscaled(Stencil stencil, const Gauss *gauss);

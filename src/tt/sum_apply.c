@@ -37,26 +37,39 @@ static Range strip_at(int k, int count, int first) {
   return (Range){first, k == 0 ? min_int(STRIP, count - first) : count};
 }
 
+/* The factor itself, as rows (a, i) with i in `range`. */
+static Matrix rows_of_factor(const Factor *factor, Range range) {
+  Matrix rows = rows_of(*factor->core, 0, factor->core->left, range);
+  if (factor->scale == 1 && !factor->diagonal) return rows;
+  Matrix weighted = matrix_new(rows.rows, rows.columns);
+  weigh(factor, range, rows, SET, weighted);
+  return weighted;
+}
+
 static void strip_times(const Sum *sum, int k, Range range, Matrix right, Core out) {
-  SCRATCH_SCOPE;
   bool *begun = SCRATCH(bool, out.left), last = k == sum->shape->order - 1;
   for (int a = 0; a < out.left; a++) begun[a] = false;
   for (const Link *link = sum->link[k], *end = link + sum->links[k]; link < end;) {
-    ScratchMark mark = scratch_mark();
+    SCRATCH_SCOPE;
+    const Link *group_end = end_of_group(link, end);
     Core core = *link->factor->core;
-    Matrix product = rows_of(core, 0, core.left, range);
-    if (!last) product = matrix_product(product, matrix_rows(right, link->to, core.right));
-    for (const Link *group_end = end_of_group(link, end); link < group_end; link++) {
-      weigh(link->factor, range, product, begun[link->from] ? ADD : SET,
-            rows_of(out, link->from, core.left, range));
-      begun[link->from] = true;
+    Matrix tests = matrix_rows(right, link->to, core.right), shared = rows_of(core, 0, core.left, range);
+    bool alone = group_end == link + 1 && !last;
+    if (!alone && !last) shared = matrix_product(shared, tests);
+    for (; link < group_end; begun[link++->from] = true) {
+      Update update = begun[link->from] ? ADD : SET;
+      Matrix target = rows_of(out, link->from, core.left, range);
+      if (alone)
+        matrix_multiply(rows_of_factor(link->factor, range), tests, update, target);
+      else
+        weigh(link->factor, range, shared, update, target);
     }
-    scratch_release(&mark);
   }
 }
 
 Core sum_core_times(const Sum *sum, int k, Matrix right) {
   Core out = core_new(sum->width[k], sum->shape->core[k].count, right.columns);
+  SCRATCH_SCOPE;
   for (Range range = strip_at(k, out.count, 0); range.first < out.count;
        range = strip_at(k, out.count, range.first + range.count))
     strip_times(sum, k, range, right, out);
@@ -64,16 +77,21 @@ Core sum_core_times(const Sum *sum, int k, Matrix right) {
 }
 
 static void strip_against(const Sum *sum, int k, Range range, Core x, Matrix out) {
-  for (const Link *link = sum->link[k], *end = link + sum->links[k]; link < end;) {
+  for (const Link *link = sum->link[k], *end = link + sum->links[k], *group_end = NULL; link < end;
+       link = group_end) {
     SCRATCH_SCOPE;
-    const Link *first = link;
+    group_end = end_of_group(link, end);
     Core core = *link->factor->core;
+    Matrix target = matrix_rows(out, link->to, core.right);
+    if (group_end == link + 1) {
+      matrix_multiply_transposed(rows_of_factor(link->factor, range),
+                                 rows_of(x, link->from, core.left, range), ADD, target);
+      continue;
+    }
     Matrix gathered = matrix_new(core.left * range.count, x.right);
-    for (const Link *group_end = end_of_group(link, end); link < group_end; link++)
-      weigh(link->factor, range, rows_of(x, link->from, core.left, range), link == first ? SET : ADD,
-            gathered);
-    matrix_multiply_transposed(rows_of(core, 0, core.left, range), gathered, ADD,
-                               matrix_rows(out, first->to, core.right));
+    for (const Link *one = link; one < group_end; one++)
+      weigh(one->factor, range, rows_of(x, one->from, core.left, range), one == link ? SET : ADD, gathered);
+    matrix_multiply_transposed(rows_of(core, 0, core.left, range), gathered, ADD, target);
   }
 }
 

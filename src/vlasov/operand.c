@@ -53,14 +53,14 @@ const Applied *operand_multiply(const Operand *operand, int direction, double sc
 }
 
 /* out[s] = the core with stencil s applied along its index. */
-static void apply(const Mesh *mesh, int axis, const Stencil *stencils, int count, Core core, double scale,
+static void apply(const Mesh *mesh, int axis, const Stencil *stencils, int count, Core core,
                   const Factor *out[]) {
   Core *cores = SCRATCH(Core, count);
   double **data = SCRATCH(double *, count);
   for (int s = 0; s < count; s++) {
     cores[s] = core_new(core.left, core.count, core.right);
     data[s] = cores[s].data;
-    out[s] = factor_new(&cores[s], NULL, scale);
+    out[s] = factor_new(&cores[s], NULL, 1);
   }
   mesh_apply(mesh, axis, stencils, count, core.data, core.left * core.right, data);
 }
@@ -68,7 +68,7 @@ static void apply(const Mesh *mesh, int axis, const Stencil *stencils, int count
 /* A stencil is I x (own + below + above) + (shift from below - I) x below + (shift from above - I) x above.
  * On a smooth function these pieces cancel far less than the three blocks would. */
 static const Applied *split_stencil(const Operand *operand, int d, int axis, const Stencil *stencil,
-                                    const Factor *const differences[2], double scale) {
+                                    const Factor *const differences[2]) {
   const Direction *direction = &operand->layout->direction[d];
   Stencil blocks[3] = {{.count = stencil->count}, {.count = stencil->count}, {.count = stencil->count}};
   for (int i = 0; i < stencil->count; i++)
@@ -78,7 +78,7 @@ static const Applied *split_stencil(const Operand *operand, int d, int axis, con
       blocks[2].own[i][j] = stencil->own[i][j] + stencil->next[BELOW][i][j] + stencil->next[ABOVE][i][j];
     }
   const Factor *nodes[3];
-  apply(direction->nodes, axis, blocks, 3, operand->train->core[direction->node_core], scale, nodes);
+  apply(direction->nodes, axis, blocks, 3, operand->train->core[direction->node_core], nodes);
   Applied *applied = applied_new(3);
   for (int p = 0; p < 3; p++)
     applied->piece[p] = (Piece){p < 2 ? differences[p] : operand->plain[direction->cell_core], nodes[p]};
@@ -89,18 +89,18 @@ Upwind operand_upwind(const Operand *operand, int direction, int axis, double sc
   const Direction *along = &operand->layout->direction[direction];
   const Mesh *mesh = along->mesh;
   Core core = operand->train->core[along->cell_core];
-  Stencil stencils[2] = {stencil_central(&mesh->axis[axis], &mesh->gauss),
-                         stencil_dissipative(&mesh->axis[axis], &mesh->gauss)};
+  Stencil stencils[2] = {stencil_times(stencil_central(&mesh->axis[axis], &mesh->gauss), scale),
+                         stencil_times(stencil_dissipative(&mesh->axis[axis], &mesh->gauss), scale)};
   const Factor *factors[2];
   if (along->node_core == NO_CORE) {
-    apply(mesh, axis, stencils, 2, core, scale, factors);
+    apply(mesh, axis, stencils, 2, core, factors);
     return (Upwind){one_piece(factors[0], NULL), one_piece(factors[1], NULL)};
   }
   static const Stencil differences[2] = {{1, .own = {{-1}}, .next[BELOW] = {{1}}},
                                          {1, .own = {{-1}}, .next[ABOVE] = {{1}}}};
-  apply(along->cells, axis, differences, 2, core, 1, factors);
-  return (Upwind){split_stencil(operand, direction, axis, &stencils[0], factors, scale),
-                  split_stencil(operand, direction, axis, &stencils[1], factors, scale)};
+  apply(along->cells, axis, differences, 2, core, factors);
+  return (Upwind){split_stencil(operand, direction, axis, &stencils[0], factors),
+                  split_stencil(operand, direction, axis, &stencils[1], factors)};
 }
 
 /* One term for each choice of a piece in each direction. */

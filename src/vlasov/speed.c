@@ -38,10 +38,11 @@ bool speeds_of(const Layout *layout, const Force *force, double charge_to_mass, 
     int c = axis_component(axis);
     double negligible = 2 * DBL_EPSILON * fastest(axis) / h;
     speeds[d] = (Speed){0};
-    add_term(layout, (SpeedTerm){charge_to_mass, force->e[c], SPACE, e[c]}, negligible, &speeds[d]);
+    add_term(layout, (SpeedTerm){charge_to_mass, force->e[c], c, SPACE, e[c]}, negligible, &speeds[d]);
     for (int turn = 1; turn <= 2; turn++) { /* (v x B)_x = vy Bz - vz By */
       int along = layout_find_velocity(layout, (c + turn) % 3), field = (c + 3 - turn) % 3;
-      SpeedTerm term = {turn == 1 ? charge_to_mass : -charge_to_mass, force->b[field], along, b[field]};
+      SpeedTerm term = {turn == 1 ? charge_to_mass : -charge_to_mass, force->b[field], field, along,
+                        b[field]};
       if (along != SPACE) add_term(layout, term, negligible, &speeds[d]);
     }
   }

@@ -5,8 +5,9 @@
 
 /* factor * field(x) * v, where v is the velocity along `direction`, or 1 if that is SPACE. */
 typedef struct {
-  double factor;
+  double factor; /* q/m or -q/m */
   const double *field;
+  int component; /* of the field */
   int direction;
   double largest; /* of its magnitude, over all processes */
 } SpeedTerm;

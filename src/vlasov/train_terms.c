@@ -20,6 +20,7 @@ typedef struct {
   uint64_t key;
   Operand source;
   const Applied *v[MAX_DIRECTIONS], *absolute_v[MAX_DIRECTIONS];
+  const Applied *magnetic[3]; /* |q/m| B, once it has been needed */
   Terms terms;
 } Writer;
 
@@ -41,21 +42,38 @@ static void add_train(Writer *writer, const Operand *operand, double weight) {
   if (weight != 0) operand_add(operand, product, &writer->terms.update);
 }
 
-static const double *absolute(const double *values, int count) {
-  double *result = SCRATCH(double, count);
-  for (int i = 0; i < count; i++) result[i] = fabs(values[i]);
-  return result;
+static Product signed_product(Writer *writer, const SpeedTerm *term) {
+  const Operand *source = &writer->source;
+  int d = term->direction;
+  Product product = {0};
+  if (d == SPACE || source->layout->sequence[0] != SPACE) {
+    product.along[d] = writer->v[d];
+    product.along[SPACE] = operand_multiply(source, SPACE, term->factor, term->field);
+    return product;
+  }
+  /* A component of B is in two speeds, with opposite signs. At the head of the train both can share it. */
+  const Applied **field = &writer->magnetic[term->component];
+  if (!*field) *field = operand_multiply(source, SPACE, fabs(term->factor), term->field);
+  product.along[SPACE] = *field;
+  product.along[d] = term->factor > 0
+                         ? writer->v[d]
+                         : operand_multiply(source, d, -1, writer->self->velocity[d].mesh->position[0]);
+  return product;
 }
 
-/* Adds the speed's terms, or their absolute values. */
-static void add_speed(Writer *writer, const Speed *speed, bool take_absolute, FluxPart part) {
+static void add_speed(Writer *writer, const Speed *speed, FluxPart part) {
+  for (int t = 0; t < speed->terms; t++) add_product(writer, signed_product(writer, &speed->term[t]), part);
+}
+
+/* Adds the absolute value of each of the speed's terms. */
+static void add_split(Writer *writer, const Speed *speed, FluxPart part) {
+  int points = writer->self->base.space->points;
   for (const SpeedTerm *term = speed->term; term < speed->term + speed->terms; term++) {
-    const double *field =
-        take_absolute ? absolute(term->field, writer->self->base.space->points) : term->field;
-    double factor = take_absolute ? fabs(term->factor) : term->factor;
+    double *field = SCRATCH(double, points);
+    for (int i = 0; i < points; i++) field[i] = fabs(term->factor * term->field[i]);
     Product product = {0};
-    product.along[term->direction] = (take_absolute ? writer->absolute_v : writer->v)[term->direction];
-    product.along[SPACE] = operand_multiply(&writer->source, SPACE, factor, field);
+    product.along[term->direction] = writer->absolute_v[term->direction];
+    product.along[SPACE] = operand_multiply(&writer->source, SPACE, 1, field);
     add_product(writer, product, part);
   }
 }
@@ -117,7 +135,7 @@ static void add_sampled(Writer *writer, const Speed *speed, FluxPart part) {
   double error = allowed_error(writer, speed, part);
   Speed large = speed_pruned(*speed, error);
   if (large.terms <= 1) {
-    add_speed(writer, &large, true, part);
+    add_split(writer, &large, part);
     return;
   }
   if (!magnitude_update(magnitude, &writer->self->layout, speed, error,
@@ -145,9 +163,9 @@ static void add_acceleration(Writer *writer, int d, const Speed *speed) {
   Upwind flux = upwind(writer, d, 0);
   FluxPart central = {d, flux.central, operand_multiply(&writer->source, d, 1, leaving[0])};
   FluxPart dissipative = {d, flux.dissipative, operand_multiply(&writer->source, d, 1, leaving[1])};
-  add_speed(writer, speed, false, central);
+  add_speed(writer, speed, central);
   if (writer->self->base.flux == FLUX_SPLIT || speed->terms == 1) {
-    add_speed(writer, speed, true, dissipative);
+    add_split(writer, speed, dissipative);
   } else {
     event_begin(EVENT_CROSS);
     add_sampled(writer, speed, dissipative);

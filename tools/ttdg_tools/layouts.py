@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from .cli import Commands, new_command, positive
 from .drawing import legend_below, new_figure, save
@@ -70,6 +71,9 @@ def draw_trials(time_axes: Axes, compression_axes: Axes, trials: Mapping[Choice,
                 rows = [orders.index(choice.order) for choice in own]
                 axes.plot([measure(trials[choice]) for choice in own], rows, f"C{index}{'os^'[index]}", label=layout)
         axes.set(xscale="log", yticks=np.arange(len(orders)), yticklabels=orders, ylim=(-0.6, len(orders) - 0.4))
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter(NullFormatter())
     if full:
         time_axes.axvline(full.seconds, color="k", linestyle="--", label="full grid")
     time_axes.set_xlabel("CPU seconds in the time loop")

@@ -129,10 +129,11 @@ def draw_panel(axes: Axes, panel: Panel, runs: Sequence[Run]) -> None:
     shared = len(shown) > 1
     keys: dict[str, Line2D] = {}
     for index in shown:
-        colour = -1
-        for curve in (panel.overview if shared and panel.overview else panel.curves)(runs[index]):
+        curves = (panel.overview if shared and panel.overview else panel.curves)(runs[index])
+        colour = (len(runs) if len(runs) > 1 and len(curves) > 1 else index) - 1  # never another run's colour
+        for curve in curves:
             colour += not curve.companion
-            style = run_style(index, len(runs)) if shared else {"color": f"C{(index + colour) % 10}"}
+            style = run_style(index, len(runs)) if shared else {"color": f"C{colour}"}
             if curve.companion:
                 look = {"linestyle": "none", "marker": "o", "fillstyle": "none", "markersize": 5}
             else:
@@ -150,4 +151,5 @@ def draw_panel(axes: Axes, panel: Panel, runs: Sequence[Run]) -> None:
         axes.set_ylim(bottom=0)
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     if len(keys) > 1 or panel.curves in (field_energies, modes):
-        axes.legend(keys.values(), map(plain, keys), ncol=1 + len(keys) // 6)
+        labels = sorted(keys, key=lambda label: keys[label].get_marker() == "o")
+        axes.legend([keys[label] for label in labels], map(plain, labels), ncol=1 + len(keys) // 6)

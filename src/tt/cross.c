@@ -35,7 +35,7 @@ static bool add_pivots(Skeleton *skeleton, CrossGoal goal, const Findings *findi
   return added;
 }
 
-bool tt_cross(const Sampler *sampler, CrossGoal goal, Pivots *pivots, Train *out) {
+double tt_cross(const Sampler *sampler, CrossGoal goal, Pivots *pivots, Train *out) {
   Skeleton skeleton = skeleton_create(sampler, pivots, PEAK_TO_RMS * goal.rms_error);
   Findings findings = {0};
   double bar = 1;
@@ -48,5 +48,5 @@ bool tt_cross(const Sampler *sampler, CrossGoal goal, Pivots *pivots, Train *out
     while (bar > LOWEST_BAR && !add_pivots(&skeleton, goal, &findings, bar)) bar /= 3;
   }
   skeleton_destroy(&skeleton);
-  return is_met(goal, &findings);
+  return findings.largest > 0 ? findings.suspect[0].error / findings.largest : 0;
 }

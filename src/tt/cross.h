@@ -23,6 +23,7 @@ typedef struct {
   uint64_t key;
 } CrossGoal;
 
-/* Overwrites `out`. Starts from those of the pivots that still help, and leaves the new ones. Returns whether
- * the goal was met. Collective. */
-bool tt_cross(const Sampler *sampler, CrossGoal goal, Pivots *pivots, Train *out);
+/* Overwrites `out`. Starts from those of the pivots that still help, and leaves the new ones. Returns the
+ * largest error that the last probe saw, over the largest entry: max_rank or round-off may keep it from the
+ * goal. Collective. */
+double tt_cross(const Sampler *sampler, CrossGoal goal, Pivots *pivots, Train *out);

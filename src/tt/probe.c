@@ -98,9 +98,10 @@ typedef struct {
 
 static Sides sides_of(const Train *train, const Fibres *fibres) {
   int last = train->order - 1;
-  Sides sides = {.left[0] = matrix_new(1, fibres->count)};
-  for (int p = 0; p < fibres->count; p++) sides.left[0].data[p] = 1;
-  sides.right[last] = sides.left[0];
+  Matrix ones = matrix_new(1, fibres->count);
+  for (int p = 0; p < fibres->count; p++) ones.data[p] = 1;
+  Sides sides = {0};
+  sides.left[0] = sides.right[last] = ones;
   for (int k = 0; k < last; k++) sides.left[k + 1] = carry_through(train, k, true, sides.left[k], fibres);
   for (int k = last; k > 0; k--) sides.right[k - 1] = carry_through(train, k, false, sides.right[k], fibres);
   return sides;

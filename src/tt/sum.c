@@ -59,7 +59,7 @@ static void join(Sum *sum, SumNode *node, int k, SumNode *channels[]) {
   node->channel = sum->width[k];
   node->next_channel = channels[k];
   channels[k] = node;
-  sum->width[k] += node->factor ? node->factor->core->right : 1;
+  sum->width[k] += k > 0 ? node->factor->core->right : 1;
   for (const SumNode *child = node->child; child; child = child->sibling)
     add_link(sum, k, (Link){child->factor, node->channel, child->channel});
 }

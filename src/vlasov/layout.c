@@ -5,8 +5,7 @@
 
 #include "base/memory.h"
 
-static void find_sequence(Layout *layout, const Coordinate order[]) {
-  int axes = layout->direction[SPACE].mesh->dimensions + layout->directions - 1;
+static void find_sequence(Layout *layout, const Coordinate order[], int axes) {
   for (int a = 0, place = 0; a < axes; a++) {
     int d = order[a] >= AT_VX ? layout_find_velocity(layout, (int)order[a] - AT_VX) : SPACE;
     if (place == 0 || layout->sequence[place - 1] != d) layout->sequence[place++] = d;
@@ -34,7 +33,7 @@ Layout layout_create(const Mesh *const meshes[], int directions, const Coordinat
   Layout layout = {.team = meshes[SPACE]->team, .kind = kind, .directions = directions};
   layout.cores = kind == LAYOUT_FUSED ? directions : 2 * directions;
   for (int d = 0; d < directions; d++) layout.direction[d].mesh = meshes[d];
-  find_sequence(&layout, order);
+  find_sequence(&layout, order, meshes[SPACE]->dimensions + directions - 1);
 
   for (int place = 0; place < directions; place++) {
     Direction *direction = &layout.direction[layout.sequence[place]];

@@ -63,8 +63,8 @@ static Status load_pivots(Magnitude *magnitude, const char *name, Archive *archi
 
   pivots_destroy(&magnitude->pivots);
   for (int bond = 0; bond < train->order - 1; bond++) {
-    int64_t left = (values + slab.size[0] - next) / PIVOT_LENGTH;
-    if (!is_count(values[bond], (double)left + 1)) return damaged(name);
+    double room = (double)(values + slab.size[0] - next) / PIVOT_LENGTH;
+    if (!is_count(values[bond], floor(room) + 1)) return damaged(name);
     for (int n = 0; n < (int)values[bond]; n++, next += PIVOT_LENGTH) {
       Entry entry = {0};
       for (int k = 0; k < train->order; k++) {
@@ -81,8 +81,8 @@ static Status save_experience(const Experience *experience, Archive *archive) {
   double values[SKETCH_LENGTH] = {(double)experience->stages, experience->capped_error,
                                   experience->relative_cost};
   for (int d = 0; d < MAX_DIRECTIONS; d++) values[ROUGHNESS + d] = experience->roughness[d];
-  for (int k = 0; k < SKETCH_LENGTH - SPARE; k++)
-    values[SPARE + k] = experience->sketch[k / TT_MAX_CORES].spare[k % TT_MAX_CORES];
+  for (int d = 0, at = SPARE; d < MAX_DIRECTIONS; d++)
+    for (int k = 0; k < TT_MAX_CORES; k++) values[at++] = experience->sketch[d].spare[k];
   Slab slab = slab_whole(SKETCH_LENGTH);
   return archive->put(archive, "sketch", &slab, values);
 }
@@ -96,10 +96,11 @@ static Status load_experience(Experience *experience, Archive *archive) {
   experience->capped_error = values[CAPPED_ERROR];
   experience->relative_cost = values[RELATIVE_COST];
   for (int d = 0; d < MAX_DIRECTIONS; d++) experience->roughness[d] = values[ROUGHNESS + d];
-  for (int k = 0; k < SKETCH_LENGTH - SPARE; k++) {
-    if (!is_count(values[SPARE + k], MOST_RANK)) return damaged("sketch");
-    experience->sketch[k / TT_MAX_CORES].spare[k % TT_MAX_CORES] = (int)values[SPARE + k];
-  }
+  for (int d = 0, at = SPARE; d < MAX_DIRECTIONS; d++)
+    for (int k = 0; k < TT_MAX_CORES; k++, at++) {
+      if (!is_count(values[at], MOST_RANK)) return damaged("sketch");
+      experience->sketch[d].spare[k] = (int)values[at];
+    }
   return STATUS_OK;
 }
 

@@ -56,8 +56,14 @@ static Status sample(const Layout *layout, const Species *species, Train *fused)
              &pivots, fused);
     goal.wide_probe /= 16;
     goal.key = 2;
-    tt_cross(&sampler, goal, &pivots, fused);
+    double error = tt_cross(&sampler, goal, &pivots, fused);
     status = status_agree(layout->team, start.status);
+    if (status == STATUS_OK && !cap && error > fmax(species->train.tolerance, 1e-12))
+      status =
+          status_error(STATUS_REFUSED,
+                       "%s could be sampled only to %.2g of its largest value, short of -tt_tol: smooth it, "
+                       "raise -tt_tol, or use -solver full",
+                       species->start.origin, error);
   }
   pivots_destroy(&pivots);
   return status;

@@ -49,7 +49,7 @@ KeptMoments moments_random(const Train *train, int without, int powers, uint64_t
 
 Tensor tensor_of(const Train *train) {
   size_t rows = 1;
-  const double *so_far = (double[]){1};
+  const double *so_far = matrix_identity(1, 1).data;
   double *next = NULL;
   for (int k = 0; k < train->order; k++, so_far = next) {
     Core own = train->core[k];

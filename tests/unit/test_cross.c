@@ -12,7 +12,8 @@ typedef struct {
 
 static void evaluate(void *context, Matrix at, double *out) {
   Counted *counted = context;
-  for (int i = 0; i < at.rows; i++, counted->evaluations++) {
+  for (int i = 0; i < at.rows; i++) {
+    counted->evaluations++;
     double x[CROSS_MAX_CORES] = {0};
     for (int k = 0; k < at.columns; k++) x[k] = *matrix_at(at, i, k);
     out[i] = counted->function(x);
@@ -40,7 +41,8 @@ static Outcome sample(Shape shape, double (*function)(const double *), CrossGoal
     sampler.core[k] = k;
     sampler.values[k] = values;
   }
-  assert_true(tt_cross(&sampler, goal, pivots, &train));
+  double reported = tt_cross(&sampler, goal, pivots, &train);
+  if (goal.relative_error > 0) assert_at_most(reported, goal.relative_error);
 
   Outcome outcome = {.evaluations = counted.evaluations, .rank = train.core[0].right};
   Tensor tensor = tensor_of(&train);

@@ -79,15 +79,10 @@ def run_directly(folder, *options):
 
 
 def options_lasting(seconds, *options):
-    """Options of a run that takes about that long on this machine, found from a run of a second or two."""
+    """Options of a run that takes two processes at least that long, by the CPU time of a trial on one."""
     options = ["-cells", "16,32,32", "-history_every", "0.5", *options]
-    subprocess.run(
-        ["mpirun", "-n", "2", os.environ["TTDG"], "-options_file", DECK, "-output_dir", "trial", *options, *LONG]
-        + ["-wall_limit", "3"],
-        check=False,
-    )
-    trial = summary("trial")
-    return [*options, "-t_end", f"{seconds * trial['time'] / trial['step_seconds']:.3g}"]
+    call(os.environ["TTDG"], "-options_file", DECK, "-output_dir", "trial", *options, "-t_end", "10")
+    return [*options, "-t_end", f"{2 * seconds * 10 / summary('trial')['cpu_seconds']:.3g}"]
 
 
 def wait_for_the_run():
@@ -96,7 +91,7 @@ def wait_for_the_run():
 
 @pytest.mark.parametrize(("solver", "launcher"), [("tt", "srun --mpi=pmix"), ("full", "mpirun")])
 def test_a_requeued_job_has_the_history_of_an_unbroken_run(solver, launcher):
-    options = options_lasting(10, "-solver", solver)
+    options = options_lasting(5, "-solver", solver)
     job = submit("production", *options, flags=["--time", "1"], TTDG_TIME_PERCENT="5", MPIRUN=launcher)
     assert final_states(job) == ["COMPLETED"]
     assert "part 2" in logs()
@@ -139,7 +134,7 @@ def test_a_sweep_gives_each_task_its_value_as_typed():
 
 
 def test_the_last_task_of_a_sweep_requeues_only_itself():
-    *options, _, end = options_lasting(10, "-solver", "full")
+    *options, _, end = options_lasting(5, "-solver", "full")
     flags = ["--array", "1-2", "--time", "1"]
     job = submit("sweep", "-t_end", "0.1", end, "--", *options, flags=flags, TTDG_TIME_PERCENT="5")
     assert final_states(job) == ["COMPLETED"] * 2

@@ -15,6 +15,8 @@ SCRIPTS = "job scripts é"
 DECK = "my déck; $(touch pwned) 'a'.opts"
 FOLDER = 'résultats `touch pwned` "b" *'
 LONG = ["-t_end", "1e6"]
+SMALL = ["-cells", "16,32,32", "-history_every", "0.5"]
+THREE_SECONDS = {"SBATCH_TIMELIMIT": "1", "TTDG_TIME_PERCENT": "5"}  # Slurm's shortest limit is a minute
 
 
 def call(*words, **environment):
@@ -40,7 +42,7 @@ def workplace(tmp_path, monkeypatch):
 
 
 def submit(script, *arguments, flags=(), **environment):
-    sbatch = ["sbatch", "--parsable", "--ntasks", "2", "--time", "10", *flags]
+    sbatch = ["sbatch", "--parsable", "--ntasks", "2", *flags]
     return call(*sbatch, f"{SCRIPTS}/{script}.sbatch", DECK, FOLDER, *arguments, **environment)
 
 
@@ -75,14 +77,17 @@ def summary(folder):
 
 def run_directly(folder, *options):
     call("mpirun", "-n", "2", os.environ["TTDG"], "-options_file", DECK, "-output_dir", folder, *options)
-    return summary(folder)
 
 
-def options_lasting(seconds, *options):
-    """Options of a run that takes two processes at least that long, by the CPU time of a trial on one."""
-    options = ["-cells", "16,32,32", "-history_every", "0.5", *options]
-    call(os.environ["TTDG"], "-options_file", DECK, "-output_dir", "trial", *options, "-t_end", "10")
-    return [*options, "-t_end", f"{2 * seconds * 10 / summary('trial')['cpu_seconds']:.3g}"]
+def lengthen_until_requeued(start):
+    """Calls start(t_end) afresh with ever longer runs, however fast the machine. Returns the last job and t_end."""
+    for end in (str(10 * 3**power) for power in range(8)):
+        shutil.rmtree(FOLDER, ignore_errors=True)
+        job = start(end)
+        assert set(final_states(job)) == {"COMPLETED"}
+        if "part 2" in logs():
+            return job, end
+    pytest.fail("no job was requeued")
 
 
 def wait_for_the_run():
@@ -91,12 +96,10 @@ def wait_for_the_run():
 
 @pytest.mark.parametrize(("solver", "launcher"), [("tt", "srun --mpi=pmix"), ("full", "mpirun")])
 def test_a_requeued_job_has_the_history_of_an_unbroken_run(solver, launcher):
-    options = options_lasting(5, "-solver", solver)
-    job = submit("production", *options, flags=["--time", "1"], TTDG_TIME_PERCENT="5", MPIRUN=launcher)
-    assert final_states(job) == ["COMPLETED"]
-    assert "part 2" in logs()
+    options = [*SMALL, "-solver", solver, "-t_end"]
+    _, end = lengthen_until_requeued(lambda end: submit("production", *options, end, MPIRUN=launcher, **THREE_SECONDS))
     assert summary(FOLDER)["status"] == "finished"
-    run_directly("unbroken", *options)
+    run_directly("unbroken", *options, end)
     assert history(FOLDER) == history("unbroken")
 
 
@@ -134,10 +137,9 @@ def test_a_sweep_gives_each_task_its_value_as_typed():
 
 
 def test_the_last_task_of_a_sweep_requeues_only_itself():
-    *options, _, end = options_lasting(5, "-solver", "full")
-    flags = ["--array", "1-2", "--time", "1"]
-    job = submit("sweep", "-t_end", "0.1", end, "--", *options, flags=flags, TTDG_TIME_PERCENT="5")
-    assert final_states(job) == ["COMPLETED"] * 2
+    job, _ = lengthen_until_requeued(
+        lambda end: submit("sweep", "-t_end", "0.01", end, "--", *SMALL, flags=["--array", "1-2"], **THREE_SECONDS)
+    )
     assert "part 2" not in Path(f"ttdg-sweep-{job}_1.out").read_text()
     assert "part 2" in Path(f"ttdg-sweep-{job}_2.out").read_text()
 

@@ -184,8 +184,8 @@ def rounding(bench: Bench) -> Iterator[Figure]:
 
 
 def train_processes(bench: Bench) -> Iterator[Figure]:
-    """The train on two processes against one."""
-    t_end = 1 if bench.whole else 0.1
+    """The train on two processes against one, at high ranks: a step takes seconds, and about 6 GB."""
+    t_end = 0.02 if bench.whole else 0.003
     case = Case(REFERENCE / "skew_p1.opts", (512, 512, 512), t_end, 0.0005, ("-tt_tol", 1e-8))
     one, two = (bench.run(case, processes)["step_seconds"] for processes in (1, 2))
     yield time_ratio(f"train, skew_p1 512x512x512 to t = {t_end:g}, one process over two", one, two, 1.6)

@@ -85,7 +85,7 @@ static const Applied *split_stencil(const Operand *operand, int d, int axis, con
   return applied;
 }
 
-Upwind operand_upwind(const Operand *operand, int direction, int axis, double scale) {
+Derivatives operand_derivatives(const Operand *operand, int direction, int axis, double scale) {
   const Direction *along = &operand->layout->direction[direction];
   const Mesh *mesh = along->mesh;
   Core core = operand->train->core[along->cell_core];
@@ -94,13 +94,13 @@ Upwind operand_upwind(const Operand *operand, int direction, int axis, double sc
   const Factor *factors[2];
   if (along->node_core == NO_CORE) {
     apply(mesh, axis, stencils, 2, core, factors);
-    return (Upwind){one_piece(factors[0], NULL), one_piece(factors[1], NULL)};
+    return (Derivatives){one_piece(factors[0], NULL), one_piece(factors[1], NULL)};
   }
   static const Stencil differences[2] = {{1, .own = {{-1}}, .next[BELOW] = {{1}}},
                                          {1, .own = {{-1}}, .next[ABOVE] = {{1}}}};
   apply(along->cells, axis, differences, 2, core, factors);
-  return (Upwind){split_stencil(operand, direction, axis, &stencils[0], factors),
-                  split_stencil(operand, direction, axis, &stencils[1], factors)};
+  return (Derivatives){split_stencil(operand, direction, axis, &stencils[0], factors),
+                       split_stencil(operand, direction, axis, &stencils[1], factors)};
 }
 
 /* One term for each choice of a piece in each direction. */

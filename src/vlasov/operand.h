@@ -41,10 +41,10 @@ const Applied *operand_multiply(const Operand *operand, int direction, double sc
 /* The upwind flux along an axis is T central + |T| dissipative. */
 typedef struct {
   const Applied *central, *dissipative;
-} Upwind;
+} Derivatives;
 
 /* scale * D and scale * S, along an axis of the direction's mesh. Collective. */
-Upwind operand_upwind(const Operand *operand, int direction, int axis, double scale);
+Derivatives operand_derivatives(const Operand *operand, int direction, int axis, double scale);
 
 /* Adds the product, applied to the operand, to a sum. */
 void operand_add(const Operand *operand, Product product, Sum *sum);

@@ -150,9 +150,9 @@ static void add_sampled(Writer *writer, const Speed *speed, FluxPart part) {
   for (int p = 0; p < magnitude_terms(magnitude); p++) add_product(writer, products[p], part);
 }
 
-static Upwind upwind(const Writer *writer, int direction, int axis) {
+static Derivatives derivatives(const Writer *writer, int direction, int axis) {
   event_begin(EVENT_STENCIL);
-  Upwind result = operand_upwind(&writer->source, direction, axis, writer->stage->h);
+  Derivatives result = operand_derivatives(&writer->source, direction, axis, writer->stage->h);
   event_end(EVENT_STENCIL);
   return result;
 }
@@ -160,7 +160,7 @@ static Upwind upwind(const Writer *writer, int direction, int axis) {
 static void add_acceleration(Writer *writer, int d, const Speed *speed) {
   if (speed->terms == 0) return;
   double *const *leaving = writer->self->velocity[d].leaving;
-  Upwind flux = upwind(writer, d, 0);
+  Derivatives flux = derivatives(writer, d, 0);
   FluxPart central = {d, flux.central, operand_multiply(&writer->source, d, 1, leaving[0])};
   FluxPart dissipative = {d, flux.dissipative, operand_multiply(&writer->source, d, 1, leaving[1])};
   add_speed(writer, speed, central);
@@ -175,7 +175,7 @@ static void add_acceleration(Writer *writer, int d, const Speed *speed) {
 
 static void add_streaming(Writer *writer, int axis) {
   int d = layout_find_velocity(&writer->self->layout, axis_component(&writer->self->base.space->axis[axis]));
-  Upwind flux = upwind(writer, SPACE, axis);
+  Derivatives flux = derivatives(writer, SPACE, axis);
   Product central = {{[SPACE] = flux.central}}, dissipative = {{[SPACE] = flux.dissipative}};
   central.along[d] = writer->v[d];
   dissipative.along[d] = writer->absolute_v[d];

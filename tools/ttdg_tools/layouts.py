@@ -70,14 +70,12 @@ def draw_trials(time_axes: Axes, compression_axes: Axes, trials: Mapping[Choice,
             if own := [choice for choice in trials if choice.layout == layout]:
                 rows = [orders.index(choice.order) for choice in own]
                 axes.plot([measure(trials[choice]) for choice in own], rows, f"C{index}{'os^'[index]}", label=layout)
-        axes.set(xscale="log", yticks=np.arange(len(orders)), yticklabels=orders, ylim=(-0.6, len(orders) - 0.4))
-        axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
-        axes.xaxis.set_major_formatter("{x:g}")
-        axes.xaxis.set_minor_formatter(NullFormatter())
+        axes.set(yticks=np.arange(len(orders)), yticklabels=orders, ylim=(-0.6, len(orders) - 0.4))
     if full:
         time_axes.axvline(full.seconds, color="k", linestyle="--", label="full grid")
-    time_axes.set_xlabel("CPU seconds in the time loop")
-    compression_axes.set_xlabel("mean compression")
+    time_axes.set(xscale="log", xlabel="CPU seconds in the time loop")
+    time_axes.xaxis.set(major_locator=LogLocator(subs=(1, 3)), major_formatter="{x:g}", minor_formatter=NullFormatter())
+    compression_axes.set(xlim=(0, None), xlabel="mean compression")
 
 
 def trial_table(trials: Mapping[Choice, Job]) -> str:

@@ -68,7 +68,7 @@ static Qr factor_in_blocks(Matrix a, int blocks) {
   Matrix stack = matrix_new(blocks * a.columns, a.columns);
   for (int b = 0; b < blocks; b++) {
     Range rows = partition_share(a.rows, blocks, b);
-    qr.block[b] = qr_factor(matrix_rows(a, rows.first, rows.count));
+    qr.block[b] = qr_factor(matrix_clone(matrix_rows(a, rows.first, rows.count)));
     matrix_copy(qr.block[b].r, matrix_rows(stack, b * a.columns, a.columns));
   }
   *qr.stack = qr_factor(stack);

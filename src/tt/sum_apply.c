@@ -3,8 +3,9 @@
 
 #include "base/memory.h"
 
-/* A core with many indices and no left rank is taken in strips of so many, which stay in the cache. */
-enum { STRIP = 384 };
+/* A first core with many indices is taken in strips of so many. Each is copied together, to stay in the
+ * cache: the columns of a core often lie a power of two apart, and would evict each other. */
+enum { STRIP = 504 };
 
 static const Link *end_of_group(const Link *link, const Link *end) {
   const Link *first = link;
@@ -27,19 +28,23 @@ static void weigh(const Factor *factor, Range range, Matrix from, Update update,
   }
 }
 
-/* The rows of a core's unfolding for `left` values of a from `first`, and i in `range`. Unless the range is
- * all of i, there is only one a. */
-static Matrix rows_of(Core core, int first, int left, Range range) {
-  return matrix_rows(core_matrix(core), first * core.count + range.first, left * range.count);
+/* The rows of a core's unfolding for `left` values of a from `first`. */
+static Matrix rows_of(Core core, int first, int left) {
+  return matrix_rows(core_matrix(core), first * core.count, left * core.count);
 }
 
-static Range strip_at(int k, int count, int first) {
-  return (Range){first, k == 0 ? min_int(STRIP, count - first) : count};
+/* Its rows with i in `range`. Unless that is all of i, there is only one a. */
+static Matrix strip_of(Core core, Range range) {
+  return matrix_rows(core_matrix(core), range.first, core.left * range.count);
+}
+
+static bool goes_in_strips(int k, int count) {
+  return k == 0 && count > 2 * STRIP;
 }
 
 /* The factor itself, as rows (a, i) with i in `range`. */
 static Matrix rows_of_factor(const Factor *factor, Range range) {
-  Matrix rows = rows_of(*factor->core, 0, factor->core->left, range);
+  Matrix rows = strip_of(*factor->core, range);
   if (factor->scale == 1 && !factor->diagonal) return rows;
   Matrix weighted = matrix_new(rows.rows, rows.columns);
   weigh(factor, range, rows, SET, weighted);
@@ -53,12 +58,12 @@ static void strip_times(const Sum *sum, int k, Range range, Matrix right, Core o
     SCRATCH_SCOPE;
     const Link *group_end = end_of_group(link, end);
     Core core = *link->factor->core;
-    Matrix tests = matrix_rows(right, link->to, core.right), shared = rows_of(core, 0, core.left, range);
+    Matrix tests = matrix_rows(right, link->to, core.right), shared = strip_of(core, range);
     bool alone = group_end == link + 1 && !last;
     if (!alone && !last) shared = matrix_product(shared, tests);
     for (; link < group_end; begun[link++->from] = true) {
       Update update = begun[link->from] ? ADD : SET;
-      Matrix target = rows_of(out, link->from, core.left, range);
+      Matrix target = rows_of(out, link->from, core.left);
       if (alone)
         matrix_multiply(rows_of_factor(link->factor, range), tests, update, target);
       else
@@ -69,10 +74,14 @@ static void strip_times(const Sum *sum, int k, Range range, Matrix right, Core o
 
 Core sum_core_times(const Sum *sum, int k, Matrix right) {
   Core out = core_new(sum->width[k], sum->shape->core[k].count, right.columns);
-  SCRATCH_SCOPE;
-  for (Range range = strip_at(k, out.count, 0); range.first < out.count;
-       range = strip_at(k, out.count, range.first + range.count))
-    strip_times(sum, k, range, right, out);
+  bool strips = goes_in_strips(k, out.count);
+  for (int first = 0; first < out.count; first += strips ? STRIP : out.count) {
+    SCRATCH_SCOPE;
+    Range range = {first, strips ? min_int(STRIP, out.count - first) : out.count};
+    Core part = strips ? core_new(1, range.count, out.right) : out;
+    strip_times(sum, k, range, right, part);
+    if (strips) matrix_copy(core_matrix(part), strip_of(out, range));
+  }
   return out;
 }
 
@@ -84,22 +93,26 @@ static void strip_against(const Sum *sum, int k, Range range, Core x, Matrix out
     Core core = *link->factor->core;
     Matrix target = matrix_rows(out, link->to, core.right);
     if (group_end == link + 1) {
-      matrix_multiply_transposed(rows_of_factor(link->factor, range),
-                                 rows_of(x, link->from, core.left, range), ADD, target);
+      matrix_multiply_transposed(rows_of_factor(link->factor, range), rows_of(x, link->from, core.left), ADD,
+                                 target);
       continue;
     }
     Matrix gathered = matrix_new(core.left * range.count, x.right);
     for (const Link *one = link; one < group_end; one++)
-      weigh(one->factor, range, rows_of(x, one->from, core.left, range), one == link ? SET : ADD, gathered);
-    matrix_multiply_transposed(rows_of(core, 0, core.left, range), gathered, ADD, target);
+      weigh(one->factor, range, rows_of(x, one->from, core.left), one == link ? SET : ADD, gathered);
+    matrix_multiply_transposed(strip_of(core, range), gathered, ADD, target);
   }
 }
 
 void sum_core_against(const Sum *sum, int k, Core x, Matrix out) {
   matrix_clear(out);
-  for (Range range = strip_at(k, x.count, 0); range.first < x.count;
-       range = strip_at(k, x.count, range.first + range.count))
-    strip_against(sum, k, range, x, out);
+  bool strips = goes_in_strips(k, x.count);
+  for (int first = 0; first < x.count; first += strips ? STRIP : x.count) {
+    SCRATCH_SCOPE;
+    Range range = {first, strips ? min_int(STRIP, x.count - first) : x.count};
+    Core part = strips ? (Core){matrix_clone(strip_of(x, range)).data, 1, range.count, x.right} : x;
+    strip_against(sum, k, range, part, out);
+  }
 }
 
 void sum_core_multiply_left(const Sum *sum, int k, Matrix left, Core out) {
@@ -121,7 +134,7 @@ void sum_form(const Sum *sum, Train *out) {
     for (const Link *link = sum->link[k]; link < sum->link[k] + sum->links[k]; link++) {
       Core core = *link->factor->core;
       weigh(link->factor, all, core_matrix(core), ADD,
-            rows_of(core_columns(whole, link->to, core.right), link->from, core.left, all));
+            rows_of(core_columns(whole, link->to, core.right), link->from, core.left));
     }
   }
 }

@@ -170,6 +170,19 @@ static void a_projected_sum_keeps_its_promise_from_a_poor_guess(void **state) {
   }
 }
 
+static void a_long_first_core_is_projected_in_strips(void **state) {
+  (void)state;
+  SCRATCH_SCOPE;
+  Shape shape = {2, {{601 * world.size, 2}, {5, 2}}};
+  Example example;
+  example_fill(&example, shape, 3);
+  Train out = train_create(&world, shape.mode, shape.order);
+  tt_project(&example.sum, &example.source[0], (Truncation){.tolerance = 1e-12}, 0, &(Sketch){0}, &out);
+  assert_at_most(tensor_distance(tensor_of(&out), example.exact), 1e-12 * tensor_norm(example.exact));
+  train_destroy(&out);
+  example_destroy(&example);
+}
+
 static void the_sketch_widens_for_what_it_misses_and_narrows_when_it_finds_nothing(void **state) {
   (void)state;
   SCRATCH_SCOPE;
@@ -216,6 +229,7 @@ int main(void) {
       cmocka_unit_test(a_guard_is_one_rank_more_and_only_near_the_limit),
       cmocka_unit_test(a_sum_is_its_terms_however_they_share_factors),
       cmocka_unit_test(a_projected_sum_keeps_its_promise_from_a_poor_guess),
+      cmocka_unit_test(a_long_first_core_is_projected_in_strips),
       cmocka_unit_test(the_sketch_widens_for_what_it_misses_and_narrows_when_it_finds_nothing),
       cmocka_unit_test(zero_rounds_to_rank_one_and_nan_shows_in_the_norm)};
   return RUN_TESTS(tests);

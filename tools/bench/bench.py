@@ -263,6 +263,8 @@ def landau_2d2v(bench: Bench) -> Iterator[Figure]:
     one, two = bench.run(case), bench.run(case, 2)
     yield bench.against_full("2D2V Landau 32x32x64x64, full grid over train", case, one, 30, sample=12)
     yield time_ratio("2D2V Landau, train, one process over two", one["step_seconds"], two["step_seconds"], 1.7)
+    weak = case.plus("-let_alpha", 1e-3)
+    yield bench.against_full("the same at alpha = 0.001, full grid over train", weak, bench.run(weak), 30, sample=12)
 
 
 def landau_3d3v(bench: Bench) -> Iterator[Figure]:

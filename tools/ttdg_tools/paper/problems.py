@@ -45,7 +45,7 @@ class Problem:
             "full": ["-solver", "full"],
             "paper": paper,
             "rounded": [*paper, "-tt_method", "rounded"],
-            "fused": ["-solver", "tt"],
+            "fused": ["-solver", "tt", "-tt_tol", 1e-6],
         }
 
 

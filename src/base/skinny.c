@@ -3,8 +3,21 @@
 #include "base/partition.h"
 #include "base/simd.h"
 
-/* A tile is HIGH by WIDE vectors of sums: 12 of the 16 registers. */
-enum { HIGH = 3, WIDE = 4, DEPTH = 128, CHUNK = 512 };
+/* A tile is HIGH by WIDE vectors of sums: 12 of 16 registers, or 24 of the 32 that come with 8 lanes. */
+enum { HIGH = SIMD_LANES == 8 ? 4 : 3, WIDE = SIMD_LANES == 8 ? 6 : 4, DEPTH = 128, CHUNK = 512 };
+
+/* Runs `statement` with `count`, which is less than `limit`, as the constant N; not at all for zero. */
+#define WITH_CONSTANT(count, limit, statement)                                                               \
+  do {                                                                                                       \
+    CASE(1, count, limit, statement)                                                                         \
+    CASE(2, count, limit, statement) CASE(3, count, limit, statement) CASE(4, count, limit, statement)       \
+        CASE(5, count, limit, statement)                                                                     \
+  } while (0)
+#define CASE(n, count, limit, statement)                                                                     \
+  if ((n) < (limit) && (count) == (n)) {                                                                     \
+    enum { N = (n) };                                                                                        \
+    statement;                                                                                               \
+  }
 
 bool skinny_suits(int long_side, int short_side, int other_short_side) {
   /* A portable build leaves all to OpenBLAS, which picks its kernels as it runs. */
@@ -25,7 +38,7 @@ KERNEL void product_tile(int high, int wide, const double *a, size_t a_stride, S
       for (int i = 0; i < high; i++) sum[j][i] += row[i] * *matrix_at(b, k, j);
   }
   double sign = update == SUBTRACT ? -1 : 1;
-#pragma GCC unroll 4
+#pragma GCC unroll 6
   for (int j = 0; j < wide; j++)
 #pragma GCC unroll 4
     for (int i = 0; i < high; i++) {
@@ -57,14 +70,12 @@ KERNEL void product_strip(int high, Matrix a, Matrix b, Update update, Matrix c,
                  matrix_columns(c, j, WIDE), skip);
   b = matrix_columns(b, j, b.columns - j);
   c = matrix_columns(c, j, b.columns);
-  if (b.columns == 3) product_tile(high, 3, from, stride, NULL, b, update, c, skip);
-  if (b.columns == 2) product_tile(high, 2, from, stride, NULL, b, update, c, skip);
-  if (b.columns == 1) product_tile(high, 1, from, stride, NULL, b, update, c, skip);
+  WITH_CONSTANT(b.columns, WIDE, product_tile(high, N, from, stride, NULL, b, update, c, skip));
 }
 
 static void shallow_product(Matrix a, Matrix b, Update update, Matrix c) {
   int row = 0, vectors = a.rows / SIMD_LANES;
-  for (; vectors >= HIGH && vectors != 4; vectors -= HIGH, row += HIGH * SIMD_LANES)
+  for (; vectors >= HIGH && vectors != HIGH + 1; vectors -= HIGH, row += HIGH * SIMD_LANES)
     product_strip(HIGH, matrix_rows(a, row, 0), b, update, matrix_rows(c, row, 0), 0);
   for (; vectors >= 2; vectors -= 2, row += 2 * SIMD_LANES)
     product_strip(2, matrix_rows(a, row, 0), b, update, matrix_rows(c, row, 0), 0);
@@ -82,51 +93,51 @@ void skinny_multiply(Matrix a, Matrix b, Update update, Matrix c) {
   }
 }
 
+/* sum += the products in one vector of rows, times `weights` unless that is NULL. */
+KERNEL void dot_step(int high, int wide, Matrix a, Matrix b, int row, const double *weights,
+                     Simd sum[WIDE][4]) {
+  Simd left[HIGH];
+  for (int i = 0; i < high; i++) left[i] = simd_hold(matrix_at(a, row, i));
+  if (weights)
+    for (int i = 0; i < high; i++) left[i] *= simd_load(weights);
+  for (int j = 0; j < wide; j++) {
+    Simd right = simd_hold(matrix_at(b, row, j));
+    for (int i = 0; i < high; i++) sum[j][i] += left[i] * right;
+  }
+}
+
 /* c += sign * the dot products of `high` columns of a with `wide` columns of b. */
 KERNEL void dot_tile(int high, int wide, Matrix a, Matrix b, double sign, Matrix c) {
-  Simd sum[WIDE][HIGH] = {0};
-  int whole = a.rows / SIMD_LANES * SIMD_LANES;
-  for (int k = 0; k < whole; k += SIMD_LANES) {
-    Simd left[HIGH];
-    for (int i = 0; i < high; i++) left[i] = simd_hold(matrix_at(a, k, i));
-    for (int j = 0; j < wide; j++) {
-      Simd right = simd_hold(matrix_at(b, k, j));
-      for (int i = 0; i < high; i++) sum[j][i] += left[i] * right;
-    }
-  }
-#pragma GCC unroll 4
-  for (int j = 0; j < wide; j++)
-#pragma GCC unroll 4
-    for (int i = 0; i < high; i++) *matrix_at(c, i, j) += sign * simd_sum(sum[j][i]);
-  for (int k = whole; k < a.rows; k++)
-    for (int j = 0; j < wide; j++)
-      for (int i = 0; i < high; i++) *matrix_at(c, i, j) += sign * *matrix_at(a, k, i) * *matrix_at(b, k, j);
+  static const double edge[] = {0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1};
+  Simd sum[WIDE][4] = {0};
+  int rest = a.rows % SIMD_LANES;
+  for (int row = 0; row < a.rows - rest; row += SIMD_LANES) dot_step(high, wide, a, b, row, NULL, sum);
+  if (rest) /* the last vector overlaps the one before, so only its last `rest` lanes count */
+    dot_step(high, wide, a, b, a.rows - SIMD_LANES, edge + 8 - SIMD_LANES + rest, sum);
+#pragma GCC unroll 6
+  for (int j = 0; j < wide; j++) simd_add_sums(sum[j], high, sign, matrix_at(c, 0, j));
 }
 
 KERNEL void dot_strip(int wide, Matrix a, Matrix b, double sign, Matrix c) {
   int i = 0;
   for (; i + HIGH <= a.columns; i += HIGH)
     dot_tile(HIGH, wide, matrix_columns(a, i, HIGH), b, sign, matrix_rows(c, i, HIGH));
-  if (a.columns - i == 2) dot_tile(2, wide, matrix_columns(a, i, 2), b, sign, matrix_rows(c, i, 2));
-  if (a.columns - i == 1) dot_tile(1, wide, matrix_columns(a, i, 1), b, sign, matrix_rows(c, i, 1));
+  WITH_CONSTANT(a.columns - i, HIGH,
+                dot_tile(N, wide, matrix_columns(a, i, N), b, sign, matrix_rows(c, i, N)));
 }
 
 static void add_dots(Matrix a, Matrix b, double sign, Matrix c) {
   int j = 0;
   for (; j + WIDE <= b.columns; j += WIDE)
     dot_strip(WIDE, a, matrix_columns(b, j, WIDE), sign, matrix_columns(c, j, WIDE));
-  b = matrix_columns(b, j, b.columns - j);
-  c = matrix_columns(c, j, b.columns);
-  if (b.columns == 3) dot_strip(3, a, b, sign, c);
-  if (b.columns == 2) dot_strip(2, a, b, sign, c);
-  if (b.columns == 1) dot_strip(1, a, b, sign, c);
+  WITH_CONSTANT(b.columns - j, WIDE, dot_strip(N, a, matrix_columns(b, j, N), sign, matrix_columns(c, j, N)));
 }
 
 void skinny_multiply_transposed(Matrix a, Matrix b, Update update, Matrix c) {
   enum { PANEL = 16 * HIGH }; /* CHUNK rows of so many columns stay in the second-level cache */
   if (update == SET) matrix_clear(c);
-  for (int k = 0; k < a.rows; k += CHUNK) {
-    int rows = min_int(CHUNK, a.rows - k);
+  for (int k = 0, rows = 0; k < a.rows; k += rows) {
+    rows = a.rows - k < CHUNK + SIMD_LANES ? a.rows - k : CHUNK; /* never less than a vector */
     for (int i = 0; i < a.columns; i += PANEL) {
       int columns = min_int(PANEL, a.columns - i);
       add_dots(matrix_columns(matrix_rows(a, k, rows), i, columns), matrix_rows(b, k, rows),

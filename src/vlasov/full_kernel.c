@@ -3,10 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#ifdef __SSE2__
-#include <immintrin.h>
-#endif
-
 #include "base/simd.h"
 
 enum { ALL_LANES = (1 << SIMD_LANES) - 1 };

@@ -26,10 +26,11 @@ static double largest_difference(Matrix a, Matrix b) {
 
 static void products_of_any_shape_equal_the_plain_loops(void **state) {
   (void)state;
-  for (uint64_t seed = 0; seed < 200; seed++) {
+  for (uint64_t seed = 0; seed < 400; seed++) {
     SCRATCH_SCOPE;
-    int tall = draw(seed, 0, 0, seed % 20 ? 60 : 1100), depth = draw(seed, 1, 0, seed % 25 ? 14 : 200),
-        wide = draw(seed, 2, 0, 11);
+    /* Some end just after the 512 rows that the kernels take at a time. */
+    int tall = seed % 7 ? draw(seed, 0, 0, seed % 19 ? 90 : 1100) : draw(seed, 0, 510, 522);
+    int depth = draw(seed, 1, 0, seed % 25 ? 14 : 200), wide = draw(seed, 2, 0, 17);
     Update update = (Update)draw(seed, 3, SET, SUBTRACT);
     bool transposed = seed % 2;
     Matrix a = random_rows(0, tall, depth, seed),

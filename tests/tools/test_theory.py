@@ -33,7 +33,7 @@ def test_a_cold_whistler_has_the_textbook_frequency():
 
 
 def test_the_spectral_solution_has_the_linear_rate_at_a_small_amplitude():
-    fit = fit_rate(nonlinear_landau(0.5, 1e-5, 20), "Ex_mode1", 6, 20)
+    fit = fit_rate(nonlinear_landau(0.5, 1e-5, 20, points_x=8), "Ex_mode1", 6, 20)
     assert (fit.rate, fit.frequency) == pytest.approx((-0.153359, 1.415662), rel=1e-3)
 
 

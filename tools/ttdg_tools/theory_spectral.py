@@ -10,9 +10,9 @@ import numpy as np
 from .runs import Array, History
 
 
-def nonlinear_landau(k: float, alpha: float, t_end: float) -> History:
+def nonlinear_landau(k: float, alpha: float, t_end: float, points_x: int = 128) -> History:
     """Ex_mode1 from f = Maxwellian(vx) (1 + alpha cos(k x))."""
-    points_x, points_v, reach, dt = 128, 1024, 8.0, 0.05
+    points_v, reach, dt = 1024, 8.0, 0.05
     dx, dv = 2 * np.pi / k / points_x, 2 * reach / points_v
     x, v = dx * np.arange(points_x), dv * np.arange(points_v) - reach
     wave_x, wave_v = 2 * np.pi * np.fft.rfftfreq(points_x, dx), 2 * np.pi * np.fft.rfftfreq(points_v, dv)

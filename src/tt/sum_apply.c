@@ -38,15 +38,19 @@ static Matrix strip_of(Core core, Range range) {
   return matrix_rows(core_matrix(core), range.first, core.left * range.count);
 }
 
+/* The same, with its columns side by side. */
+static Matrix packed_strip(Core core, Range range) {
+  return range.count == core.count ? core_matrix(core) : matrix_clone(strip_of(core, range));
+}
+
 static bool goes_in_strips(int k, int count) {
   return k == 0 && count > 2 * STRIP;
 }
 
 /* The factor itself, as rows (a, i) with i in `range`. */
 static Matrix rows_of_factor(const Factor *factor, Range range) {
-  Matrix rows = strip_of(*factor->core, range);
-  if (factor->scale == 1 && !factor->diagonal) return rows;
-  Matrix weighted = matrix_new(rows.rows, rows.columns);
+  if (factor->scale == 1 && !factor->diagonal) return packed_strip(*factor->core, range);
+  Matrix rows = strip_of(*factor->core, range), weighted = matrix_new(rows.rows, rows.columns);
   weigh(factor, range, rows, SET, weighted);
   return weighted;
 }
@@ -100,7 +104,7 @@ static void strip_against(const Sum *sum, int k, Range range, Core x, Matrix out
     Matrix gathered = matrix_new(core.left * range.count, x.right);
     for (const Link *one = link; one < group_end; one++)
       weigh(one->factor, range, rows_of(x, one->from, core.left), one == link ? SET : ADD, gathered);
-    matrix_multiply_transposed(strip_of(core, range), gathered, ADD, target);
+    matrix_multiply_transposed(packed_strip(core, range), gathered, ADD, target);
   }
 }
 
@@ -110,7 +114,7 @@ void sum_core_against(const Sum *sum, int k, Core x, Matrix out) {
   for (int first = 0; first < x.count; first += strips ? STRIP : x.count) {
     SCRATCH_SCOPE;
     Range range = {first, strips ? min_int(STRIP, x.count - first) : x.count};
-    Core part = strips ? (Core){matrix_clone(strip_of(x, range)).data, 1, range.count, x.right} : x;
+    Core part = {packed_strip(x, range).data, x.left, range.count, x.right};
     strip_against(sum, k, range, part, out);
   }
 }

@@ -263,16 +263,27 @@ static void nudge_messages(Sweep *sweep, Span block) {
   sweep->since_nudge = 0;
 }
 
-static void update_cells(Sweep *sweep, bool with_ghosts) {
+typedef enum { INNER_CELLS, EDGE_CELLS, ALL_CELLS } Cells;
+
+/* Updates a span of velocity, block by block, in some of the space cells. */
+static void update_cells(Sweep *sweep, Cells which, Span span) {
   const FullGrid *grid = sweep->grid;
   const ptrdiff_t size = block_cells(grid);
-  for (ptrdiff_t first = 0; first < grid->row.end; first += size)
+  for (ptrdiff_t first = span.first; first < span.end; first += size)
     for (int cell = 0; cell < grid->space->own.count; cell++) {
-      if (needs_ghosts(grid->space, cell) != with_ghosts) continue;
-      const Span block = {first, min_cell(first + size, grid->row.end)};
+      if (which != ALL_CELLS && needs_ghosts(grid->space, cell) != (which == EDGE_CELLS)) continue;
+      const Span block = {first, min_cell(first + size, span.end)};
       update_block(sweep, cell, block);
-      if (!with_ghosts) nudge_messages(sweep, block);
+      if (which == INNER_CELLS) nudge_messages(sweep, block);
     }
+}
+
+/* The velocity cells that are updated while the faces travel. Their edge cells need a second visit, when
+ * their neighbours have left the cache, so this is only a quarter. It is fixed, so that sums keep their
+ * order. */
+static Span early_span(const FullGrid *grid) {
+  const ptrdiff_t tiles = (grid->row.end / 4 + TILE_CELLS - 1) / TILE_CELLS;
+  return (Span){0, grid->space->team->size == 1 ? 0 : min_cell(tiles * TILE_CELLS, grid->row.end)};
 }
 
 static void send_faces(const Sweep *sweep, Direction *along, Side side) {
@@ -299,10 +310,12 @@ void full_grid_stage(const FullGrid *grid, const Species *species, Flux flux, co
 
   for (int a = 0; a < space->dimensions; a++)
     for (int side = BELOW; side <= ABOVE; side++) send_faces(&sweep, &sweep.direction[a], (Side)side);
-  update_cells(&sweep, false);
+  const Span early = early_span(grid);
+  update_cells(&sweep, INNER_CELLS, early);
   for (int a = 0; a < space->dimensions; a++)
     for (int side = BELOW; side <= ABOVE; side++) halo_end(&space->halo[a][side]);
-  update_cells(&sweep, true);
+  update_cells(&sweep, EDGE_CELLS, early);
+  update_cells(&sweep, ALL_CELLS, (Span){early.end, grid->row.end});
 
   denormals_restore(saved);
   if (!stage->outflow) return;

@@ -12,7 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -86,6 +86,14 @@ def time_ratio(what: str, seconds: float, other: float, least: float | None = No
     return Figure(what, seconds / other, f"{duration(seconds)}{note} over {duration(other)}", least)
 
 
+def speed_up(what: str, pairs: Sequence[tuple[float, float]], least: float | None = None) -> Figure:
+    """The median of pairs of times on one process and on two: a busy host can spoil any single pair."""
+    pairs = sorted(pairs, key=lambda pair: pair[0] / pair[1])
+    figure = time_ratio(f"{what}, one process over two", *pairs[len(pairs) // 2], least)
+    lowest, highest = (figures(one / two) for one, two in (pairs[0], pairs[-1]))
+    return replace(figure, detail=f"{figure.detail}; {len(pairs)} pairs gave {lowest} to {highest}")
+
+
 @dataclass(frozen=True)
 class Bench:
     build: Path
@@ -95,6 +103,9 @@ class Bench:
 
     def shrunk(self, cells: tuple[int, ...]) -> tuple[int, ...]:
         return (4,) * len(cells) if self.tiny else cells
+
+    def rounds(self, count: int) -> range:
+        return range(1 if self.tiny else count)
 
     def run(self, case: Case, processes: int = 1) -> dict[str, Any]:
         t_end = min(case.t_end, 5 * (case.dt or 0.1)) if self.tiny else case.t_end
@@ -131,10 +142,11 @@ def stage(bench: Bench) -> Iterator[Figure]:
         detail = f"{duration(seconds)} over {duration(plain)}; {figures(seconds / times['values'] * 1e9)} ns a value"
         return Figure(f"full-grid stage over plain update, {grid}", seconds / plain, detail, most=most)
 
-    one, two = (bench.stage(1, 1, LANDAU.cells, processes) for processes in (1, 2))
-    yield over_plain("p = 1, 32x256x256", one, most=2)
-    yield time_ratio("full-grid stage, one process over two", one["stage_seconds"], two["stage_seconds"], 1.7)
-    yield time_ratio("plain update, one process over two", one["plain_seconds"], two["plain_seconds"])
+    pairs = [(bench.stage(1, 1, LANDAU.cells), bench.stage(1, 1, LANDAU.cells, 2)) for _ in bench.rounds(5)]
+    alone = sorted((one for one, _ in pairs), key=lambda times: times["stage_seconds"] / times["plain_seconds"])
+    yield over_plain("p = 1, 32x256x256", alone[len(alone) // 2], most=2)
+    yield speed_up("full-grid stage", [(one["stage_seconds"], two["stage_seconds"]) for one, two in pairs], 1.7)
+    yield speed_up("plain update", [(one["plain_seconds"], two["plain_seconds"]) for one, two in pairs])
     for degree, space_axes, cells in (1, 1, (32, 64, 64)), (2, 1, (32, 128, 128)), (1, 2, (8, 8, 16, 16, 16)):
         yield over_plain(f"p = {degree}, {'x'.join(map(str, cells))}", bench.stage(degree, space_axes, cells))
 
@@ -260,9 +272,9 @@ def long_run(bench: Bench) -> Iterator[Figure]:
 def landau_2d2v(bench: Bench) -> Iterator[Figure]:
     """2D2V Landau damping: the train against the full grid, and on two processes."""
     case = Case(launch.INPUTS / "landau_2d2v.opts", (32, 32, 64, 64), 15)
-    one, two = bench.run(case), bench.run(case, 2)
-    yield bench.against_full("2D2V Landau 32x32x64x64, full grid over train", case, one, 30, sample=12)
-    yield time_ratio("2D2V Landau, train, one process over two", one["step_seconds"], two["step_seconds"], 1.7)
+    pairs = [(bench.run(case), bench.run(case, 2)) for _ in bench.rounds(3)]
+    yield bench.against_full("2D2V Landau 32x32x64x64, full grid over train", case, pairs[-1][0], 30, sample=12)
+    yield speed_up("2D2V Landau, train", [(one["step_seconds"], two["step_seconds"]) for one, two in pairs], 1.7)
     weak = case.plus("-let_alpha", 1e-3)
     yield bench.against_full("the same at alpha = 0.001, full grid over train", weak, bench.run(weak), 30, sample=12)
 

@@ -9,11 +9,13 @@ enum { HIGH = SIMD_LANES == 8 ? 4 : 3, WIDE = SIMD_LANES == 8 ? 6 : 4, DEPTH = 1
 /* Runs `statement` with `count`, which is less than `limit`, as the constant N; not at all for zero. */
 #define WITH_CONSTANT(count, limit, statement)                                                               \
   do {                                                                                                       \
-    CASE(1, count, limit, statement)                                                                         \
-    CASE(2, count, limit, statement) CASE(3, count, limit, statement) CASE(4, count, limit, statement)       \
-        CASE(5, count, limit, statement)                                                                     \
+    IF_COUNT_IS(1, count, limit, statement);                                                                 \
+    IF_COUNT_IS(2, count, limit, statement);                                                                 \
+    IF_COUNT_IS(3, count, limit, statement);                                                                 \
+    IF_COUNT_IS(4, count, limit, statement);                                                                 \
+    IF_COUNT_IS(5, count, limit, statement);                                                                 \
   } while (0)
-#define CASE(n, count, limit, statement)                                                                     \
+#define IF_COUNT_IS(n, count, limit, statement)                                                              \
   if ((n) < (limit) && (count) == (n)) {                                                                     \
     enum { N = (n) };                                                                                        \
     statement;                                                                                               \

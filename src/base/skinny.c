@@ -77,7 +77,8 @@ KERNEL void product_strip(int high, Matrix a, Matrix b, Update update, Matrix c,
 
 static void shallow_product(Matrix a, Matrix b, Update update, Matrix c) {
   int row = 0, vectors = a.rows / SIMD_LANES;
-  for (; vectors >= HIGH && vectors != HIGH + 1; vectors -= HIGH, row += HIGH * SIMD_LANES)
+  /* Four vectors go faster as two and two than as three and one. */
+  for (; vectors >= HIGH && !(HIGH == 3 && vectors == 4); vectors -= HIGH, row += HIGH * SIMD_LANES)
     product_strip(HIGH, matrix_rows(a, row, 0), b, update, matrix_rows(c, row, 0), 0);
   for (; vectors >= 2; vectors -= 2, row += 2 * SIMD_LANES)
     product_strip(2, matrix_rows(a, row, 0), b, update, matrix_rows(c, row, 0), 0);

@@ -6,6 +6,7 @@
 
 bool skinny_suits(int long_side, int short_side, int other_short_side);
 
-/* As matrix_multiply and matrix_multiply_transposed. */
+/* As matrix_multiply and matrix_multiply_transposed, for shapes that suit: `a` has at least a vector of rows.
+ */
 void skinny_multiply(Matrix a, Matrix b, Update update, Matrix c);
 void skinny_multiply_transposed(Matrix a, Matrix b, Update update, Matrix c);

@@ -2,6 +2,7 @@
  * Every function is collective, and returns the same status on all processes. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "base/status.h"
@@ -24,6 +25,8 @@ struct Archive {
   Status (*get)(Archive *archive, const char *name, const Slab *slab, double *values);
   /* Sets `dimensions` and `size` to those of a stored array. */
   Status (*measure)(Archive *archive, const char *name, Slab *slab);
+  /* Whether an array is stored: for those that the checkpoints of earlier releases lack. */
+  bool (*has)(Archive *archive, const char *name);
 };
 
 static inline Slab slab_whole(int64_t count) {

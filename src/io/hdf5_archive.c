@@ -90,6 +90,21 @@ static Status measure(Archive *archive, const char *name, Slab *slab) {
   return hdf5_agree(file);
 }
 
+/* HDF5 takes a missing group on the way for an error, so each is asked for in turn. A real error is damage,
+ * which sticks to the file. */
+static bool has(Archive *archive, const char *name) {
+  char path[PATH_BYTES];
+  Hdf5File *file = locate(archive, name, path);
+  bool found = true;
+  for (char *end = path; found && end;) {
+    end = strchr(end + 1, '/');
+    if (end) *end = '\0';
+    found = hdf5_check(file, H5Lexists(file->id, path, H5P_DEFAULT)) > 0;
+    if (end) *end = '/';
+  }
+  return hdf5_agree(file) == STATUS_OK && found;
+}
+
 static Status get(Archive *archive, const char *name, const Slab *slab, double *values) {
   char path[PATH_BYTES];
   Hdf5File *file = locate(archive, name, path);
@@ -111,5 +126,5 @@ static Status get(Archive *archive, const char *name, const Slab *slab, double *
 }
 
 Hdf5Archive hdf5_archive(Hdf5File *file, const char *group) {
-  return (Hdf5Archive){{.put = put, .get = get, .measure = measure}, file, group};
+  return (Hdf5Archive){{.put = put, .get = get, .measure = measure, .has = has}, file, group};
 }

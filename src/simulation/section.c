@@ -30,9 +30,15 @@ static Status measure(Archive *archive, const char *name, Slab *slab) {
   return whole->measure(whole, full_name(archive, name).text, slab);
 }
 
+static bool has(Archive *archive, const char *name) {
+  Archive *whole = ((Section *)archive)->whole;
+  return whole->has(whole, full_name(archive, name).text);
+}
+
 Section section_of(Archive *whole, Direction direction, const char *prefix_format, ...) {
-  Section section = {
-      .archive = {.put = put, .get = get, .measure = measure}, .whole = whole, .direction = direction};
+  Section section = {.archive = {.put = put, .get = get, .measure = measure, .has = has},
+                     .whole = whole,
+                     .direction = direction};
   va_list arguments;
   va_start(arguments, prefix_format);
   vsnprintf(section.prefix, sizeof section.prefix, prefix_format, arguments);

@@ -52,9 +52,16 @@ static Status measure(Archive *archive, const char *name, Slab *slab) {
   return STATUS_OK;
 }
 
+static bool has(Archive *archive, const char *name) {
+  const Keeper *keeper = (const Keeper *)archive;
+  for (int i = 0; i < keeper->count; i++)
+    if (strcmp(keeper->entry[i].name, name) == 0) return true;
+  return false;
+}
+
 /* Saves `from`, and loads that into `to`. */
 static Status hand_over(Trial from, Trial to) {
-  Keeper keeper = {.archive = {.put = put, .get = get, .measure = measure}};
+  Keeper keeper = {.archive = {.put = put, .get = get, .measure = measure, .has = has}};
   assert_ok(simulation_save(from.simulation, &keeper.archive));
   Status status = simulation_load(to.simulation, &keeper.archive);
   for (int i = 0; i < keeper.count; i++) free(keeper.entry[i].values);

@@ -188,8 +188,11 @@ PYTHON_TESTS = $(wildcard tests/install/test_*.py tests/tools/test_*.py)
 sanitized = $(patsubst $(BUILD)/%,$(BUILD)/sanitize/%,$1)
 RUN_TESTS = PYTHON=$(PYTHON) tests/run.sh
 
+# This test gives ttdg, but not the libraries, a clock of its own.
+$(BUILD)/tests/unit/test_wall_limit: MOCKS = -Wl,--wrap=clock_gettime,--wrap=MPI_Wtime
+
 $(BUILD)/tests/%: $(BUILD)/tests/%.o $(SUPPORT) $(KNOWN_LEAKS) $(BUILD)/libttdg.a
-	$(call show,LINK) $(LINK) $^ $(CMOCKA) $(LIBS) -o $@
+	$(call show,LINK) $(LINK) $(MOCKS) $^ $(CMOCKA) $(LIBS) -o $@
 
 sanitized:
 	@$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' $(call sanitized,$(BUILD)/ttdg $(UNIT_TESTS) $(SYSTEM_TESTS))

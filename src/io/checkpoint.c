@@ -89,6 +89,39 @@ static Slab probe_start(const Problem *problem, double probes[MAX_PROBED]) {
   return slab_whole(6 + problem->species_count);
 }
 
+double checkpoint_bytes(const Problem *problem, const Simulation *simulation) {
+  const Mesh *space = simulation_space(simulation);
+  double per_space_point = 0;
+  for (int solution = 0; solution < simulation_solutions(simulation); solution++)
+    for (int s = 0; s < problem->species_count; s++) {
+      const Distribution *f = simulation_distribution(simulation, solution, s);
+      per_space_point +=
+          species_velocity_points(f->species, problem->degree) / f->methods->storage(f).compression;
+    }
+  return per_space_point * space->cells * space->nodes * sizeof(double);
+}
+
+/* The last array says how long the others took to reach the disk, and on how many processes. */
+static Status write_timing(Hdf5File *file, double began) {
+  TRY(hdf5_sync(file));
+  double timing[2] = {MPI_Wtime() - began, file->team->size};
+  team_max(file->team, timing, 1);
+  Hdf5Archive root = hdf5_archive(file, "");
+  Slab two = slab_whole(2);
+  return root.archive.put(&root.archive, "writing", &two, timing);
+}
+
+/* Fewer processes may write more slowly in proportion; more need not be faster. */
+static Status read_timing(Hdf5File *file, double bytes, CheckpointTiming *timing) {
+  Hdf5Archive root = hdf5_archive(file, "");
+  if (!root.archive.has(&root.archive, "writing")) return STATUS_OK;
+  double stored[2];
+  Slab two = slab_whole(2);
+  TRY(root.archive.get(&root.archive, "writing", &two, stored));
+  *timing = (CheckpointTiming){bytes, stored[0] * fmax(stored[1] / file->team->size, 1)};
+  return STATUS_OK;
+}
+
 static Status write_contents(Hdf5File *file, const Problem *problem, Simulation *simulation,
                              Seconds seconds) {
   char identity[IDENTITY_BYTES];
@@ -111,9 +144,11 @@ static Status write_contents(Hdf5File *file, const Problem *problem, Simulation 
 
 Status checkpoint_write(const Folder *folder, const Problem *problem, Simulation *simulation,
                         Seconds seconds) {
+  double began = MPI_Wtime();
   Hdf5File file;
   Status status = hdf5_create(folder, CHECKPOINT_FILE, &file);
   if (status == STATUS_OK) status = write_contents(&file, problem, simulation, seconds);
+  if (status == STATUS_OK) status = write_timing(&file, began);
   return hdf5_close(&file, status);
 }
 
@@ -174,11 +209,12 @@ static Status read_contents(Hdf5File *file, const Problem *problem, Simulation *
   return compare_start(file->team, problem, &root.archive);
 }
 
-Status checkpoint_read(const Folder *folder, const Problem *problem, Simulation *simulation,
-                       Seconds *seconds) {
+Status checkpoint_read(const Folder *folder, const Problem *problem, Simulation *simulation, Seconds *seconds,
+                       CheckpointTiming *timing) {
   TRY(status_agree(folder->team, folder->team->rank == 0 ? try_alone(folder, problem) : STATUS_OK));
   Hdf5File file;
   Status status = hdf5_open(folder, folder->team, CHECKPOINT_FILE, &file);
   if (status == STATUS_OK) status = read_contents(&file, problem, simulation, seconds);
+  if (status == STATUS_OK) status = read_timing(&file, checkpoint_bytes(problem, simulation), timing);
   return hdf5_close(&file, status);
 }

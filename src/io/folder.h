@@ -15,7 +15,7 @@
 #define SNAPSHOT_FOLDER "snapshots"
 #define FULL_SNAPSHOT_FOLDER "snapshots_full"
 #define SNAPSHOT_PREFIX "snapshot_"
-/* A file has this suffix until it is whole. */
+/* Until a file is whole, its name goes on with a tag and this suffix. */
 #define UNFINISHED ".part"
 
 enum { FILE_NAME_BYTES = 128, NO_STEP = -1 };
@@ -27,8 +27,11 @@ typedef struct {
   const Team *team;
   const char *path;
   OldRun old_run;
-  int directory; /* files are opened through this, so the length of the path never matters; or -1 */
-  int lock;      /* on the first process; or -1 */
+  int directory;    /* files are opened through this, so the length of the path never matters; or -1 */
+  int lock;         /* on the first process; or -1 */
+  uint64_t tag;     /* of this run, the same on all processes */
+  int new_folders;  /* how many folder_create made at the end of the path, until they are claimed */
+  bool new_history; /* likewise */
   bool has_checkpoint;
   double free_bytes; /* with those that overwriting would free */
 } Folder;
@@ -38,12 +41,28 @@ typedef struct {
 Status folder_open(const Team *team, const char *path, OldRun old_run, Folder *folder);
 void folder_close(Folder *folder);
 
-/* Creates and locks the folder, and removes what an old run wrote after `step`: with NO_STEP, all of it.
- * The rows of its tables are left to table_begin. */
+/* Creates and locks the folder. Unless folder_claim follows, folder_close removes what this has made. */
+Status folder_create(Folder *folder);
+
+/* Creates and locks the folder if need be, and removes what an old run wrote after `step`: with NO_STEP, all
+ * of it. The rows of its tables are left to table_begin. */
 Status folder_claim(Folder *folder, int64_t step);
 
-/* Gives the file `name` UNFINISHED, which must be on the disk, its name in one move. Not collective. */
-Status folder_publish(const Folder *folder, const char *name);
+typedef struct {
+  char text[FILE_NAME_BYTES];
+} FileName;
+
+/* The name of a file while it is written. No name may serve twice: an NFS client that remembers it would open
+ * the last good file in place of the new one. Neither function is collective. */
+FileName folder_unfinished_name(const char *name, uint64_t tag);
+uint64_t folder_new_tag(void);
+
+/* Gives a whole file, which must be on the disk, its name in one move that survives a power cut. Not
+ * collective. */
+Status folder_publish(const Folder *folder, const char *unfinished, const char *name);
+
+/* Whether errno says that the disk, a quota or `ulimit -f` leaves no room. Not collective. */
+bool folder_out_of_room(void);
 
 /* The failure to write a file, for the reason in errno. Not collective. */
 Status folder_write_error(const Folder *folder, const char *name);

@@ -18,7 +18,9 @@ void hdf5_damaged(Hdf5File *file, const char *what) {
 }
 
 static void cannot_write(Hdf5File *file) {
-  if (file->status == STATUS_OK) file->status = folder_write_error(file->folder, file->name);
+  if (file->status != STATUS_OK) return;
+  file->out_of_room = folder_out_of_room();
+  file->status = folder_write_error(file->folder, file->name);
 }
 
 hid_t hdf5_check(Hdf5File *file, hid_t result) {
@@ -38,7 +40,7 @@ Status hdf5_agree(Hdf5File *file) {
 /* MPI-IO can lose the error of a full disk, or hang on it, so the room is taken before it is needed. */
 static Status reserve(Hdf5File *file, int64_t bytes) {
   if (file->team->rank == 0 && fallocate(file->descriptor, 0, file->reserved, bytes) != 0 &&
-      (errno == ENOSPC || errno == EDQUOT || errno == EFBIG))
+      folder_out_of_room())
     cannot_write(file);
   file->reserved += bytes;
   return hdf5_agree(file);
@@ -60,25 +62,35 @@ static void enter(const Folder *folder, const Team *team, const char *name, bool
   prefer_romio();
 }
 
+/* To write scattered pieces, ROMIO would read, change and write back whole blocks ("data sieving") under
+ * fcntl locks, and it aborts the job where those fail, as on Lustre without its flock option. */
+static void use_mpi_io(hid_t list, const Team *team) {
+  MPI_Info hints = MPI_INFO_NULL;
+  MPI_Info_create(&hints);
+  MPI_Info_set(hints, "romio_ds_write", "disable");
+  MPI_Info_set(hints, "romio_lustre_ds_in_coll", "disable");
+  H5Pset_fapl_mpio(list, team->comm, hints);
+  MPI_Info_free(&hints);
+  /* Or every process would ask the file system for the same few bytes of metadata. */
+  H5Pset_all_coll_metadata_ops(list, true);
+  H5Pset_coll_metadata_write(list, true);
+}
+
 /* The format of HDF5 1.8 has checksums on all metadata; and without padding, no byte escapes a checksum. */
 static hid_t access_list(const Team *team) {
   hid_t list = H5Pcreate(H5P_FILE_ACCESS);
-  H5Pset_fapl_mpio(list, team->comm, MPI_INFO_NULL);
+  use_mpi_io(list, team);
   H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_V18);
   H5Pset_meta_block_size(list, 0);
   H5Pset_small_data_block_size(list, 0);
   return list;
 }
 
-static const char *unfinished_name(const Hdf5File *file, char name[FILE_NAME_BYTES]) {
-  snprintf(name, FILE_NAME_BYTES, "%s" UNFINISHED, file->name);
-  return name;
-}
-
 Status hdf5_create(const Folder *folder, const char *name, Hdf5File *file) {
-  char unfinished[FILE_NAME_BYTES];
   enter(folder, folder->team, name, true, file);
-  unfinished_name(file, unfinished);
+  file->unfinished = folder_unfinished_name(name, folder_new_tag());
+  team_broadcast(file->team, 0, &file->unfinished, sizeof file->unfinished);
+  const char *unfinished = file->unfinished.text;
   if (file->team->rank == 0) { /* a trial, since MPI-IO would not say why it fails */
     file->descriptor = openat(folder->directory, unfinished, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
     if (file->descriptor < 0) cannot_write(file);
@@ -106,18 +118,24 @@ Status hdf5_open(const Folder *folder, const Team *team, const char *name, Hdf5F
   return hdf5_agree(file);
 }
 
+/* MPI-IO sends every node's cache to the disk. */
+Status hdf5_sync(Hdf5File *file) {
+  if (hdf5_agree(file) == STATUS_OK) hdf5_check(file, H5Fflush(file->id, H5F_SCOPE_LOCAL));
+  return hdf5_agree(file);
+}
+
 static void publish_or_discard(Hdf5File *file) {
-  char unfinished[FILE_NAME_BYTES];
   if (file->status == STATUS_OK && fsync(file->descriptor) != 0) cannot_write(file);
-  if (file->status == STATUS_OK) file->status = folder_publish(file->folder, file->name);
-  if (file->status != STATUS_OK) unlinkat(file->folder->directory, unfinished_name(file, unfinished), 0);
+  if (file->status == STATUS_OK && !file->is_trial)
+    file->status = folder_publish(file->folder, file->unfinished.text, file->name);
+  if (file->status != STATUS_OK || file->is_trial)
+    unlinkat(file->folder->directory, file->unfinished.text, 0);
   close(file->descriptor);
 }
 
 Status hdf5_close(Hdf5File *file, Status so_far) {
   if (so_far != STATUS_OK) file->status = so_far;
-  if (hdf5_agree(file) == STATUS_OK && file->writing && file->team->size > 1)
-    hdf5_check(file, H5Fflush(file->id, H5F_SCOPE_LOCAL)); /* every node's cache goes to the disk */
+  if (hdf5_agree(file) == STATUS_OK && file->writing && file->team->size > 1) hdf5_sync(file);
   if (file->id >= 0) hdf5_check(file, H5Fclose(file->id));
   if (file->home >= 0) {
     hdf5_check(file, fchdir(file->home));

@@ -11,12 +11,15 @@
 typedef struct {
   const Folder *folder;
   const Team *team;
-  const char *name; /* within the folder */
+  const char *name;    /* within the folder */
+  FileName unfinished; /* its name while it is written */
   hid_t id;
   Status status; /* the same on all processes after hdf5_agree */
   bool writing;
-  int home;       /* the working directory to return to */
-  int descriptor; /* on the first process, while writing */
+  bool is_trial;    /* it is removed when it is closed */
+  bool out_of_room; /* on the first process: why writing failed */
+  int home;         /* the working directory to return to */
+  int descriptor;   /* on the first process, while writing */
   int64_t reserved;
 } Hdf5File;
 
@@ -25,6 +28,9 @@ typedef struct {
 Status hdf5_create(const Folder *folder, const char *name, Hdf5File *file);
 Status hdf5_open(const Folder *folder, const Team *team, const char *name, Hdf5File *file);
 Status hdf5_close(Hdf5File *file, Status so_far);
+
+/* Forces all that has been written so far to the disk. */
+Status hdf5_sync(Hdf5File *file);
 
 /* Passes on what an HDF5 call returned, and records a failure if it is negative. Not collective. */
 hid_t hdf5_check(Hdf5File *file, hid_t result);

@@ -3,7 +3,6 @@
 #include <fcntl.h>
 #include <math.h>
 #include <stdio.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include "ttdg.h"
@@ -120,12 +119,12 @@ static void put_summary(Json *json, const Team *team, const Settings *settings, 
   fputc('\n', json->file);
 }
 
-static int open_unfinished(const Folder *folder) {
-  return openat(folder->directory, SUMMARY_FILE UNFINISHED, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+static int open_unfinished(const Folder *folder, const char *name) {
+  return openat(folder->directory, name, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
 }
 
 static Status reserve(const Folder *folder) {
-  int file = open_unfinished(folder);
+  int file = open_unfinished(folder, folder_unfinished_name(SUMMARY_FILE, folder->tag).text);
   if (file < 0) return folder_write_error(folder, SUMMARY_FILE);
   posix_fallocate(file, 0, RESERVED_BYTES); /* without it, the summary may still fit */
   close(file);
@@ -137,14 +136,19 @@ Status summary_reserve(const Folder *folder) {
 }
 
 Status summary_write(const Folder *folder, const Settings *settings, const Summary *summary) {
-  int descriptor = open_unfinished(folder);
+  /* Several processes may abort at once, so each writes a file of its own. The first gets the reserved room.
+   */
+  FileName reserved = folder_unfinished_name(SUMMARY_FILE, folder->tag);
+  FileName own = folder_unfinished_name(SUMMARY_FILE, folder_new_tag());
+  renameat(folder->directory, reserved.text, folder->directory, own.text);
+  int descriptor = open_unfinished(folder, own.text);
   Json json = {.file = descriptor < 0 ? NULL : fdopen(descriptor, "w")};
   if (!json.file) return folder_write_error(folder, SUMMARY_FILE);
-  flock(descriptor, LOCK_EX); /* several processes may abort at once */
   put_summary(&json, folder->team, settings, summary);
   bool written = fflush(json.file) == 0 && !ferror(json.file) &&
                  ftruncate(descriptor, ftello(json.file)) == 0 && fdatasync(descriptor) == 0;
-  Status status = written ? folder_publish(folder, SUMMARY_FILE) : folder_write_error(folder, SUMMARY_FILE);
+  Status status =
+      written ? folder_publish(folder, own.text, SUMMARY_FILE) : folder_write_error(folder, SUMMARY_FILE);
   fclose(json.file);
   return status;
 }

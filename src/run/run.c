@@ -4,12 +4,13 @@
 #include <signal.h>
 #include <stdio.h>
 
-#include "io/checkpoint.h"
+#include "io/hdf5_trial.h"
 
 /* Without -checkpoint_every: the wall time between checkpoints, and the share of it that they may take. */
 static const double SHORTEST_PERIOD_SECONDS = 5, LONGEST_PERIOD_SECONDS = 1800, CHECKPOINT_SHARE = 0.02;
-/* For -wall_limit: a slow disk, and the time that mpirun takes to load the program and to end the job. */
-static const double DISK_BYTES_PER_SECOND = 1e8, LAUNCHER_SECONDS = 2;
+/* For -wall_limit: the time that mpirun takes to load the program and to end the job; and a slow disk, which
+ * weighs as much as GUESS_SECONDS of writing that was timed. */
+static const double LAUNCHER_SECONDS = 2, SLOW_DISK_BYTES_PER_SECOND = 1e8, GUESS_SECONDS = 1;
 
 /* Why a step is followed by a checkpoint. Of the processes' reasons, the last in this list counts. */
 typedef enum { NO_REASON, REASON_DUE, REASON_WALL_LIMIT, REASON_REQUEST } Reason;
@@ -77,6 +78,9 @@ static Status end(Run *run, Status status) {
 static Status checkpoint(Run *run) {
   TRY(output_checkpoint(&run->output, meter_seconds(&run->meter, run->team)));
   run->checkpoint_clock = meter_clock();
+  if (run->output.checkpoint_seconds > 0)
+    run->timing = (CheckpointTiming){checkpoint_bytes(&run->settings->problem, run->simulation),
+                                     run->output.checkpoint_seconds};
   return STATUS_OK;
 }
 
@@ -87,12 +91,30 @@ static Status stop(Run *run, const char *cause) {
                       simulation_progress(run->simulation).time);
 }
 
-/* The wall time to allow for this step's output, one more step, a checkpoint and the exit. */
-static double time_to_stop(const Run *run) {
-  double writing = run->output.checkpoint_seconds;
-  if (writing == 0) writing = least_state_bytes(&run->settings->problem) / DISK_BYTES_PER_SECOND;
+/* What a checkpoint would take now: the time of the one that was timed, and more for the bytes that the state
+ * has gained since. A small checkpoint's time is all latency and says nothing of the disk's rate, so the rate
+ * starts from the guess and follows the timing only as that gets long. */
+static double checkpoint_seconds(const Run *run) {
+  CheckpointTiming timed = run->timing;
+  double rate = (timed.bytes + SLOW_DISK_BYTES_PER_SECOND * GUESS_SECONDS) / (timed.seconds + GUESS_SECONDS);
+  double gained = checkpoint_bytes(&run->settings->problem, run->simulation) - timed.bytes;
+  return timed.seconds + fmax(gained, 0) / rate;
+}
+
+/* Whether -wall_limit no longer leaves time for this step's output, one more step, a checkpoint and the exit.
+ */
+static bool time_is_short(const Run *run, double clock) {
   double limit = run->settings->wall_limit, spare = fmin(LAUNCHER_SECONDS, limit / 3) + fmin(limit / 100, 30);
-  return 2 * (run->longest_lap + writing) + spare;
+  if (limit <= 0) return false;
+  return clock - run->meter.started + 2 * (run->longest_lap + checkpoint_seconds(run)) + spare > limit;
+}
+
+/* No run stops on a guess, which on many nodes may be a hundred times too slow: the checkpoint that it called
+ * for has now been timed, and decides. */
+static bool time_is_still_short(const Run *run) {
+  double is_short = time_is_short(run, meter_clock());
+  team_max(run->team, &is_short, 1);
+  return is_short > 0;
 }
 
 static bool checkpoint_due(const Run *run, double before, double clock) {
@@ -100,16 +122,14 @@ static bool checkpoint_due(const Run *run, double before, double clock) {
   if (run->settings->checkpoint_every_given) return due;
   double waited = clock - run->checkpoint_clock;
   return waited > (due ? SHORTEST_PERIOD_SECONDS : LONGEST_PERIOD_SECONDS) &&
-         waited * CHECKPOINT_SHARE > run->output.checkpoint_seconds;
+         waited * CHECKPOINT_SHARE > run->timing.seconds;
 }
 
 /* The only message that the loop adds to a step. */
 static Reason agree_on_reason(const Run *run, double before) {
-  const Settings *settings = run->settings;
   double clock = meter_clock(), reason = NO_REASON;
   if (checkpoint_due(run, before, clock)) reason = REASON_DUE;
-  if (settings->wall_limit > 0 && clock - run->meter.started + time_to_stop(run) > settings->wall_limit)
-    reason = REASON_WALL_LIMIT;
+  if (time_is_short(run, clock)) reason = REASON_WALL_LIMIT;
   if (stop_requested) reason = REASON_REQUEST;
   team_max(run->team, &reason, 1);
   return (Reason)reason;
@@ -133,6 +153,7 @@ static Status lap(Run *run) {
 
   if (reason == REASON_REQUEST) stop_requested = 0;
   if (now.finished || reason < REASON_WALL_LIMIT) return STATUS_OK;
+  if (reason == REASON_WALL_LIMIT && !time_is_still_short(run)) return STATUS_OK;
   return stop(run, reason == REASON_REQUEST ? "by a signal" : "before -wall_limit");
 }
 
@@ -153,7 +174,7 @@ Status run_advance(Run *run, double time) {
 
 /* ---- The start */
 
-/* All that may refuse the run. Writes nothing. */
+/* All that may refuse the run. A refusal leaves the folder as it was. */
 static Status prepare(Run *run) {
   const Settings *settings = run->settings;
   const Problem *problem = &settings->problem;
@@ -173,16 +194,19 @@ static Status prepare(Run *run) {
 
   bool resumes = settings->restart && run->folder.has_checkpoint;
   run->simulation = simulation_create(run->team, problem, memory.available);
-  if (resumes) TRY(checkpoint_read(&run->folder, problem, run->simulation, &run->meter.earlier));
+  if (resumes)
+    TRY(checkpoint_read(&run->folder, problem, run->simulation, &run->meter.earlier, &run->timing));
   if (!resumes || !simulation_progress(run->simulation).finished)
     TRY(resources_check_disk(&run->folder, settings));
   if (!resumes) TRY(simulation_start(run->simulation));
   TRY(output_open(settings, &run->folder, run->simulation, resumes, &run->output));
-  return dry ? STATUS_OK : folder_claim(&run->folder, run->output.checkpoint_step);
+  if (dry) return STATUS_OK;
+  TRY(folder_create(&run->folder));
+  TRY(hdf5_try_writing(&run->folder));
+  return folder_claim(&run->folder, run->output.checkpoint_step);
 }
 
 static Status write_start(Run *run) {
-
   TRY(output_begin(&run->output));
   double now = simulation_progress(run->simulation).time;
   return output_write(&run->output, now, meter_wall_seconds(&run->meter));

@@ -2,6 +2,7 @@
  * function is collective, but run_request_stop. */
 #pragma once
 
+#include "io/checkpoint.h"
 #include "run/meter.h"
 #include "run/report.h"
 
@@ -18,6 +19,7 @@ typedef struct {
   char message[8192];      /* and why, unless it finished */
   double longest_lap;      /* the wall time of a step and its output */
   double checkpoint_clock; /* of the last checkpoint, or of the start */
+  CheckpointTiming timing; /* the slowest of this start; before its first, that of the one it read */
 } Run;
 
 /* Checks all that can be checked, and then, unless the run is dry, claims the folder and writes the start.

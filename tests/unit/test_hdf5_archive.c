@@ -72,8 +72,23 @@ static void a_failure_on_one_process_leaves_the_old_file(void **state) {
   Status mine = world.rank == world.size - 1 ? status_error(STATUS_FAILED, "mine") : STATUS_OK;
   assert_int_equal(hdf5_close(&file, mine), STATUS_FAILED);
   assert_string_equal(status_message(), "mine");
-  assert_false(file_exists(text("%s/" FILE_NAME UNFINISHED, folder.path)));
+  assert_false(file_exists(text("%s/%s", folder.path, file.unfinished.text)));
   expect_array(&folder, 1);
+  folder_close(&folder);
+}
+
+static void an_archive_tells_which_arrays_it_has(void **state) {
+  (void)state;
+  Folder folder = new_folder();
+  assert_ok(write_file(&folder, 0));
+  Hdf5File file;
+  assert_ok(hdf5_open(&folder, &world, FILE_NAME, &file));
+  Hdf5Archive root = hdf5_archive(&file, ""), group = hdf5_archive(&file, "/a/b");
+  assert_true(root.archive.has(&root.archive, "a/b/c"));
+  assert_true(group.archive.has(&group.archive, "c"));
+  assert_false(group.archive.has(&group.archive, "d"));
+  assert_false(root.archive.has(&root.archive, "x/y/c"));
+  assert_ok(hdf5_close(&file, STATUS_OK));
   folder_close(&folder);
 }
 
@@ -81,6 +96,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(an_array_reads_back_under_any_split),
       cmocka_unit_test(a_failure_on_one_process_leaves_the_old_file),
+      cmocka_unit_test(an_archive_tells_which_arrays_it_has),
   };
   return RUN_TESTS(tests);
 }

@@ -1,0 +1,13 @@
+/* Locks on files, and what the file systems of clusters make of them. No function is collective. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "base/team.h"
+
+/* Locks an open file in the folder `path` until the file is closed. Returns false if another run holds the
+ * lock. Warns if the file system cannot keep out a run on another node, or any run. */
+bool lock_take(const Team *team, int file, const char *path);
+
+/* Whether an open file in the folder `path` is on an NFS mount whose locks fail. */
+bool lock_fails_on_nfs(int file, const char *path);

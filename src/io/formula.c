@@ -119,6 +119,7 @@ typedef struct {
   const Builtin *function; /* NULL for a plain bracket */
   int arguments;
   bool compared; /* since the last comma or logical operator */
+  bool joined;   /* the present operand follows && or || */
 } Bracket;
 
 /* One pass over a formula, which checks it, defines its names and spells it as muParser wants. */
@@ -245,12 +246,26 @@ static Status scan_token(Scan *scan, char *token) {
                   token);
   if (is_number) return scan_number(scan, token);
   if (is_name) return scan_name(scan, token);
-  scan->open[++scan->depth] = (Bracket){scan->calling, 1, false};
+  scan->open[++scan->depth] = (Bracket){.function = scan->calling, .arguments = 1};
   scan->calling = NULL;
   return STATUS_OK;
 }
 
-/* `out` has room for the text. */
+/* muParser cuts constant operands of && and || to integers, so that 0.5 && 1 would be false. Each operand
+ * therefore gets this after it, which binds more tightly than they do, and no more tightly than the operand.
+ */
+#define AS_CONDITION "!=0"
+
+/* Whether a token, or "" for the end of the text, comes just after an operand of && or ||. */
+static bool ends_condition(Scan *scan, const char *token) {
+  if (*token && !strchr("&|?:,)", *token)) return false;
+  Bracket *bracket = &scan->open[scan->depth];
+  bool was_joined = bracket->joined;
+  bracket->joined = *token == '&' || *token == '|';
+  return was_joined || bracket->joined;
+}
+
+/* `out` has room for the text, with AS_CONDITION after each character. */
 static Status scan_text(Scan *scan, char *out) {
   const char *start = out;
   for (scan->rest += strspn(scan->rest, " "); *scan->rest;) {
@@ -259,6 +274,7 @@ static Status scan_text(Scan *scan, char *out) {
     char token[MAX_NAME + 1] = "";
     for (size_t i = 0; i < length; i++) token[i] = (char)tolower((unsigned char)scan->rest[i]);
     scan->rest += length + strspn(scan->rest + length, " ");
+    if (ends_condition(scan, token)) out = stpcpy(out, AS_CONDITION);
     TRY(scan_token(scan, token));
 
     /* muParser takes no run of signs, as in 1 - -x. */
@@ -268,6 +284,7 @@ static Status scan_text(Scan *scan, char *out) {
   if (!scan->after_value)
     return REFUSE("a value is missing at the end: complete the formula on the same line");
   if (scan->depth > 0) return REFUSE("a ( is never closed: balance the brackets");
+  if (ends_condition(scan, "")) stpcpy(out, AS_CONDITION);
   return STATUS_OK;
 }
 
@@ -286,7 +303,7 @@ Status formula_compile(Pool *pool, const char *text, const Scope *scope, Functio
 
   Scan scan = {.scope = scope, .formula = formula, .rest = text, .open = SCRATCH(Bracket, strlen(text) + 1)};
   scan.open[0] = (Bracket){0};
-  char *spelt = SCRATCH(char, strlen(text) + 1);
+  char *spelt = SCRATCH(char, (strlen(text) + 1) * sizeof AS_CONDITION);
   TRY(scan_text(&scan, spelt));
   mupSetExpr(formula->parser, spelt);
   mupEval(formula->parser); /* the first evaluation parses */

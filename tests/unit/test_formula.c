@@ -56,6 +56,29 @@ static void formulas_mean_what_mathematics_does(void **state) {
       fail_msg("%s is %.17g", cases[i].text, value_of(cases[i].text));
 }
 
+/* muParser works out what is constant beforehand, by other code than the rest. */
+static void whatever_is_not_zero_is_true_in_constants_as_in_variables(void **state) {
+  (void)state;
+  const struct {
+    const char *text;
+    bool truth;
+  } operands[] = {{"0", false},     {"0.5", true},    {"-alpha/4", true},     {"4294967296", true},
+                  {"1e-300", true}, {"x", true},      {"x - 0.75", false},    {"2 < 1", false},
+                  {"1 != 2", true}, {"2 == 2", true}, {"(0.5 || 0)/2", true}, {"min(0.5 && 1, 0.25)", true}};
+  enum { COUNT = sizeof operands / sizeof *operands };
+  for (int i = 0; i < COUNT * COUNT; i++) {
+    const char *a = operands[i / COUNT].text, *b = operands[i % COUNT].text;
+    bool p = operands[i / COUNT].truth, q = operands[i % COUNT].truth;
+    Pool pool = {0};
+    assert_near(value_of(pool_print(&pool, "%s && %s", a, b)), p && q, 0);
+    assert_near(value_of(pool_print(&pool, "3*(%s || %s)", a, b)), 3 * (p || q), 0);
+    assert_near(value_of(pool_print(&pool, "%s || 0.5 && %s ? 0.25 : 7", a, b)), p || q ? 0.25 : 7, 0);
+    assert_near(value_of(pool_print(&pool, "%s ? %s && 0.5 : 0.25", a, b)), p ? q : 0.25, 0);
+    assert_near(value_of(pool_print(&pool, "max(%s && %s, 0.25)", a, b)), p && q ? 1 : 0.25, 0);
+    pool_release(&pool);
+  }
+}
+
 static void no_function_hides_a_nan(void **state) {
   (void)state;
   assert_true(isnan(value_of("max(1, sqrt(vx))")));
@@ -172,6 +195,7 @@ static void random_formulas_agree_with_c(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(formulas_mean_what_mathematics_does),
+      cmocka_unit_test(whatever_is_not_zero_is_true_in_constants_as_in_variables),
       cmocka_unit_test(no_function_hides_a_nan),
       cmocka_unit_test(a_function_knows_its_arguments),
       cmocka_unit_test(faulty_formulas_are_refused_with_their_fault),

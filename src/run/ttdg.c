@@ -2,6 +2,7 @@
 #include "ttdg.h"
 
 #include <cblas.h>
+#include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -23,6 +24,22 @@ static bool initialized, started_mpi;
 /* When the library was started, until a run takes that as its own start: MPI can be slow to come up. */
 static double launched;
 
+/* Decks, files and messages have decimal points and English letter case, whatever the caller's locale is. So
+ * each function that may read or write text puts its thread into the C locale until it returns. */
+#define IN_C_LOCALE                                                                                          \
+  __attribute__((cleanup(leave_c_locale), unused)) locale_t callers_locale = enter_c_locale()
+
+static locale_t enter_c_locale(void) {
+  static locale_t c_locale;
+  if (!c_locale) c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+  if (!c_locale) status_abort("out of memory");
+  return uselocale(c_locale);
+}
+
+static void leave_c_locale(const locale_t *callers) {
+  uselocale(*callers);
+}
+
 /* By default OpenBLAS would start a thread for every core in every process. */
 static void limit_blas_threads(void) {
   if (!getenv("OPENBLAS_NUM_THREADS") && !getenv("GOTO_NUM_THREADS") && !getenv("OMP_NUM_THREADS"))
@@ -43,7 +60,6 @@ void ttdg_initialize(void) {
 }
 
 void ttdg_finalize(void) {
-
   scratch_trim();
   if (started_mpi) MPI_Finalize();
   initialized = started_mpi = false;
@@ -62,6 +78,7 @@ static Status act(TtdgRun *self, double started) {
 }
 
 TtdgStatus ttdg_create(MPI_Comm comm, int argc, const char *const *argv, TtdgRun **run) {
+  IN_C_LOCALE;
   *run = NULL;
   if (!initialized)
     return (TtdgStatus)status_error(STATUS_REFUSED, "call ttdg_initialize before ttdg_create");
@@ -80,6 +97,7 @@ TtdgStatus ttdg_create(MPI_Comm comm, int argc, const char *const *argv, TtdgRun
 }
 
 TtdgStatus ttdg_advance(TtdgRun *run, double time) {
+  IN_C_LOCALE;
   return (TtdgStatus)run_advance(&run->run, time);
 }
 
@@ -101,10 +119,12 @@ static Status find_value(const Run *run, const char *column, double *value) {
 }
 
 TtdgStatus ttdg_value(TtdgRun *run, const char *column, double *value) {
+  IN_C_LOCALE;
   return (TtdgStatus)find_value(&run->run, column, value);
 }
 
 TtdgStatus ttdg_destroy(TtdgRun **run) {
+  IN_C_LOCALE;
   TtdgRun *self = *run;
   if (!self) return TTDG_OK;
   Status status = run_close(&self->run);

@@ -8,8 +8,14 @@
 #SBATCH --open-mode append
 #SBATCH --requeue
 
-# Slurm runs a copy of this file, so ask it for the command that named the original.
-submitted=$(squeue --noheader --jobs "${SLURM_JOB_ID:?submit this with sbatch}" --format %o)
+# Slurm runs a copy of this file, so ask it for the command that named the original. A busy one may not answer.
+: "${SLURM_JOB_ID:?submit this with sbatch}"
+for pause in 0 2 5 10 20 30 60 120 240 480; do
+  sleep $pause
+  submitted=$(squeue --noheader --jobs "$SLURM_JOB_ID" --format %o) && [[ $submitted ]] && break
+  submitted=
+done
+: "${submitted:?squeue gives no answer, so the job cannot find common.sh: submit it again}"
 # shellcheck source=common.sh
 source "$(dirname "${submitted%%.sbatch*}")/common.sh" || exit 2
 

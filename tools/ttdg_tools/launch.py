@@ -4,6 +4,7 @@ import os
 import shlex
 import shutil
 import subprocess
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from .runs import read_summary
 
 ROOT = Path(__file__).resolve().parents[2]  # the checkout, or PREFIX/share/ttdg
 INPUTS = ROOT / "inputs"
+THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "GOTO_NUM_THREADS", "OMP_NUM_THREADS")
 
 
 def find_solver() -> Path:
@@ -32,27 +34,38 @@ def solver_command(options: Sequence[object], processes: int = 1) -> list[str]:
 
 
 def solver_environment() -> dict[str, str]:
-    """Lets Open MPI run as root, and with more processes than cores."""
+    """Lets Open MPI run as root, and with more processes than cores.
+
+    OpenBLAS starts a thread a core as it is loaded, before the solver can tell it not to.
+    """
+    threads = {} if any(map(os.environ.get, THREAD_VARIABLES)) else {"OPENBLAS_NUM_THREADS": "1"}
     return {
         "OMPI_ALLOW_RUN_AS_ROOT": "1",
         "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
         "OMPI_MCA_rmaps_base_oversubscribe": "1",
         "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
         **os.environ,
+        **threads,
     }
+
+
+def run_mpi_program(command: Sequence[str]) -> subprocess.CompletedProcess[str]:
+    """In a TMPDIR of its own: Open MPI's jobs race to create and remove their folder in a shared one."""
+    with tempfile.TemporaryDirectory(prefix="ttdg-", ignore_cleanup_errors=True) as scratch:
+        return subprocess.run(
+            command,
+            env={**solver_environment(), "TMPDIR": scratch},
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            check=False,
+        )
 
 
 def call_solver(options: Sequence[object], processes: int = 1) -> str:
     """Returns what the solver printed. A refusal or a failure raises its own message."""
-    done = subprocess.run(
-        solver_command(options, processes),
-        env=solver_environment(),
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-        errors="replace",
-        check=False,
-    )
+    done = run_mpi_program(solver_command(options, processes))
     if done.returncode != 0:
         lines = done.stderr.strip().splitlines()
         own = [line for line in lines if line.startswith("ttdg") and "warning" not in line]

@@ -1,15 +1,27 @@
 #include "base/events.h"
 
-#include <petscsys.h>
+#include <mpi.h>
 #include <stdbool.h>
 
 static const char *const names[EVENT_COUNT] = {"Start",    "FullStage", "Stencil",   "Cross",    "Project",
                                                "Truncate", "Moments",   "Maxwell",   "Diagnose", "Compare",
                                                "History",  "Snapshot",  "Checkpoint"};
 
+static double began[EVENT_COUNT], seconds[EVENT_COUNT];
+
+#ifdef WITHOUT_PETSC
+
+static void tell_petsc(Event event, bool begins) {
+  (void)event;
+  (void)begins;
+}
+
+#else
+
+#include <petscsys.h>
+
 static PetscLogEvent logged[EVENT_COUNT];
 static bool registered;
-static double began[EVENT_COUNT], seconds[EVENT_COUNT];
 
 static PetscErrorCode forget(void) {
   registered = false;
@@ -26,14 +38,21 @@ void events_register(void) {
   registered = true;
 }
 
+static void tell_petsc(Event event, bool begins) {
+  if (registered && begins) (void)PetscLogEventBegin(logged[event], 0, 0, 0, 0);
+  if (registered && !begins) (void)PetscLogEventEnd(logged[event], 0, 0, 0, 0);
+}
+
+#endif
+
 void event_begin(Event event) {
-  if (registered) (void)PetscLogEventBegin(logged[event], 0, 0, 0, 0);
+  tell_petsc(event, true);
   began[event] = MPI_Wtime();
 }
 
 void event_end(Event event) {
   seconds[event] += MPI_Wtime() - began[event];
-  if (registered) (void)PetscLogEventEnd(logged[event], 0, 0, 0, 0);
+  tell_petsc(event, false);
 }
 
 const char *event_name(Event event) {

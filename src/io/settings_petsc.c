@@ -10,12 +10,12 @@
 #include "base/events.h"
 #include "io/input.h"
 
+#ifdef WITHOUT_PETSC
+enum { HAS_PETSC = false };
+#else
+enum { HAS_PETSC = true };
 #include <petscviewer.h>
-
-static const char *const variables[] = {"PETSC_OPTIONS", "PETSC_OPTIONS_YAML"};
-enum { VARIABLE_COUNT = sizeof variables / sizeof *variables };
-
-static bool began;
+#endif
 
 /* Field `index` of a value such as ascii:file:format; empty if there is none. */
 static char *field_of(Pool *pool, const char *value, int index) {
@@ -47,6 +47,9 @@ static Status check_entry(Deck *deck, const Entry *entry, const char *folder) {
                                         "ascii_xml", "ascii_flamegraph", "ascii_csv",  NULL};
   Pool *pool = &deck->pool;
   const char *value = entry->value, *form = entry->option->form, *file = field_of(pool, value, 0);
+  if (!HAS_PETSC)
+    return deck_refuse(deck, entry,
+                       "this ttdg was built without PETSc: see summary.json for time and memory");
   if (*value && !*form) return deck_refuse(deck, entry, "this option takes no value: give it alone");
   bool is_log = !strcmp(entry->option->name, "log_view");
   if (is_log) {
@@ -77,6 +80,31 @@ Status settings_check_petsc(const Team *team, Deck *deck, const char *folder) {
   return status_agree(team, status);
 }
 
+#ifdef WITHOUT_PETSC
+
+Status settings_begin(const Team *team, const Settings *settings) {
+  (void)team;
+  (void)settings;
+  return STATUS_OK;
+}
+
+void settings_end(void) {
+}
+
+void settings_abandon(void) {
+}
+
+#else
+
+static const char *const variables[] = {"PETSC_OPTIONS", "PETSC_OPTIONS_YAML"};
+enum { VARIABLE_COUNT = sizeof variables / sizeof *variables };
+
+/* From the settings_begin of the first run that is open until its settings_end. */
+static bool run_is_open;
+/* Whether that run has started PETSc, and what PETSC_COMM_WORLD was before. */
+static bool began;
+static MPI_Comm callers_world;
+
 /* A run follows from its decks and command line alone, so PETSc's other sources of options stay unread. */
 static void warn_of_unread_sources(const Team *team, Pool *pool) {
   const char *home = getenv("HOME"), *unread = NULL;
@@ -101,54 +129,68 @@ static PetscErrorCode initialize(const Team *team, Deck *deck) {
     hidden[i] = value ? pool_print(&deck->pool, "%s", value) : NULL;
     unsetenv(variables[i]);
   }
+  callers_world = PETSC_COMM_WORLD;
   PETSC_COMM_WORLD = team->comm;
   PetscErrorCode error = PetscInitializeNoPointers(3, arguments, NULL, NULL);
   for (int i = 0; i < VARIABLE_COUNT; i++)
     if (hidden[i]) setenv(variables[i], hidden[i], 1);
+  began = !error;
+  if (error) PETSC_COMM_WORLD = callers_world;
   return error;
 }
 
+/* Errors are passed on by hand: PETSc 3.15 has no PetscCall, and later releases discourage its CHKERRQ. */
 static PetscErrorCode start_petsc(const Team *team, const Settings *settings) {
   Deck *deck = &settings->input->deck;
-  for (const Entry *entry = deck->entry; entry < deck->entry + deck->count; entry++)
+  PetscErrorCode error = 0;
+  for (const Entry *entry = deck->entry; !error && entry < deck->entry + deck->count; entry++)
     if (is_for_petsc(deck, entry))
-      PetscCall(
-          PetscOptionsSetValue(NULL, pool_print(&deck->pool, "-%s", entry->option->name), entry->value));
-  PetscCall(initialize(team, deck));
-  began = true;
-  for (int i = 0; i < settings->resolved_count; i++) {
+      error = PetscOptionsSetValue(NULL, pool_print(&deck->pool, "-%s", entry->option->name), entry->value);
+  if (!error) error = initialize(team, deck);
+  for (int i = 0; !error && i < settings->resolved_count; i++) {
     const char *name = pool_print(&deck->pool, "-%s", settings->resolved[i].name);
     PetscBool found = PETSC_FALSE;
-    PetscCall(PetscOptionsSetValue(NULL, name, settings->resolved[i].value));
-    PetscCall(PetscOptionsHasName(NULL, NULL, name, &found)); /* marks it as used, for -options_left */
+    error = PetscOptionsSetValue(NULL, name, settings->resolved[i].value);
+    if (!error)
+      error = PetscOptionsHasName(NULL, NULL, name, &found); /* marks it as used, for -options_left */
   }
-  return 0;
+  return error;
 }
 
+/* PETSc is started only for one of its own options, so that a calling program is otherwise free to start and
+ * end it at any time. */
 Status settings_begin(const Team *team, const Settings *settings) {
   Deck *deck = &settings->input->deck;
-  Status status = STATUS_OK;
-  if (PetscInitializeCalled) {
-    for (const Entry *entry = deck->entry; entry < deck->entry + deck->count; entry++)
-      if (is_for_petsc(deck, entry))
-        status_warn(team, "%s has no effect, as PETSc runs already: give it to the calling program",
-                    deck_describe(deck, entry));
-  } else {
-    warn_of_unread_sources(team, &deck->pool);
-    if (start_petsc(team, settings))
-      status = status_error(STATUS_REFUSED, "PETSc could not start: check -log_view, -info and their files");
+  bool is_ours = !PetscInitializeCalled && !run_is_open, is_wanted = false;
+  run_is_open = true;
+  for (const Entry *entry = deck->entry; entry < deck->entry + deck->count; entry++) {
+    if (!is_for_petsc(deck, entry)) continue;
+    is_wanted = true;
+    if (!is_ours)
+      status_warn(team, "%s has no effect, as %s", deck_describe(deck, entry),
+                  PetscInitializeCalled && !began ? "PETSc runs already: give it to the calling program"
+                                                  : "another run is open: give it to the first");
   }
+  if (is_ours) warn_of_unread_sources(team, &deck->pool);
+  Status status = STATUS_OK;
+  if (is_ours && is_wanted && start_petsc(team, settings))
+    status = status_error(STATUS_REFUSED, "PETSc could not start: check -log_view, -info and their files");
   TRY(status_agree(team, status));
-  events_register();
+  if (PetscInitializeCalled) events_register();
   return STATUS_OK;
 }
 
 void settings_end(void) {
-  if (began) (void)PetscFinalize();
-  began = false;
+  if (began) {
+    (void)PetscFinalize();
+    PETSC_COMM_WORLD = callers_world; /* or the next to start PETSc would do so on a freed communicator */
+  }
+  began = run_is_open = false;
 }
 
 void settings_abandon(void) {
   if (began) (void)PetscOptionsClear(NULL);
   settings_end();
 }
+
+#endif

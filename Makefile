@@ -14,7 +14,6 @@ BUILD ?= build
 PREFIX ?= /usr/local
 CFLAGS ?= -O3 -g
 PKG_CONFIG ?= pkg-config
-MPIRUN ?= mpirun
 PROCESSES ?= 1 2 3 7
 JOBS ?= $(shell nproc)
 
@@ -23,11 +22,34 @@ ifneq ($(PORTABLE),1)
 ARCH ?= $(or $(call accepted,-march=native),$(call accepted,-mcpu=native))
 endif
 
-# Debian's name for a library comes first, then the one that it has when built from source.
+# The MPI is chosen first: it is that of the compiler wrapper, which a loaded module puts on the PATH.
+wrapper_flags = $(shell $1 -show 2>/dev/null | sed -n '1s/^[^ ]*\( \+[^- ][^ ]*\)*//p')
+CHOSEN_MPICC := $(MPICC)
+MPICC ?= $(if $(call wrapper_flags,$(CC)),$(CC),mpicc)
+OWN_MPIRUN := $(if $(findstring mpicc,$(MPICC)),$(subst mpicc,mpirun,$(firstword $(MPICC))))
+MPIRUN ?= $(if $(and $(OWN_MPIRUN),$(shell command -v $(OWN_MPIRUN))),$(OWN_MPIRUN),mpirun)
+
+# Of a library's names, the first in PKG_CONFIG_PATH, where modules put theirs; else the first that the system has.
 found = $(shell $(PKG_CONFIG) --exists $1 2>/dev/null && echo $1)
-either = $(firstword $(foreach name,$1,$(call found,$(name))) $1)
-PACKAGES ?= openblas lapacke $(call either,PETSc petsc) $(call either,hdf5-openmpi hdf5) \
-            $(call either,scalapack-openmpi scalapack) muparser $(call either,ompi-c mpich)
+loaded = $(foreach folder,$(subst :, ,$(PKG_CONFIG_PATH)),$(foreach name,$1,$(if $(wildcard $(folder)/$(name).pc),$(name))))
+either = $(firstword $(call loaded,$1) $(foreach name,$1,$(call found,$(name))) $1)
+
+# Whoever sets PACKAGES names the MPI too: there, or through CC.
+ifeq ($(origin PACKAGES),undefined)
+MPI_FLAGS := $(filter-out -f% -O% -g,$(call wrapper_flags,$(MPICC)))
+# Without a wrapper pkg-config may know an MPI; but one that was asked for and is missing is reported as such.
+MPI_PACKAGE := $(if $(MPI_FLAGS),,$(or $(CHOSEN_MPICC),$(call either,ompi-c mpich)))
+MPI_MACROS := $(if $(MPI_FLAGS),$(shell $(CC) $(filter -I%,$(MPI_FLAGS)) -include mpi.h -dM -E -x c /dev/null 2>/dev/null | \
+                                        grep -w 'OPEN_MPI'))
+# Debian builds HDF5 and ScaLAPACK for each MPI, and adds this to their names.
+MPI_FAMILY := $(if $(MPI_MACROS)$(filter ompi-c,$(MPI_PACKAGE)),openmpi,mpich)
+PACKAGES := openblas $(call found,lapacke) $(if $(filter 0,$(WITH_PETSC)),,$(call either,PETSc petsc)) \
+            $(call either,hdf5-$(MPI_FAMILY) hdf5) $(call either,scalapack-$(MPI_FAMILY) scalapack) muparser $(MPI_PACKAGE)
+# LAPACKE may have no lapacke.pc. Then it is inside OpenBLAS, or a library in the compiler's own folders.
+PLAIN_LAPACKE := $(if $(filter lapacke,$(PACKAGES)),,$(if $(filter /%,$(shell $(CC) -print-file-name=liblapacke.so 2>/dev/null)),-llapacke))
+# Debian's packages bring in the system's default MPI, whichever MPI they were built on.
+DEFAULT_MPI_FLAGS := $(if $(MPI_FLAGS),$(foreach name,mpi ompi,$(shell $(PKG_CONFIG) --cflags --libs $(name) 2>/dev/null)))
+endif
 
 VENV = .venv
 PYTHON ?= $(firstword $(wildcard $(VENV)/bin/python3) python3)
@@ -36,17 +58,23 @@ PYTHON ?= $(firstword $(wildcard $(VENV)/bin/python3) python3)
 
 VERSION := $(shell sed -n 's/^.define TTDG_VERSION "\(.*\)"/\1/p' include/ttdg.h 2>/dev/null)
 PACKAGES := $(PACKAGES)
-package_flags = $(shell $(PKG_CONFIG) $1 $(PACKAGES) 2>/dev/null)
+package_flags = $(filter-out $(DEFAULT_MPI_FLAGS),$(shell $(PKG_CONFIG) $1 $(PACKAGES) 2>/dev/null))
 comma = ,
 
-INCLUDES := -Iinclude -Isrc $(patsubst -I%,-isystem %,$(call package_flags,--cflags-only-I)) $(CPPFLAGS)
+MPI_INCLUDES := $(filter -I%,$(MPI_FLAGS))
+MPI_LIBS := $(filter-out -I%,$(MPI_FLAGS))
+INCLUDES := -Iinclude -Isrc $(patsubst -I%,-isystem %,$(MPI_INCLUDES) $(call package_flags,--cflags-only-I)) \
+            $(if $(filter 0,$(WITH_PETSC)),-DWITHOUT_PETSC) $(CPPFLAGS)
 LANGUAGE := -std=gnu11 -Wall -Wextra -Wshadow $(INCLUDES)
-COMPILE := $(CC) $(LANGUAGE) $(if $(filter 1,$(WERROR)),-Werror) -fPIC -fno-semantic-interposition \
+# gcc takes MPICH's MPI_STATUSES_IGNORE, which is the address 1, for an array that is too short.
+FALSE_WARNINGS := $(if $(filter mpich,$(MPI_FAMILY)),$(call accepted,-Wno-stringop-overflow))
+COMPILE := $(CC) $(LANGUAGE) $(FALSE_WARNINGS) $(if $(filter 1,$(WERROR)),-Werror) -fPIC -fno-semantic-interposition \
            -fno-math-errno -fopenmp-simd $(ARCH) $(CFLAGS)
 LINK := $(CC) $(CFLAGS) -Wl,--as-needed $(LDFLAGS)
 # Libraries outside the system's folders are remembered, so that a job needs no LD_LIBRARY_PATH.
-RUN_PATHS := $(patsubst -L%,-Wl$(comma)-rpath$(comma)%,$(filter-out -L/usr/lib%,$(call package_flags,--libs-only-L)))
-LIBS := $(call package_flags,--libs) $(RUN_PATHS) $(LDLIBS) -lm
+run_paths = $(patsubst -L%,-Wl$(comma)-rpath$(comma)%,$(filter-out -L/usr/lib%,$(filter -L%,$1)))
+LIBS := $(call package_flags,--libs) $(PLAIN_LAPACKE) $(MPI_LIBS)
+LIBS := $(LIBS) $(call run_paths,$(LIBS)) $(LDLIBS) -lm
 CMOCKA = $(shell $(PKG_CONFIG) --silence-errors --cflags --libs cmocka || echo -lcmocka)
 SANITIZERS = -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
@@ -79,7 +107,8 @@ all: $(BUILD)/ttdg $(BUILD)/libttdg.so ## build the program and the library (the
 $(BUILD)/flags: FORCE
 	@tools/check-build.sh $(firstword $(CC)) $(PKG_CONFIG) $(PACKAGES)
 	@mkdir -p $(@D)
-	@flags=$(call quote,$(COMPILE) $(LINK) $(LIBS)); echo "$$flags" | cmp -s - $@ || echo "$$flags" > $@
+	@flags=$(call quote,$(COMPILE) $(LINK) $(LIBS)); echo "$$flags" | cmp -s - $@ || \
+	  { tools/check-libraries.sh $(LINK) $(INCLUDES) -Wl,--no-as-needed $(LIBS) && echo "$$flags" > $@; }
 
 $(BUILD)/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
@@ -106,7 +135,8 @@ help: ## list the targets
 
 info: ## print the compiler, the flags and the libraries that were found
 	@printf '%-18s %s\n' ttdg '$(VERSION)' compile $(call quote,$(COMPILE)) link $(call quote,$(LINK) $(LIBS)) \
-	  python $(call quote,$(PYTHON)) prefix $(call quote,$(PREFIX))
+	  mpi $(call quote,$(if $(MPI_FLAGS),$(MPI_FAMILY) from $(shell command -v $(firstword $(MPICC))),from PACKAGES or CC)) \
+	  mpirun $(call quote,$(MPIRUN)) python $(call quote,$(PYTHON)) prefix $(call quote,$(PREFIX))
 	@for name in $(PACKAGES); do \
 	  printf '%-18s %s\n' $$name "$$($(PKG_CONFIG) --modversion $$name 2>/dev/null || echo 'not found')"; done
 
@@ -123,7 +153,8 @@ DEMO = runs/demo
 TOOLS = TTDG=$(BUILD)/ttdg tools/ttdg-tools
 
 demo: all ## run Landau damping on two processes; print the fitted rate beside theory, and draw it
-	$(MPIRUN) -n 2 $(BUILD)/ttdg -options_file inputs/landau.opts -output_dir $(DEMO) -overwrite
+	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && TMPDIR=$$scratch OPENBLAS_NUM_THREADS=1 \
+	  $(MPIRUN) -n 2 $(BUILD)/ttdg -options_file inputs/landau.opts -output_dir $(DEMO) -overwrite
 	$(TOOLS) plot $(DEMO) --column Ey_mode1 --window 4 20 --theory -0.153359
 
 # ---- Studies
@@ -155,7 +186,8 @@ $(BUILD)/ttdg.pc: $(BUILD)/flags include/ttdg.h
 	@printf '%s\n' 'prefix=$${pcfiledir}/../..' 'includedir=$${prefix}/include' 'libdir=$${prefix}/lib' '' \
 	  'Name: ttdg' 'Description: Tensor-train discontinuous Galerkin solver for Vlasov-Maxwell' \
 	  'Version: $(VERSION)' 'Requires: $(filter ompi-c mpich,$(PACKAGES))' \
-	  'Cflags: -I$${includedir}' 'Libs: -L$${libdir} -Wl,-rpath,$${libdir} -lttdg' > $@
+	  'Cflags: -I$${includedir} $(MPI_INCLUDES)' \
+	  'Libs: -L$${libdir} -Wl,-rpath,$${libdir} -lttdg $(MPI_LIBS) $(call run_paths,$(MPI_LIBS))' > $@
 
 install: all $(BUILD)/ttdg.pc ## install under DESTDIR and PREFIX; an installed jobscripts/site.sh is kept
 	install -D $(BUILD)/ttdg $(BINDIR)/ttdg

@@ -8,7 +8,6 @@ import json
 import math
 import os
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
@@ -117,7 +116,7 @@ class Bench:
     def program(self, name: str, arguments: tuple[int, ...], processes: int = 1) -> dict[str, float]:
         launcher = launch.solver_command([], processes)[:-1]
         command = [*launcher, str(self.build / "tools/bench" / name), *map(str, arguments)]
-        done = subprocess.run(command, env=launch.solver_environment(), capture_output=True, text=True, check=False)
+        done = launch.run_mpi_program(command)
         if done.returncode != 0:
             raise ToolError(f"{name} ended with code {done.returncode}: {done.stderr.strip()}")
         return dict(json.loads(done.stdout))

@@ -189,7 +189,7 @@ static Status prepare(Run *run) {
   if (fits == STATUS_OK || dry) report_problem(run->team, problem, memory);
   TRY(fits);
 
-  if (!petsc_owner) petsc_owner = run;
+  if (!petsc_owner && !dry) petsc_owner = run;
   if (!dry) TRY(settings_begin(run->team, settings));
 
   bool resumes = settings->restart && run->folder.has_checkpoint;

@@ -94,6 +94,15 @@ static void a_caller_can_start_and_end_petsc_while_a_run_is_open(void **state) {
   assert_int_equal(ttdg_advance(run, INFINITY), TTDG_OK);
   assert_int_equal(ttdg_destroy(&run), TTDG_OK);
 }
+
+static void a_dry_run_that_is_open_leaves_petsc_to_the_next_run(void **state) {
+  (void)state;
+  TtdgRun *dry = NULL;
+  assert_int_equal(client_create(&world, shared_path(&world), "-dry_run", &dry), TTDG_OK);
+  assert_int_equal(client_run(shared_path(&world), "-t_end 0.01 -options_left"), TTDG_OK);
+  assert_false(PetscInitializeCalled);
+  assert_int_equal(ttdg_destroy(&dry), TTDG_OK);
+}
 #endif
 
 static int threads_after_start(void) {
@@ -120,6 +129,7 @@ int main(void) {
 #ifndef WITHOUT_PETSC
       cmocka_unit_test(a_caller_can_start_petsc_after_a_run),
       cmocka_unit_test(a_caller_can_start_and_end_petsc_while_a_run_is_open),
+      cmocka_unit_test(a_dry_run_that_is_open_leaves_petsc_to_the_next_run),
 #endif
       cmocka_unit_test(blas_gets_one_thread_unless_the_user_asks_otherwise),
   };

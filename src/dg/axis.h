@@ -33,9 +33,18 @@ static inline bool axis_is_velocity(const Axis *axis) {
   return axis->coordinate >= AT_VX;
 }
 
+/* Whether the upper end joins the lower, at what is called the seam. */
+static inline bool axis_is_periodic(const Axis *axis) {
+  return !axis_is_velocity(axis);
+}
+
 /* 0, 1 or 2, for x or vx, y or vy, z or vz. */
 static inline int axis_component(const Axis *axis) {
   return (int)axis->coordinate % 3;
+}
+
+static inline double axis_length(const Axis *axis) {
+  return axis->upper - axis->lower;
 }
 
 static inline double axis_width(const Axis *axis) {

@@ -32,7 +32,7 @@ Mesh *mesh_create(const Team *team, const Axis *axes, int dimensions, int degree
     }
     for (int side = BELOW; side <= ABOVE; side++) {
       HaloShift shift = {mesh->cells, cell_stride[a], axes[a].cells, 2 * side - 1,
-                         !axis_is_velocity(&axes[a])};
+                         axis_is_periodic(&axes[a])};
       mesh->halo[a][side] = halo_create(team, shift, 1 + 2 * (int)axes[a].coordinate + side);
     }
   }

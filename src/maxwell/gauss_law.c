@@ -1,5 +1,6 @@
-/* The discrete Gauss law. The divergence takes face values from below; the gradient takes them from above,
- * which makes it minus the divergence's adjoint, and free of curl. */
+/* The discrete Gauss laws. The divergence of E takes face values from below; the gradient takes them from
+ * above, which makes it minus the divergence's adjoint, and free of curl. The divergence of B takes them from
+ * above, as curl E does, so that the time step keeps it. */
 #include <float.h>
 #include <math.h>
 #include <string.h>
@@ -38,36 +39,66 @@ static double *residual_of(const Maxwell *maxwell, Vector e, const double *charg
 
 double maxwell_gauss_error(const Maxwell *maxwell, Vector e, const double *charge) {
   SCRATCH_SCOPE;
-  const double *residual = residual_of(maxwell, e, charge);
-  return sqrt(scalar_product(maxwell->space, residual, residual));
+  return scalar_norm(maxwell->space, residual_of(maxwell, e, charge));
+}
+
+static double longest_side(const Mesh *space) {
+  double longest = 0;
+  for (int a = 0; a < space->dimensions; a++) longest = fmax(longest, axis_length(&space->axis[a]));
+  return longest;
+}
+
+/* If div d = r, then |r|^2 = -(d, grad r) <= |d| |grad r|. */
+double maxwell_least_false_field(const Maxwell *maxwell, Vector e, const double *charge) {
+  SCRATCH_SCOPE;
+  double *residual = residual_of(maxwell, e, charge), norm = scalar_remove_mean(maxwell->space, residual);
+  Vector gradient = vector_scratch_copy(e);
+  vector_zero(gradient);
+  double slope = sqrt(subtract_gradient(maxwell, residual, gradient));
+  return slope * longest_side(maxwell->space) > norm ? norm * norm / slope : 0; /* else r is a constant */
+}
+
+double maxwell_divergence_b(const Maxwell *maxwell, Vector b) {
+  SCRATCH_SCOPE;
+  const Mesh *space = maxwell->space;
+  double *divergence = memset(SCRATCH(double, space->points), 0, space->points * sizeof(double));
+  for (int a = 0; a < space->dimensions; a++)
+    if (along(maxwell, b, a)) maxwell_add_derivative(maxwell, a, ABOVE, 1, along(maxwell, b, a), divergence);
+  return scalar_norm(space, divergence);
 }
 
 /* Conjugate gradients gain 16 digits in 18 sqrt(condition number) iterations at the most. */
 static double most_iterations(const Maxwell *maxwell) {
-  const Mesh *space = maxwell->space;
-  double longest = 0;
-  for (int a = 0; a < space->dimensions; a++)
-    longest = fmax(longest, space->axis[a].upper - space->axis[a].lower);
-  double highest = maxwell_highest_frequency(maxwell) / maxwell->light_speed, lowest = 2 * M_PI / longest;
+  double highest = maxwell_highest_frequency(maxwell) / maxwell->light_speed;
+  double lowest = 2 * M_PI / longest_side(maxwell->space);
   return 50 + 40 * highest / lowest;
 }
 
 /* Conjugate gradients on Poisson's equation, in Craig's form: it updates the field and never forms the
- * potential, whose differences would lose digits. */
+ * potential, whose differences would lose digits.
+ *
+ * No field has a constant divergence, so a constant left in the residual would be divided by a gradient of
+ * round-off. Hence the goal is the round-off of the residual with its mean, and not of what is left without
+ * it, which in a uniform plasma is nothing but such a constant. And in exact arithmetic no step is longer
+ * than 1 / k^2, for the lowest wavenumber k of the mesh, which is above 2 / (the longest side) even with one
+ * cell: a longer step shows that only round-off is left. */
 void maxwell_satisfy_gauss(const Maxwell *maxwell, Vector e, const double *charge) {
   SCRATCH_SCOPE;
+  const Mesh *space = maxwell->space;
   double *residual = residual_of(maxwell, e, charge);
-  double norm = scalar_remove_mean(maxwell->space, residual), goal = DBL_EPSILON * norm;
+  const double goal = DBL_EPSILON * scalar_norm(space, residual);
+  const double longest_step = pow(longest_side(space) / 2, 2);
+  scalar_remove_mean(space, residual);
+  double norm = scalar_remove_mean(space, residual); /* again, for the round-off of the first mean */
   Vector direction = vector_scratch_copy(e);
   vector_zero(direction);
 
   for (int64_t left = (int64_t)most_iterations(maxwell); left > 0 && norm > goal; left--) {
-    double square = subtract_gradient(maxwell, residual, direction);
-    if (!(square > 0)) break;
-    double length = norm * norm / square, before = norm;
+    double length = norm * norm / subtract_gradient(maxwell, residual, direction), before = norm;
+    if (!(length <= longest_step)) break;
     vector_add(e, length, direction);
     add_divergence(maxwell, -length, direction, residual);
-    norm = scalar_remove_mean(maxwell->space, residual);
+    norm = scalar_remove_mean(space, residual);
     vector_scale(direction, (norm / before) * (norm / before));
   }
 }

@@ -38,5 +38,9 @@ double maxwell_highest_frequency(const Maxwell *maxwell);
 
 /* The L2 norm of div E - charge. */
 double maxwell_gauss_error(const Maxwell *maxwell, Vector e, const double *charge);
+/* A lower bound on the L2 norm of what maxwell_satisfy_gauss would add to E, at the cost of one iteration. */
+double maxwell_least_false_field(const Maxwell *maxwell, Vector e, const double *charge);
+/* The L2 norm of div B. */
+double maxwell_divergence_b(const Maxwell *maxwell, Vector b);
 /* Adds to E the gradient field that makes div E the charge less its mean, to round-off. */
 void maxwell_satisfy_gauss(const Maxwell *maxwell, Vector e, const double *charge);

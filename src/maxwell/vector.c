@@ -73,8 +73,12 @@ double scalar_product(const Mesh *space, const double *u, const double *v) {
   return sum;
 }
 
+double scalar_norm(const Mesh *space, const double *u) {
+  return sqrt(scalar_product(space, u, u));
+}
+
 double scalar_remove_mean(const Mesh *space, double *u) {
   double mean = scalar_integral(space, u) / mesh_volume(space);
   for (int i = 0; i < space->points; i++) u[i] -= mean;
-  return sqrt(scalar_product(space, u, u));
+  return scalar_norm(space, u);
 }

@@ -30,5 +30,7 @@ double vector_largest(Vector vector);
 double scalar_integral(const Mesh *space, const double *u);
 double scalar_product(const Mesh *space, const double *u, const double *v);
 
+/* The L2 norm of u. Collective. */
+double scalar_norm(const Mesh *space, const double *u);
 /* The L2 norm of u about its mean, which it subtracts from u. Collective. */
 double scalar_remove_mean(const Mesh *space, double *u);

@@ -93,6 +93,51 @@ static void the_gauss_solve_adds_a_gradient_and_reaches_round_off(void **state) 
   on_a_mesh(&(Axis){AT_X, 1, 0, 1}, 1, 0, check_gauss_solve);
 }
 
+static void check_uniform_charge(const Maxwell *maxwell) {
+  const Mesh *space = maxwell->space;
+  double *charge = SCRATCH(double, space->points);
+  for (int draw = 0; draw < 8; draw++) {
+    double level = random_centred(draw, 0) * pow(10, -4 * draw);
+    for (int i = 0; i < space->points; i++) charge[i] = level;
+    Vector e = zero_vector(space);
+    assert_at_most(maxwell_least_false_field(maxwell, e, charge), 1e-15 * fabs(level));
+    maxwell_satisfy_gauss(maxwell, e, charge);
+    assert_at_most(sqrt(dot(space, e, e)), 1e-15 * fabs(level));
+  }
+}
+
+static void a_uniform_charge_of_any_size_gets_no_field(void **state) {
+  (void)state;
+  on_every_mesh(check_uniform_charge);
+}
+
+static void check_least_false_field(const Maxwell *maxwell) {
+  const Mesh *space = maxwell->space;
+  Vector e = zero_vector(space);
+  double *charge = random_vector(space, 2).component[0],
+         least = maxwell_least_false_field(maxwell, e, charge);
+  maxwell_satisfy_gauss(maxwell, e, charge);
+  assert_near(least / sqrt(dot(space, e, e)), 0.55, 0.45);
+}
+
+static void one_iteration_bounds_the_missing_field_from_below(void **state) {
+  (void)state;
+  on_every_mesh(check_least_false_field);
+}
+
+static void check_divergence_of_b(const Maxwell *maxwell) {
+  Vector b = random_vector(maxwell->space, 1);
+  double before = maxwell_divergence_b(maxwell, b);
+  assert_at_most(1, before);
+  maxwell_advance_b(maxwell, 0.1, random_vector(maxwell->space, 2), b);
+  assert_near(maxwell_divergence_b(maxwell, b), before, 1e-13 * before);
+}
+
+static void faraday_s_law_keeps_the_divergence_of_b(void **state) {
+  (void)state;
+  on_every_mesh(check_divergence_of_b);
+}
+
 /* The power method on curl curl, whose largest eigenvalue is the square of the highest frequency. */
 static void check_highest_frequency(const Maxwell *maxwell) {
   const Mesh *space = maxwell->space;
@@ -119,6 +164,9 @@ int main(void) {
       cmocka_unit_test(field_energy_changes_only_by_the_work_of_the_current),
       cmocka_unit_test(a_curl_has_no_divergence),
       cmocka_unit_test(the_gauss_solve_adds_a_gradient_and_reaches_round_off),
+      cmocka_unit_test(a_uniform_charge_of_any_size_gets_no_field),
+      cmocka_unit_test(one_iteration_bounds_the_missing_field_from_below),
+      cmocka_unit_test(faraday_s_law_keeps_the_divergence_of_b),
       cmocka_unit_test(the_highest_frequency_is_a_tight_bound),
   };
   return RUN_TESTS(tests);

@@ -2,18 +2,10 @@
 #include <math.h>
 
 #include "../support/trial.h"
+#include "base/memory.h"
+#include "maxwell/maxwell.h"
 
 static const char *const integrators[] = {"scheme1", "rk3"};
-
-/* Runs to the end, and checks that neither the L2 norm of f nor the energy has grown. */
-static void assert_stable(Trial trial, double energy_tolerance) {
-  double norm = trial_value(trial, "f_l2"), energy = trial_value(trial, "energy_total");
-  assert_ok(trial_finish(trial));
-  assert_at_most(trial_value(trial, "f_l2"), norm * (1 + 1e-6));
-  assert_at_most(trial_value(trial, "energy_total"), energy * (1 + energy_tolerance));
-  assert_true(trial_progress(trial).time == trial.settings->problem.t_end);
-  trial_destroy(&trial);
-}
 
 static void it_is_the_share_cfl_of_the_vlasov_limit(void **state) {
   (void)state;
@@ -30,15 +22,30 @@ static void it_is_the_share_cfl_of_the_vlasov_limit(void **state) {
     }
 }
 
+/* The final over the first energy of a run with a jump in its density, whose L2 norm must not have grown. */
+static double energy_ratio(const char *integrator, int degree, double cfl) {
+  Trial trial = trial_start("-solver full -axes x,vx -cells 6,8 -lower 0,-1.5 -upper 2*pi,1.5 -gauss_start "
+                            "-f0 0.5*exp(-2*vx^2)*(1+0.3*(x<2)) -t_end 12 -degree %d -integrator %s -cfl %g",
+                            degree, integrator, cfl);
+  double norm = trial_value(trial, "f_l2"), energy = trial_value(trial, "energy_total");
+  assert_ok(trial_finish(trial));
+  assert_at_most(trial_value(trial, "f_l2"), norm);
+  assert_true(trial_progress(trial).time == trial.settings->problem.t_end);
+  double ratio = trial_value(trial, "energy_total") / energy;
+  trial_destroy(&trial);
+  return ratio;
+}
+
+/* At degree 0 the upwind flux heats the plasma at any step. So the step's own part in the energy is measured
+ * against a run whose steps are a third as long. */
 static void it_is_stable_at_every_degree(void **state) {
   (void)state;
-  for (int i = 0; i < 2; i++)
-    for (int degree = 0; degree <= MAX_DEGREE; degree++)
-      assert_stable(
-          trial_start("-solver full -axes x,vx -cells 6,8 -lower 0,-1.5 -upper 2*pi,1.5 -gauss_start "
-                      "-f0 0.5*exp(-2*vx^2)*(1+0.3*(x<2)) -t_end 12 -degree %d -integrator %s",
-                      degree, integrators[i]),
-          degree ? 0.01 : 0.5);
+  for (int degree = 0; degree <= MAX_DEGREE; degree++) {
+    double with_short_steps = energy_ratio("rk3", degree, 0.3);
+    if (degree > 0) assert_at_most(with_short_steps, 1);
+    for (int i = 0; i < 2; i++)
+      assert_near(energy_ratio(integrators[i], degree, 0.9), with_short_steps, degree ? 1e-3 : 3e-3);
+  }
 }
 
 static void it_follows_the_plasma_frequency_in_a_long_box(void **state) {
@@ -55,6 +62,44 @@ static void it_follows_the_plasma_frequency_in_a_long_box(void **state) {
   }
 }
 
+/* c^2 h^2 |curl E|^2 / 8, by which the energy exceeds the quantity that leapfrog conserves. */
+static double leapfrog_excess(Trial trial, double h) {
+  SCRATCH_SCOPE;
+  const Mesh *space = simulation_space(trial.simulation);
+  Maxwell maxwell = maxwell_on(space, trial.settings->problem.light_speed);
+  Force now = simulation_fields(trial.simulation, 0);
+  Fields fields = {{.points = space->points}, {.points = space->points}};
+  for (int c = 0; c < 3; c++) {
+    fields.e.component[c] = (double *)now.e[c];
+    fields.b.component[c] = (double *)now.b[c];
+  }
+  Vector half_step = vector_scratch_copy(fields.b);
+  vector_zero(half_step);
+  maxwell_advance_b(&maxwell, h / 2, fields.e, half_step);
+  return maxwell_energy(&maxwell, (Fields){.b = half_step});
+}
+
+/* In a vacuum, rk3 loses energy in every stable step. Leapfrog conserves the energy less its excess at any
+ * step, and that bounds the fields if the excess is at most cfl^2 of the energy. The last two steps may be
+ * shorter, and are left out. */
+static void assert_light_is_stable(Trial trial) {
+  const Problem *problem = &trial.settings->problem;
+  const double h = trial_progress(trial).dt, start = trial_value(trial, "energy_total");
+  for (double before = start; trial_progress(trial).time + 2.5 * h < problem->t_end;) {
+    assert_ok(simulation_step(trial.simulation));
+    double energy = trial_value(trial, "energy_total"), excess = leapfrog_excess(trial, h);
+    if (problem->integrator == INTEGRATOR_RK3) {
+      assert_at_most(energy, before * (1 + 1e-13));
+    } else {
+      assert_near(energy - excess, start, 1e-12 * start);
+      assert_at_most(excess, problem->cfl * problem->cfl * energy);
+    }
+    before = energy;
+  }
+  assert_in_range(trial_progress(trial).step, 15, 1000);
+  trial_destroy(&trial);
+}
+
 static void it_follows_light_in_one_to_three_dimensions(void **state) {
   (void)state;
   const char *const grids[] = {
@@ -65,12 +110,10 @@ static void it_follows_light_in_one_to_three_dimensions(void **state) {
   for (int i = 0; i < 2; i++)
     for (int d = 0; d < 3; d++)
       for (int degree = 0; degree <= MAX_DEGREE - (d == 2 ? 3 : d); degree++)
-        /* Leapfrog conserves a nearby energy: that of the shortest waves swings by a factor of five. */
-        assert_stable(
+        assert_light_is_stable(
             trial_start("-solver full %s -f0 0 -charge 0 -Bz0 %s -light_speed 100 -t_end %g -degree %d "
                         "-integrator %s",
-                        grids[d], noise[d], 0.05 / (degree + 1), degree, integrators[i]),
-            4.3);
+                        grids[d], noise[d], 0.05 / (degree + 1), degree, integrators[i]));
 }
 
 static void it_foresees_a_field_that_grows_from_zero(void **state) {

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from ttdg_tools.launch import ROOT, run_solver
+from ttdg_tools.runs import read_history
 
 HEADER = b"time,energy_Ey,particles\n"
 
@@ -89,7 +90,19 @@ def test_a_lockstep_run_shows_both_solvers_the_error_and_the_ranks_needed(tool, 
     shown = curves(drawn[0])
     assert shown["Ranks"] == 4
     assert shown["Relative change in total energy"] == 2
-    assert shown["Relative distance of the train from the full grid"] == 1
+    distances = read_history(tmp_path).matching("f_error.*")
+    assert "f_error" in distances
+    assert shown["Relative distance of the train from the full grid"] == len(distances)
+
+
+def test_the_errors_of_the_fields_are_drawn_with_a_line_at_one_percent(tool, drawn, tmp_path):
+    rows = "time,error_estimate,f_error,f_error_varying,field_error\n0,0,0,0,nan\n1,1e-6,1e-7,1e-4,2e-5\n"
+    (tmp_path / "history.csv").write_text(rows)
+    assert tool("plot", tmp_path)[::2] == (0, [])
+    distances, errors = drawn[0].axes
+    assert [line.get_ydata()[-1] for line in distances.lines] == [1e-7, 1e-4]
+    assert [line.get_ydata()[-1] for line in errors.lines] == [1e-6, 2e-5, 0.01]
+    assert errors.get_ylim()[1] > 0.01
 
 
 def test_the_command_finds_a_python_with_numpy_and_its_package_through_a_link(reference, tmp_path):

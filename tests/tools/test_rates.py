@@ -3,8 +3,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from ttdg_tools.rate_checks import doubts, strongest_column
 from ttdg_tools.rates import find_peaks, fit_rate
-from ttdg_tools.runs import History, read_history
+from ttdg_tools.runs import History, Run, read_history
 
 
 def history(time, **columns):
@@ -76,3 +77,57 @@ def test_a_first_mode_that_does_not_carry_the_field_is_not_the_default_column(to
 )
 def test_a_fit_that_cannot_be_made_gets_one_line(refusal, reference, words, message):
     assert message in refusal("rate", reference / "landau_32x64x64.csv", *words)
+
+
+def doubts_of(made_up, column):
+    return list(doubts(made_up, fit_rate(made_up, column), 0, np.inf))
+
+
+def test_the_residual_and_the_standard_error_are_those_of_least_squares():
+    time = np.linspace(0, 10, 2000)
+    field = np.exp(0.3 * time + 0.02 * np.random.default_rng(1).standard_normal(len(time)))
+    fit = fit_rate(history(time, energy_Ex=field**2), "energy_Ex", method="rows")
+    assert fit.scatter == pytest.approx(0.02, rel=0.05)
+    assert fit.uncertainty == pytest.approx(np.sqrt(np.polyfit(time, np.log(field), 1, cov=True)[1][0, 0]))
+    assert f"rms residual of the fit {fit.scatter:.2%}" in str(fit)
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "end"), [("landau", 4, 20), ("two_stream", 18, 34), ("streaming_weibel", 30, 55)]
+)
+def test_a_sound_fit_gets_no_notice(tool, reference, name, start, end):
+    assert tool("rate", reference / f"{name}_32x64x64.csv", "--window", start, end)[::2] == (0, [])
+
+
+def test_a_window_that_holds_growth_and_saturation_gets_a_notice(tool, reference):
+    (notice,) = tool("rate", reference / "two_stream_32x64x64.csv", "--window", 20, 60).errors
+    assert "poorly" in notice
+
+
+@pytest.mark.parametrize("gap", [0.1, 1.3])
+def test_the_ringing_of_a_net_current_is_not_taken_for_the_wave(gap):
+    time = np.arange(0, 40, gap)
+    mode, ringing = 1e-5 * np.exp(0.2 * time), 6 * np.sin(time) ** 2
+    columns = {"momentum_x": 12 * np.cos(time), "energy_Ex": ringing + 12 * mode**2, "Ex_mode1": mode}
+    assert strongest_column(Run("", history(time, **columns))) == "Ex_mode1"
+    assert "net current" in doubts_of(history(time, **columns), "energy_Ex")[0]
+    assert strongest_column(Run("", history(time, **columns, energy_Bz=1e3 * mode**2))) == "energy_Bz"
+
+
+def test_rows_that_make_a_fast_wave_look_slow_get_a_notice():
+    time = np.arange(100) * 2.5
+    wave = np.abs(np.exp(-0.01 * time) * np.cos(1.16 * time))
+    (notice,) = doubts_of(history(time, Ex_mode1=wave, plasma_frequency=np.ones(100)), "Ex_mode1")
+    assert "too sparse for the plasma frequency" in notice and "-history_every 0.25" in notice
+
+
+def test_few_rows_between_peaks_get_a_notice_without_the_plasma_frequency():
+    time = np.arange(100) * 1.5
+    (notice,) = doubts_of(history(time, Ex_mode1=np.abs(np.cos(1.16 * time))), "Ex_mode1")
+    assert "too sparse" in notice
+
+
+def test_a_field_of_round_off_gets_a_notice():
+    time = np.arange(10.0)
+    (notice,) = doubts_of(history(time, energy_Ex=1e-32 * np.exp(time / 9), energy_kinetic=1 + 0 * time), "energy_Ex")
+    assert "round-off" in notice

@@ -14,6 +14,7 @@ from .drawing import DASHES, limit_decades, plain
 from .runs import Array, History, Run
 
 ROUND_OFF = 1e-20  # of an energy, relative to the largest field energy
+FIELD_ERRORS = "error_estimate|field_error"
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Panel:
     curves: Callable[[Run], list[Curve]]
     logarithmic: bool = True
     overview: Callable[[Run], list[Curve]] | None = None  # fewer curves, for when runs share the panel
+    goal: float | None = None  # a level to stay below, drawn as a line
 
 
 def columns(pattern: str, run: Run) -> list[Curve]:
@@ -104,10 +106,11 @@ PANELS = {
     "ranks": Panel("Ranks", ranks, logarithmic=False, overview=largest_ranks),
     "compression": Panel("Compression: full-grid over stored values", partial(columns, "compression(_.+)?")),
     "error": Panel("Relative distance of the train from the full grid", partial(columns, "f_error(_.+)?")),
+    "accuracy": Panel("Relative error of the fields", partial(columns, FIELD_ERRORS), goal=0.01),
     "momentum": Panel("Momentum", partial(columns, "momentum_.+"), logarithmic=False),
     "norm": Panel("Relative change in the L2 norm of f", partial(drifts, "f_l2(_.+)?")),
 }
-STANDARD_PANELS = list(PANELS)[:8]
+STANDARD_PANELS = list(PANELS)[:-2]
 
 
 def column_panel(name: str, runs: Sequence[Run]) -> Panel:
@@ -115,7 +118,8 @@ def column_panel(name: str, runs: Sequence[Run]) -> Panel:
     holders = [run for run in runs if name in run.history] or runs
     values = np.concatenate([run.history[name] for run in holders])
     logarithmic = bool(np.nanmin(values) >= 0 and np.nanmax(values) > 10 * np.nanmin(values))
-    return Panel(name, partial(columns, re.escape(name)), logarithmic)
+    goal = PANELS["accuracy"].goal if re.fullmatch(FIELD_ERRORS, name) else None
+    return Panel(name, partial(columns, re.escape(name)), logarithmic, goal=goal)
 
 
 def run_style(index: int, count: int) -> dict[str, object]:
@@ -144,6 +148,8 @@ def draw_panel(axes: Axes, panel: Panel, runs: Sequence[Run]) -> None:
             neutral = shared or curve.companion
             keys.setdefault(curve.label, Line2D([], [], color="0.3" if neutral else style["color"], **look))
 
+    if panel.goal is not None:
+        keys[f"{panel.goal:.0%}"] = axes.axhline(panel.goal, color="0.3", linestyle=(0, (6, 2, 1, 2)), linewidth=0.8)
     axes.set(title=plain(panel.title), xlabel="time")
     if panel.logarithmic:
         limit_decades(axes)

@@ -5,41 +5,29 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from .cli import Commands, Parser, new_command
 from .drawing import legend_below, limit_decades, new_figure, plain, save
-from .messages import ToolError
-from .panels import PANELS, STANDARD_PANELS, column_panel, draw_panel, field_energies, modes, run_style
+from .messages import ToolError, tell
+from .panels import PANELS, STANDARD_PANELS, column_panel, draw_panel, modes, run_style
+from .rate_checks import doubts, strongest_column
 from .rates import METHODS, Fit, fit_rate
 from .runs import Run, read_runs
 
 
-def strongest_column(run: Run) -> str:
-    """The largest field energy or, where that rises and falls with the square of its first mode, the mode."""
-    energies = field_energies(run)
-    if not energies:
-        raise ToolError(f"{run.history.path} has no field above zero: name a column to fit with --column")
-    energy = max(energies, key=lambda curve: curve.value.max())
-    for mode in modes(run):
-        if mode.label == f"{energy.label.removeprefix('energy_')}_mode1":
-            mismatch = (mode.value / mode.value.max()) ** 2 - energy.value / energy.value.max()
-            if np.abs(mismatch).max() < 0.05:
-                return mode.label
-    return energy.label
-
-
 def report_rates(runs: Sequence[Run], arguments: argparse.Namespace) -> list[Fit]:
-    column = arguments.column or strongest_column(runs[0])
     start, end = arguments.window or (0, math.inf)
+    column = arguments.column or strongest_column(runs[0], start, end)
     fits = [fit_rate(run.history, column, start, end, arguments.fit or "auto") for run in runs]
     for run, fit in zip(runs, fits):
         print(f"{run.label}: {fit}")
         if arguments.theory is not None:
             off = f", off by {abs(fit.rate / arguments.theory - 1):.2%}" if arguments.theory else ""
             print(f"  fitted {fit.rate:.6f}, theory {arguments.theory:.6f}{off}")
+        for doubt in doubts(run.history, fit, start, end):
+            tell(f"{run.label}: {doubt}")
     return fits
 
 

@@ -21,12 +21,17 @@ class Fit:
     line: Array  # the fitted exponential at those times
     rate: float
     frequency: float | None  # known only from peaks, of which a standing wave has two a period
+    scatter: float  # the root mean square of log(field / line): a relative distance
+    uncertainty: float | None  # the standard error of the rate; two points have none
 
     def __str__(self) -> str:
         points = f"{len(self.time)} {'rows' if self.frequency is None else 'peaks'}"
         frequency = "" if self.frequency is None else f", frequency {self.frequency:.5f}"
         window = f"from t = {self.time[0]:.4g} to {self.time[-1]:.4g}"
-        return f"rate {self.rate:.5f}{frequency} ({points} of {self.column} {window})"
+        quality = "two points cannot show how well a line fits"
+        if self.uncertainty is not None:
+            quality = f"rms residual of the fit {self.scatter:.2%}, standard error of the rate {self.uncertainty:.1e}"
+        return f"rate {self.rate:.5f}{frequency} ({points} of {self.column} {window}); {quality}"
 
 
 def find_peaks(time: Array, value: Array) -> tuple[Array, Array]:
@@ -71,4 +76,7 @@ def fit_rate(history: History, column: str, start: float = 0, end: float = math.
     slope, offset = np.polyfit(time, logarithm, 1)
     power = 2 if column.startswith("energy_") else 1
     frequency = math.pi * (len(time) - 1) / float(time[-1] - time[0]) if method == "peaks" else None
-    return Fit(column, time, np.exp(logarithm), np.exp(offset + slope * time), float(slope) / power, frequency)
+    line = offset + slope * time
+    scatter = float(np.std(logarithm - line)) / power
+    uncertainty = scatter / float(np.std(time)) / math.sqrt(len(time) - 2) if len(time) > 2 else None
+    return Fit(column, time, np.exp(logarithm), np.exp(line), float(slope) / power, frequency, scatter, uncertainty)

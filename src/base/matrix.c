@@ -9,12 +9,7 @@
 #include "base/partition.h"
 #include "base/skinny.h"
 #include "base/status.h"
-
-static uint64_t flops;
-
-uint64_t matrix_flops(void) {
-  return flops;
-}
+#include "base/work.h"
 
 Matrix matrix_new(int rows, int columns) {
   return matrix_view(SCRATCH(double, (size_t)rows *columns), rows, columns);
@@ -76,8 +71,13 @@ static void gemm(enum CBLAS_TRANSPOSE transpose, Matrix a, Matrix b, Update upda
               a.data, (int)a.stride, b.data, (int)b.stride, update != SET, c.data, (int)c.stride);
 }
 
+static void count_product(Matrix b, Matrix c) {
+  work_add(WORK_PRODUCTS, 1);
+  work_add(WORK_FLOPS, 2 * matrix_size(c) * b.rows);
+}
+
 void matrix_multiply(Matrix a, Matrix b, Update update, Matrix c) {
-  flops += 2 * matrix_size(c) * b.rows;
+  count_product(b, c);
   if (skinny_suits(a.rows, b.rows, b.columns))
     skinny_multiply(a, b, update, c);
   else
@@ -85,7 +85,7 @@ void matrix_multiply(Matrix a, Matrix b, Update update, Matrix c) {
 }
 
 void matrix_multiply_transposed(Matrix a, Matrix b, Update update, Matrix c) {
-  flops += 2 * matrix_size(c) * b.rows;
+  count_product(b, c);
   if (skinny_suits(a.rows, c.rows, c.columns))
     skinny_multiply_transposed(a, b, update, c);
   else
@@ -129,7 +129,7 @@ Matrix matrix_left_singular(Matrix a, bool complete, double *values) {
   char job = complete ? 'A' : 'S';
   Matrix u = matrix_identity(a.rows, complete ? a.rows : count);
   if (count == 0) return u;
-  flops += matrix_size(a) * 20 * (count + 100);
+  work_add(WORK_SVD, matrix_size(a) * count);
   if (!isfinite(matrix_sum_of_squares(a))) {
     for (int i = 0; i < count; i++) values[i] = NAN;
     return u;

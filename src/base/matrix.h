@@ -62,7 +62,3 @@ Matrix matrix_inner(Matrix a, Matrix b);
 /* The singular values of `a`, largest first, and its left singular vectors: all a.rows of them if
  * `complete`, or else one for each value. Destroys `a`. A matrix that is not finite gives NaN. */
 Matrix matrix_left_singular(Matrix a, bool complete, double *values);
-
-/* The arithmetic of this process's products and SVDs so far; an SVD counts as the product that takes as long.
- */
-uint64_t matrix_flops(void);

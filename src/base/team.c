@@ -3,6 +3,7 @@
 #include <limits.h>
 
 #include "base/status.h"
+#include "base/work.h"
 
 static Traffic traffic;
 
@@ -12,6 +13,7 @@ static int message_length(size_t count) {
 }
 
 static void count_collective(size_t bytes) {
+  work_add(WORK_COLLECTIVES, 1);
   traffic.collectives++;
   traffic.collective_bytes += (int64_t)bytes;
 }

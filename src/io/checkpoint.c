@@ -48,7 +48,16 @@ static void identify(const Problem *problem, char identity[IDENTITY_BYTES]) {
   fclose(text);
 }
 
+/* -solver tt and -solver auto continue each other's checkpoints. */
+static bool starts_with_train(const char *identity) {
+  return !strncmp(identity, "-solver tt\n", 11) || !strncmp(identity, "-solver auto\n", 13);
+}
+
 static Status compare_identity(const Folder *folder, const char *stored, const char *wanted) {
+  if (starts_with_train(stored) && starts_with_train(wanted)) {
+    stored = strchr(stored, '\n');
+    wanted = strchr(wanted, '\n');
+  }
   while (*stored || *wanted) {
     int had = (int)strcspn(stored, "\n"), has = (int)strcspn(wanted, "\n");
     if (had != has || strncmp(stored, wanted, had) != 0)
@@ -98,6 +107,7 @@ double checkpoint_bytes(const Problem *problem, const Simulation *simulation) {
       per_space_point +=
           species_velocity_points(f->species, problem->degree) / f->methods->storage(f).compression;
     }
+  if (problem->check) per_space_point *= 2; /* its looser trains are no larger */
   return per_space_point * space->cells * space->nodes * sizeof(double);
 }
 

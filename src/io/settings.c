@@ -63,6 +63,27 @@ static Status check_reversible(Input *input, const Species *species) {
   return STATUS_OK;
 }
 
+/* A run that tunes its train by one of these options asks for a train. */
+static bool tunes_train(const Deck *deck) {
+  static const char *const tunings[] = {"tt_tol", "tt_moments", "tt_max_rank", "tt_order", "tt_layout", "tt_method"};
+  for (const Entry *entry = deck->entry; entry < deck->entry + deck->count; entry++)
+    for (size_t t = 0; t < sizeof tunings / sizeof *tunings; t++)
+      if (!strcmp(entry->option->name, tunings[t])) return true;
+  return false;
+}
+
+static Status read_solver(Input *input, Problem *problem) {
+  int solver = SOLVER_TRAIN;
+  if (!input_given(input, "solver") && tunes_train(&input->deck))
+    input_record(input, "solver", "tt");
+  else
+    TRY(input_choice(input, "solver", &solver));
+  problem->solver = (Solver)solver;
+  TRY(read_switch(input, "tt_check", &problem->check));
+  if (problem->solver == SOLVER_FULL) problem->check = false;
+  return STATUS_OK;
+}
+
 static Status read_scheme(Input *input, Problem *problem) {
   TRY(input_positive(input, "t_end", &problem->t_end));
   TRY(input_positive(input, "cfl", &problem->cfl));
@@ -71,13 +92,12 @@ static Status read_scheme(Input *input, Problem *problem) {
     if (problem->t_end / problem->dt > 1e15)
       return input_refuse(input, "dt", "reaching -t_end would take over 1e15 steps: give a larger step");
   }
-  int integrator = 0, flux = 0, solver = 0;
+  int integrator = 0, flux = 0;
   TRY(input_choice(input, "integrator", &integrator));
   TRY(input_choice(input, "flux", &flux));
-  TRY(input_choice(input, "solver", &solver));
   problem->integrator = (Integrator)integrator;
   problem->flux = (Flux)flux;
-  problem->solver = (Solver)solver;
+  TRY(read_solver(input, problem));
 
   TRY(read_switch(input, "reverse", &problem->reverse));
   for (int s = 0; problem->reverse && s < problem->species_count; s++)
@@ -146,6 +166,10 @@ static void warn(const Team *team, Input *input, const Problem *problem) {
   if (cfl && problem->dt == 0 && problem->cfl > 1)
     status_warn(team, "%s is above 1, so the step exceeds the stable limit and the run may blow up",
                 deck_describe(deck, cfl));
+  bool check = false;
+  if (input_flag(input, "tt_check", &check) == STATUS_OK && check && !problem->check)
+    status_warn(team, "%s has no effect beside -solver full, which has no train to check",
+                deck_describe(deck, deck_find(deck, "tt_check")));
   for (const Entry *entry = deck->entry; entry < deck->entry + deck->count; entry++)
     if (entry == deck_find(deck, entry->name) && overridden_by_every_species(input, problem, entry))
       status_warn(team, "%s has no effect, as every species has its own: change -%s_%s and its like",

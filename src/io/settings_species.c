@@ -185,14 +185,41 @@ static Status read_order(Input *input, const Axes *axes, const char *name, Coord
   return STATUS_OK;
 }
 
+static Status read_tolerance(Input *input, Species *species) {
+  TrainSettings *train = &species->train;
+  const char *tolerance = settings_species_option(input, species, "tt_tol");
+  const char *accuracy = settings_species_option(input, species, "tt_accuracy");
+  if (input_is(input, tolerance, "auto") || input_is(input, tolerance, "automatic")) {
+    input_record(input, tolerance, "auto");
+    TRY(input_number(input, accuracy, &train->accuracy));
+    if (train->accuracy < 1e-12 || train->accuracy > 0.1)
+      return input_refuse(input, accuracy, "give an accuracy from 1e-12 to 0.1");
+    return STATUS_OK;
+  }
+  TRY(input_number(input, tolerance, &train->tolerance));
+  if (train->tolerance < 1e-15 || train->tolerance >= 1)
+    return input_refuse(input, tolerance, "give a tolerance of at least 1e-15 and below 1, or auto");
+  return STATUS_OK;
+}
+
+/* Refuses a -tt_accuracy that holds only for species with a numeric -tt_tol. */
+static Status check_accuracy_is_used(Input *input, const Problem *problem, const Species *species) {
+  const char *accuracy = settings_species_option(input, species, "tt_accuracy");
+  if (!input_given(input, accuracy)) return STATUS_OK;
+  for (const Species *s = problem->species; s < problem->species + problem->species_count; s++)
+    if (s->train.tolerance == 0 && !strcasecmp(settings_species_option(input, s, "tt_accuracy"), accuracy))
+      return STATUS_OK;
+  return input_refuse(input, accuracy,
+                      "it governs only -tt_tol auto, and cannot stand beside %s: remove one of them, or give "
+                      "-%s auto",
+                      describe(input, species, "tt_tol"), settings_species_option(input, species, "tt_tol"));
+}
+
 static Status read_train(Input *input, const Axes *axes, Species *species) {
   TrainSettings *train = &species->train;
-  const char *name = settings_species_option(input, species, "tt_tol");
-  TRY(input_number(input, name, &train->tolerance));
-  if (train->tolerance < 1e-15 || train->tolerance >= 1)
-    return input_refuse(input, name, "give a tolerance of at least 1e-15 and below 1");
+  TRY(read_tolerance(input, species));
 
-  name = settings_species_option(input, species, "tt_moments");
+  const char *name = settings_species_option(input, species, "tt_moments");
   train->moments = NO_MOMENTS;
   if (input_is(input, name, "none"))
     input_record(input, name, "none");
@@ -239,5 +266,7 @@ Status settings_read_species(Input *input, Problem *problem) {
   TRY(read_names(input, problem));
   for (int i = 0; i < input->deck.count; i++) TRY(check_prefix(input, problem, &input->deck.entry[i]));
   for (int s = 0; s < problem->species_count; s++) TRY(read_one(input, &axes, problem, &problem->species[s]));
+  for (int s = 0; s < problem->species_count; s++)
+    TRY(check_accuracy_is_used(input, problem, &problem->species[s]));
   return STATUS_OK;
 }

@@ -9,6 +9,7 @@
 #include "io/hdf5_archive.h"
 #include "io/openpmd.h"
 #include "io/species_record.h"
+#include "vlasov/exact_cores.h"
 
 enum { FORMAT_VERSION = 1, LARGEST_PROJECTION = 1 << 21, NAME_BYTES = 128 };
 
@@ -63,8 +64,7 @@ static void add_meshes(Hdf5File *file, const Problem *problem, Simulation *simul
 }
 
 static void describe_species(Hdf5File *file, const char *group, const SpeciesRecord *record,
-                             Distribution *f) {
-  bool train = f->methods->storage(f).bonds > 0;
+                             Distribution *f, bool train) {
   hdf5_add_group(file, group);
   hdf5_set_text(file, group, "name", f->species->name);
   hdf5_set_real(file, group, "charge", f->species->charge);
@@ -111,11 +111,12 @@ static Status add_species(Hdf5File *file, const Problem *problem, int number, Di
   char path[NAME_BYTES];
   snprintf(path, sizeof path, "/species/%d", number);
   SpeciesRecord record = species_record(problem, f->species);
-  describe_species(file, path, &record, f);
+  bool is_train = f->methods->storage(f).bonds > 0, as_train = is_train || problem->solver == SOLVER_AUTO;
+  describe_species(file, path, &record, f, as_train);
   Hdf5Archive group = hdf5_archive(file, path);
   for (int a = 0; a < record.axes; a++) TRY(add_nodes(&group.archive, &record.axis[a], &f->space->gauss));
   for (int a = 0; a < f->species->velocity_axes; a++) TRY(add_projection(&group.archive, f, a));
-  return f->methods->save(f, &group.archive);
+  return is_train == as_train ? f->methods->save(f, &group.archive) : exact_cores_save(f, &group.archive);
 }
 
 static Status write_contents(Hdf5File *file, const Problem *problem, Simulation *simulation, int solution) {

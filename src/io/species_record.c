@@ -27,5 +27,6 @@ SpeciesRecord species_record(const Problem *problem, const Species *species) {
 }
 
 const char *solver_word(Solver solver) {
-  return solver == SOLVER_TRAIN ? "tt" : solver == SOLVER_FULL ? "full" : "both";
+  static const char *const words[] = {[SOLVER_TRAIN] = "tt", [SOLVER_FULL] = "full", [SOLVER_BOTH] = "both", [SOLVER_AUTO] = "auto"};
+  return words[solver];
 }

@@ -110,6 +110,8 @@ static void put_summary(Json *json, const Team *team, const Settings *settings, 
     if (settings->problem.solver == SOLVER_BOTH)
       put_number(json, "reversal_error_full", summary->reversal_error[1]);
   }
+  for (int i = 0; i < summary->findings.count; i++)
+    put_number(json, summary->findings.column[i].name, summary->findings.column[i].value);
   put_profile(json, &summary->profile);
   begin_object(json, "options");
   for (int i = 0; i < settings->resolved_count; i++)

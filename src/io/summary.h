@@ -4,6 +4,7 @@
 #include "base/events.h"
 #include "io/folder.h"
 #include "io/settings.h"
+#include "simulation/simulation.h"
 
 /* The times that add up over restarts. */
 typedef struct {
@@ -24,6 +25,7 @@ typedef struct {
   double time;
   int64_t steps;
   double compression, reversal_error[2];
+  Diagnostics findings; /* each is a key */
   Seconds seconds;
   Profile profile;
 } Summary;

@@ -8,6 +8,7 @@
 
 #include "io/species_record.h"
 #include "run/meter.h"
+#include "simulation/watch.h"
 #include "ttdg.h"
 
 static const double REDRAW_SECONDS = 0.2, FIRST_LINE_SECONDS = 10, PLAIN_LINE_SECONDS = 300;
@@ -45,7 +46,9 @@ void report_problem(const Team *team, const Problem *problem, MemoryPlan memory)
     printf(" cells of degree %d in %s\n", problem->degree, record.axis_names);
     if (problem->solver == SOLVER_FULL) continue;
     print_label("train", species);
-    printf("%s, order %s, tolerance %g\n", record.layout, record.order, species->train.tolerance);
+    bool fixed = species->train.tolerance > 0;
+    printf("%s, order %s, %s %g\n", record.layout, record.order, fixed ? "tolerance" : "accuracy",
+           fixed ? species->train.tolerance : species->train.accuracy);
   }
   printf("  memory  %s a process%s, of %s free; f on the full grid is %s\n",
          bytes_in_words(memory.needed).text, problem->solver == SOLVER_FULL ? "" : " at small ranks",
@@ -112,18 +115,35 @@ void progress_line_clear(const ProgressLine *line) {
   fflush(stdout);
 }
 
-static void report_ranks(const Output *output, int species) {
+static void report_ranks(const Output *output, Diagnostics findings, int species) {
   Distribution *f = simulation_distribution(output->simulation, 0, species);
   Storage held = f->methods->storage(f);
-  if (output->folder->team->rank != 0 || held.bonds == 0) return;
+  if (output->folder->team->rank != 0 || output->settings->problem.solver == SOLVER_FULL) return;
   print_label("ranks", f->species);
+  if (held.bonds == 0) {
+    char key[sizeof findings.column->name];
+    snprintf(key, sizeof key, "full_grid_since%s%s", species_joint(f->species), f->species->name);
+    printf("full; the full grid was the faster from t = %g on\n", diagnostics_find(findings, key));
+    return;
+  }
   print_list(held.rank, held.bonds, ", ");
   printf(" (compression %.3g)", held.compression);
   if (output->has_needed && output->ranks.last_step == simulation_progress(output->simulation).step) {
-    printf("; at -tt_tol the full grid's solution needs ");
+    printf("; at its tolerance the full grid's solution needs ");
     print_list(output->needed[species], held.bonds, ", ");
   }
   printf("\n");
+}
+
+/* Fields are what most users read. f gets more leeway, as its finest ripples are the first to go. */
+static void report_trust(const Problem *problem, Diagnostics findings) {
+  const double most_field_error = 0.01, most_f_error = 0.1;
+  double fields = diagnostics_find(findings, "field_error"), f = diagnostics_find(findings, "f_error_varying");
+  bool trusted = fields <= most_field_error && f <= most_f_error;
+  printf("The train %s be trusted here: its field energies were up to %.3g%% from the full grid's, and the "
+         "varying part of its f ends %.3g%% away%s%s.\n",
+         trusted ? "can" : "cannot", 100 * fields, 100 * f, trusted ? "" : "; ",
+         trusted ? "" : watch_truncation_cure(problem));
 }
 
 void report_end(const Output *output, const Summary *summary) {
@@ -132,11 +152,15 @@ void report_end(const Output *output, const Summary *summary) {
   if (prints)
     printf("%s at t = %g after %lld steps, in %s.\n", finished ? "Finished" : "Stopped", summary->time,
            (long long)summary->steps, seconds_in_words(summary->seconds.wall).text);
-  for (int s = 0; s < problem->species_count; s++) report_ranks(output, s);
+  for (int s = 0; s < problem->species_count; s++) report_ranks(output, summary->findings, s);
   if (prints && finished && problem->reverse) {
     printf("  reversal error %.6e", summary->reversal_error[0]);
     if (problem->solver == SOLVER_BOTH) printf("; the full grid's is %.6e", summary->reversal_error[1]);
     printf("\n");
   }
+  if (prints && problem->check)
+    printf("  the field energies are off by about %.3g%% at most (error_estimate)\n",
+           100 * diagnostics_find(summary->findings, "error_estimate"));
+  if (prints && problem->solver == SOLVER_BOTH) report_trust(problem, summary->findings);
   fflush(stdout);
 }

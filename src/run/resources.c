@@ -98,7 +98,7 @@ static Status refuse_memory(const Problem *problem, const MemoryPlan *plan, cons
                       "fewer -cells%s",
                       bytes_in_words(plan->total).text, bytes_in_words(needed).text, place,
                       bytes_in_words(available).text,
-                      problem->solver == SOLVER_TRAIN ? "" : ", or -solver tt");
+                      solver_has_full_grid(problem->solver) ? ", or -solver tt" : "");
 }
 
 Status resources_check_memory(const Team *team, const Problem *problem, MemoryPlan *plan) {
@@ -134,7 +134,20 @@ double uncompressed_bytes(const Problem *problem) {
 }
 
 double least_state_bytes(const Problem *problem) {
-  return FILE_OVERHEAD_BYTES + (problem->solver == SOLVER_TRAIN ? 0 : uncompressed_bytes(problem));
+  return FILE_OVERHEAD_BYTES + (solver_has_full_grid(problem->solver) ? uncompressed_bytes(problem) : 0);
+}
+
+static double snapshots_after(const Settings *settings, double time) {
+  const Problem *problem = &settings->problem;
+  double span = (problem->reverse ? 2 * problem->t_end : problem->t_end) - time;
+  return settings->snapshot_every > 0 ? 1 + ceil(span / fmax(settings->snapshot_every, problem->dt)) : 1;
+}
+
+/* Two checkpoints stand side by side for a moment. A snapshot's exact cores can be twice the full grid. */
+double resources_largest_state(const Folder *folder, const Settings *settings, double time) {
+  double largest = -fmin(folder->free_bytes / (2 + 2 * snapshots_after(settings, time)), process_limit(RLIMIT_FSIZE) / 3);
+  team_max(folder->team, &largest, 1);
+  return -largest;
 }
 
 Status resources_check_disk(const Folder *folder, const Settings *settings) {
@@ -153,10 +166,7 @@ Status resources_check_disk(const Folder *folder, const Settings *settings) {
                           bytes_in_words(state).text, bytes_in_words(largest_file).text);
   TRY(status_agree(folder->team, status));
 
-  double span = problem->reverse ? 2 * problem->t_end : problem->t_end;
-  double snapshots =
-      settings->snapshot_every > 0 ? 1 + ceil(span / fmax(settings->snapshot_every, problem->dt)) : 1;
-  double all = (snapshots + 1) * state;
+  double all = (snapshots_after(settings, 0) + 1) * state;
   if (all > folder->free_bytes && !folder->has_checkpoint)
     status_warn(folder->team,
                 "the snapshots and the checkpoint will need about %s, but the disk has only %s free",

@@ -17,6 +17,9 @@ Status resources_check_memory(const Team *team, const Problem *problem, MemoryPl
 /* Refuses a run whose last checkpoint and snapshot cannot fit, and warns if the others will not. */
 Status resources_check_disk(const Folder *folder, const Settings *settings);
 
+/* The largest state whose checkpoints, and snapshots from `time` on, the disk can hold. Collective. */
+double resources_largest_state(const Folder *folder, const Settings *settings, double time);
+
 /* The size of all species on the full grid. */
 double uncompressed_bytes(const Problem *problem);
 /* The least that a checkpoint or a snapshot takes. */

@@ -62,6 +62,7 @@ static Status end(Run *run, Status status) {
 
   Summary summary = summarise(run, run->team, status, run->message);
   summary.compression = simulation_compression(run->simulation);
+  summary.findings = simulation_findings(run->simulation);
   summary.reversal_error[0] = error[0];
   summary.reversal_error[1] = error[1];
   Status written = run->team->rank == 0 ? summary_write(&run->folder, run->settings, &summary) : STATUS_OK;
@@ -198,6 +199,8 @@ static Status prepare(Run *run) {
     TRY(checkpoint_read(&run->folder, problem, run->simulation, &run->meter.earlier, &run->timing));
   if (!resumes || !simulation_progress(run->simulation).finished)
     TRY(resources_check_disk(&run->folder, settings));
+  double now = simulation_progress(run->simulation).time;
+  simulation_limit_state(run->simulation, resources_largest_state(&run->folder, settings, now));
   if (!resumes) TRY(simulation_start(run->simulation));
   TRY(output_open(settings, &run->folder, run->simulation, resumes, &run->output));
   if (dry) return STATUS_OK;

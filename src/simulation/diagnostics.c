@@ -6,8 +6,9 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "vlasov/exact_cores.h"
 
-static void PRINTF_LIKE(3) add(Row *row, double value, const char *name_format, ...) {
+void row_add(Row *row, double value, const char *name_format, ...) {
   Diagnostic *column = &row->column[row->count++];
   column->value = value;
   va_list arguments;
@@ -35,17 +36,17 @@ static double add_species(const Plasma *plasma, int s, double *charge, Row *row)
 
   const char *name = f->species->name, *join = *name ? "_" : "";
   double mass = f->species->mass, kinetic = mass / 2 * scalar_integral(space, moments.square);
-  add(row, scalar_integral(space, moments.density), "particles%s%s", join, name);
-  add(row, plasma->ledger[s].lost, "particles_lost%s%s", join, name);
+  row_add(row, scalar_integral(space, moments.density), "particles%s%s", join, name);
+  row_add(row, plasma->ledger[s].lost, "particles_lost%s%s", join, name);
   for (int c = 0; c < 3; c++)
     if (moments.flow[c])
-      add(row, mass * scalar_integral(space, moments.flow[c]), "momentum_%c%s%s", "xyz"[c], join, name);
-  add(row, kinetic, "energy_kinetic%s%s", join, name);
-  add(row, f->methods->norm(f), "f_l2%s%s", join, name);
+      row_add(row, mass * scalar_integral(space, moments.flow[c]), "momentum_%c%s%s", "xyz"[c], join, name);
+  row_add(row, kinetic, "energy_kinetic%s%s", join, name);
+  row_add(row, f->methods->norm(f), "f_l2%s%s", join, name);
 
-  Storage storage = f->methods->storage(f);
-  for (int k = 0; k < storage.bonds; k++) add(row, storage.rank[k], "rank_%d%s%s", k + 1, join, name);
-  if (storage.bonds) add(row, storage.compression, "compression%s%s", join, name);
+  Storage storage = plasma_stands_in_for_train(plasma, s) ? exact_cores_storage(f) : f->methods->storage(f);
+  for (int k = 0; k < storage.bonds; k++) row_add(row, storage.rank[k], "rank_%d%s%s", k + 1, join, name);
+  if (storage.bonds) row_add(row, storage.compression, "compression%s%s", join, name);
   return kinetic;
 }
 
@@ -72,66 +73,14 @@ void diagnostics_measure(const Plasma *plasma, Row *row) {
   for (int s = 0; s < plasma->problem->species_count; s++) total += add_species(plasma, s, charge, row);
   int first_energy = row->count;
   for (int c = 0; c < 3; c++)
-    if (fields.e.component[c]) add(row, maxwell_energy_e(maxwell, fields, c), "energy_E%c", "xyz"[c]);
+    if (fields.e.component[c]) row_add(row, maxwell_energy_e(maxwell, fields, c), "energy_E%c", "xyz"[c]);
   for (int c = 0; c < 3; c++)
-    if (fields.b.component[c]) add(row, maxwell_energy_b(maxwell, fields, c), "energy_B%c", "xyz"[c]);
+    if (fields.b.component[c]) row_add(row, maxwell_energy_b(maxwell, fields, c), "energy_B%c", "xyz"[c]);
   for (int i = first_energy; i < row->count; i++) total += row->column[i].value;
-  add(row, total, "energy_total");
-  add(row, maxwell_gauss_error(maxwell, fields.e, charge), "gauss_error");
+  row_add(row, total, "energy_total");
+  row_add(row, maxwell_gauss_error(maxwell, fields.e, charge), "gauss_error");
   for (int a = 0; a < space->dimensions; a++) {
     int c = axis_component(&space->axis[a]);
-    add(row, first_mode(space, a, fields.e.component[c]), "E%c_mode1", "xyz"[c]);
+    row_add(row, first_mode(space, a, fields.e.component[c]), "E%c_mode1", "xyz"[c]);
   }
-}
-
-static double values_in_a_cell(const Species *species, const Mesh *space) {
-  return space->nodes * species_velocity_points(species, space->gauss.count - 1);
-}
-
-/* Distributions are compared a few cells of space at a time, so that the train is never expanded whole. */
-static int cells_in_a_chunk(const Species *species, const Mesh *space) {
-  const double values_in_a_chunk = 1 << 18;
-  return (int)fmax(1, values_in_a_chunk / values_in_a_cell(species, space));
-}
-
-double diagnostics_compare_bytes(const Problem *problem, const Mesh *space) {
-  double most = 0;
-  for (const Species *s = problem->species; s < problem->species + problem->species_count; s++)
-    most = fmax(most, cells_in_a_chunk(s, space) * values_in_a_cell(s, space));
-  return 2 * most * sizeof(double);
-}
-
-static double l2_distance(Distribution *f, Distribution *g) {
-  SCRATCH_SCOPE;
-  const Mesh *space = f->space;
-  int chunk = cells_in_a_chunk(f->species, space);
-  int most_cells = partition_share(space->cells, space->team->size, 0).count;
-  size_t in_a_cell = (size_t)values_in_a_cell(f->species, space);
-  double *of_f = SCRATCH(double, in_a_cell *chunk), *of_g = SCRATCH(double, in_a_cell *chunk), square = 0;
-
-  for (int done = 0; done < most_cells; done += chunk) {
-    int first = min_int(done, space->own.count);
-    Range cells = {first, min_int(chunk, space->own.count - first)};
-    f->methods->values(f, cells, of_f);
-    g->methods->values(g, cells, of_g);
-    for (size_t i = 0; i < cells.count * in_a_cell; i++) square += (of_f[i] - of_g[i]) * (of_f[i] - of_g[i]);
-  }
-  team_sum(space->team, &square, 1);
-  return sqrt(square);
-}
-
-static double relative(double distance, double norm) {
-  return norm > 0 ? distance / norm : distance;
-}
-
-void diagnostics_compare(const Plasma *plasma, const Plasma *truth, Row *row) {
-  double all_distance = 0, all_norm = 0;
-  for (int s = 0; s < plasma->problem->species_count; s++) {
-    Distribution *g = truth->f[s];
-    double distance = l2_distance(plasma->f[s], g), norm = g->methods->norm(g);
-    if (*g->species->name) add(row, relative(distance, norm), "f_error_%s", g->species->name);
-    all_distance = hypot(all_distance, distance);
-    all_norm = hypot(all_norm, norm);
-  }
-  add(row, relative(all_distance, all_norm), "f_error");
 }

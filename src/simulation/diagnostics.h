@@ -4,16 +4,14 @@
 #include "simulation/plasma.h"
 #include "simulation/simulation.h"
 
-enum { MAX_COLUMNS = MAX_SPECIES * (MAX_BONDS + 9) + 12 };
+enum { MAX_COLUMNS = MAX_SPECIES * (MAX_BONDS + 16) + 24 };
 
 typedef struct {
   int count;
   Diagnostic column[MAX_COLUMNS];
 } Row;
 
-void diagnostics_measure(const Plasma *plasma, Row *row);
+/* Not collective. */
+void row_add(Row *row, double value, const char *name_format, ...) PRINTF_LIKE(3);
 
-/* Adds f_error, the relative L2 distance from `truth`: of all species together, and of each named one. */
-void diagnostics_compare(const Plasma *plasma, const Plasma *truth, Row *row);
-/* The bytes that this process needs for that. */
-double diagnostics_compare_bytes(const Problem *problem, const Mesh *space);
+void diagnostics_measure(const Plasma *plasma, Row *row);

@@ -6,8 +6,17 @@
 #include "vlasov/full.h"
 #include "vlasov/train.h"
 
-static int states_used(const Problem *problem) {
-  return problem->integrator == INTEGRATOR_RK3 ? 3 : 2;
+static Distribution *create_distribution(const Plasma *plasma, int s, Solver solver) {
+  const Problem *problem = plasma->problem;
+  if (solver == SOLVER_FULL)
+    return full_distribution_create(plasma->space, &problem->species[s], problem->flux, problem_stages(problem));
+  return train_distribution_create(plasma->space, &problem->species[s], problem->flux);
+}
+
+static void replace_distribution(Plasma *plasma, int s, Distribution *f) {
+  plasma->f[s]->methods->destroy(plasma->f[s]);
+  plasma->f[s] = f;
+  scratch_trim();
 }
 
 Plasma plasma_create(const Problem *problem, const Mesh *space, AppliedFields *applied, Solver solver) {
@@ -22,11 +31,7 @@ Plasma plasma_create(const Problem *problem, const Mesh *space, AppliedFields *a
                    .maxwell = maxwell_on(space, problem->light_speed),
                    .fields = {vector_create(space, has_e), vector_create(space, has_b)},
                    .current = vector_create(space, has_e)};
-  for (int s = 0; s < problem->species_count; s++)
-    plasma.f[s] =
-        solver == SOLVER_FULL
-            ? full_distribution_create(space, &problem->species[s], problem->flux, states_used(problem))
-            : train_distribution_create(space, &problem->species[s], problem->flux);
+  for (int s = 0; s < problem->species_count; s++) plasma.f[s] = create_distribution(&plasma, s, solver);
   return plasma;
 }
 
@@ -37,12 +42,33 @@ void plasma_destroy(Plasma *plasma) {
   vector_destroy(&plasma->current);
 }
 
-double plasma_distribution_bytes(const Problem *problem, const Mesh *space, Solver solver) {
-  double bytes = 0;
-  for (const Species *s = problem->species; s < problem->species + problem->species_count; s++)
-    bytes += solver == SOLVER_FULL ? full_distribution_bytes(space, s, states_used(problem))
-                                   : train_distribution_bytes(space, s);
-  return bytes;
+double plasma_distribution_bytes(const Problem *problem, const Mesh *space, int species, Solver solver) {
+  return solver == SOLVER_FULL ? full_distribution_bytes(space, &problem->species[species], problem_stages(problem))
+                               : train_distribution_bytes(space, &problem->species[species]);
+}
+
+bool plasma_holds_train(const Plasma *plasma, int species) {
+  return plasma->f[species]->methods->storage(plasma->f[species]).bonds > 0;
+}
+
+bool plasma_stands_in_for_train(const Plasma *plasma, int species) {
+  return plasma->problem->solver == SOLVER_AUTO && !plasma_holds_train(plasma, species);
+}
+
+void plasma_move_to_full_grid(Plasma *plasma, int species, double time) {
+  scratch_trim();
+  Distribution *full = create_distribution(plasma, species, SOLVER_FULL);
+  full_distribution_copy(full, plasma->f[species]);
+  replace_distribution(plasma, species, full);
+  plasma->cost[species] = (Cost){.full_grid_since = time};
+}
+
+Status plasma_move_to_train(Plasma *plasma, int species) {
+  Distribution *train = create_distribution(plasma, species, SOLVER_TRAIN);
+  Status status = train_distribution_copy(train, plasma->f[species]);
+  replace_distribution(plasma, species, train);
+  plasma->cost[species] = (Cost){0};
+  return status;
 }
 
 /* uniform + the sum over species of weight(species) * density, in scratch. */
@@ -77,12 +103,22 @@ void plasma_measure_frequency(Plasma *plasma) {
   plasma->plasma_frequency = sqrt(square);
 }
 
-static Status start_species(Plasma *plasma, int s) {
+/* A formula that the train refuses for another reason than its rank, the full grid refuses too. */
+static Status start_distribution(Plasma *plasma, int s, int most_rank) {
+  if (most_rank > 0) train_distribution_limit_start(plasma->f[s], most_rank);
+  if (most_rank != 0) {
+    Status status = plasma->f[s]->methods->start(plasma->f[s]);
+    if (status == STATUS_OK || most_rank < 0) return status;
+  }
+  replace_distribution(plasma, s, create_distribution(plasma, s, SOLVER_FULL));
+  return plasma->f[s]->methods->start(plasma->f[s]);
+}
+
+static Status start_species(Plasma *plasma, int s, int most_rank) {
+  TRY(start_distribution(plasma, s, most_rank));
   SCRATCH_SCOPE;
   const Mesh *space = plasma->space;
   Distribution *f = plasma->f[s];
-  TRY(f->methods->start(f));
-
   Vector flow = vector_scratch_copy(plasma->current);
   Moments moments = {.density = SCRATCH(double, space->points)};
   for (int c = 0; c < 3; c++) moments.flow[c] = flow.component[c];
@@ -100,27 +136,36 @@ static Status start_vector(const Mesh *space, const Function functions[3], Vecto
   return STATUS_OK;
 }
 
-Status plasma_start(Plasma *plasma) {
+Status plasma_start(Plasma *plasma, const int most_rank[]) {
   SCRATCH_SCOPE;
   const Problem *problem = plasma->problem;
   TRY(start_vector(plasma->space, problem->e_start, plasma->fields.e));
   TRY(start_vector(plasma->space, problem->b_start, plasma->fields.b));
-  for (int s = 0; s < problem->species_count; s++) TRY(start_species(plasma, s));
+  for (int s = 0; s < problem->species_count; s++) TRY(start_species(plasma, s, most_rank ? most_rank[s] : -1));
   if (problem->gauss_start) maxwell_satisfy_gauss(&plasma->maxwell, plasma->fields.e, plasma_charge(plasma));
   plasma_measure_frequency(plasma);
   return STATUS_OK;
 }
 
-Status plasma_transfer(Plasma *plasma, Archive *archive, Direction direction, int solution) {
-  Section section = section_of(archive, direction, "%d/", solution);
+bool plasma_archive_has_full_grid(Archive *archive, const char *prefix, int species) {
+  Section section = section_of(archive, LOADING, "%sspecies%d/", prefix, species);
+  return section.archive.has(&section.archive, "f");
+}
+
+Status plasma_transfer(Plasma *plasma, Archive *archive, Direction direction, const char *prefix) {
+  Section section = section_of(archive, direction, "%s", prefix);
   TRY(SECTION_NUMBERS(&section, "plasma", &plasma->background, &plasma->plasma_frequency));
   TRY(section_vector(&section, 'E', plasma->space, plasma->fields.e));
   TRY(section_vector(&section, 'B', plasma->space, plasma->fields.b));
   TRY(section_vector(&section, 'J', plasma->space, plasma->current));
   for (int s = 0; s < plasma->problem->species_count; s++) {
     Ledger *ledger = &plasma->ledger[s];
-    section = section_of(archive, direction, "%d/species%d/", solution, s);
+    section = section_of(archive, direction, "%sspecies%d/", prefix, s);
     TRY(SECTION_NUMBERS(&section, "ledger", &ledger->start_particles, &ledger->start_norm, &ledger->lost));
+    if (section_holds(&section, "cost"))
+      TRY(SECTION_NUMBERS(&section, "cost", &plasma->cost[s].excess, &plasma->cost[s].full_grid_since));
+    if (direction == LOADING && plasma_holds_train(plasma, s) && plasma_archive_has_full_grid(archive, prefix, s))
+      replace_distribution(plasma, s, create_distribution(plasma, s, SOLVER_FULL));
     TRY(section_distribution(&section, plasma->f[s]));
   }
   return STATUS_OK;

@@ -5,8 +5,13 @@
 
 enum { MAX_SPECIES = 16 };
 
-typedef enum { SOLVER_TRAIN, SOLVER_FULL, SOLVER_BOTH } Solver;
+typedef enum { SOLVER_TRAIN, SOLVER_FULL, SOLVER_BOTH, SOLVER_AUTO } Solver;
 typedef enum { INTEGRATOR_SCHEME1, INTEGRATOR_RK3 } Integrator;
+
+/* Whether the solver holds a full grid whatever happens. */
+static inline bool solver_has_full_grid(Solver solver) {
+  return solver == SOLVER_FULL || solver == SOLVER_BOTH;
+}
 
 typedef struct {
   int space_axes;
@@ -21,6 +26,7 @@ typedef struct {
   bool gauss_start;
 
   Solver solver;
+  bool check; /* a looser train runs beside the solution, to estimate its error */
   Flux flux;
   Integrator integrator;
   double t_end;
@@ -39,4 +45,9 @@ static inline bool problem_has_e(const Problem *problem, int component) {
 /* B_a exists if both other velocity axes do. */
 static inline bool problem_has_b(const Problem *problem, int component) {
   return problem_has_e(problem, (component + 1) % 3) && problem_has_e(problem, (component + 2) % 3);
+}
+
+/* The stages of a step. A distribution holds as many states. */
+static inline int problem_stages(const Problem *problem) {
+  return problem->integrator == INTEGRATOR_RK3 ? 3 : 2;
 }

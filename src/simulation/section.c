@@ -51,6 +51,10 @@ static Status transfer(Section *section, const char *name, Slab slab, double *va
                                       : get(&section->archive, name, &slab, values);
 }
 
+bool section_holds(Section *section, const char *name) {
+  return section->direction == SAVING || has(&section->archive, name);
+}
+
 Status section_numbers(Section *section, const char *name, double *const *numbers, int count) {
   SCRATCH_SCOPE;
   double *values = SCRATCH(double, count);

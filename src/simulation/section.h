@@ -16,6 +16,9 @@ typedef struct {
 
 Section section_of(Archive *whole, Direction direction, const char *prefix_format, ...) PRINTF_LIKE(3);
 
+/* Whether to transfer an array that older archives lack: always, but for a load from one of those. */
+bool section_holds(Section *section, const char *name);
+
 /* Numbers that all processes share, as one array. Their order is part of the checkpoint's format. */
 Status section_numbers(Section *section, const char *name, double *const *numbers, int count);
 #define SECTION_NUMBERS(section, name, ...)                                                                  \

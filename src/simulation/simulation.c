@@ -5,8 +5,10 @@
 
 #include "base/events.h"
 #include "base/memory.h"
-#include "simulation/diagnostics.h"
+#include "simulation/check.h"
+#include "simulation/f_error.h"
 #include "simulation/review.h"
+#include "simulation/solver_choice.h"
 #include "simulation/watch.h"
 #include "vlasov/train.h"
 
@@ -19,6 +21,9 @@ typedef struct {
   Row row;
 } Solution;
 
+/* Of each solution in an archive. */
+static const char *const prefixes[2] = {"0/", "1/"};
+
 struct Simulation {
   const Problem *problem;
   Mesh *space;
@@ -28,7 +33,11 @@ struct Simulation {
   Solution solution[2];
   Limit limit;                 /* for the next step, over all solutions */
   double compression_at_t_end; /* of the reversal test, once it has turned back */
-  bool full_grid_fits, svd_fits;
+  Check *check;                /* NULL without -tt_check */
+  FieldError field_error;      /* with SOLVER_BOTH */
+  Room room;
+  bool svd_fits;
+  Row findings;
 };
 
 /* The mesh, the fields and their scratch: arrays over this process's points of space. */
@@ -41,9 +50,12 @@ static double space_bytes(const Team *team, const Problem *problem) {
 
 static double bytes_with(const Problem *problem, const Mesh *space, Solver solver) {
   double bytes = space_bytes(space->team, problem);
-  if (solver != SOLVER_FULL) bytes += plasma_distribution_bytes(problem, space, SOLVER_TRAIN);
-  if (solver != SOLVER_TRAIN) bytes += plasma_distribution_bytes(problem, space, SOLVER_FULL);
-  if (solver == SOLVER_BOTH) bytes += diagnostics_compare_bytes(problem, space);
+  for (int s = 0; s < problem->species_count; s++) {
+    if (solver != SOLVER_FULL)
+      bytes += (problem->check ? 2 : 1) * plasma_distribution_bytes(problem, space, s, SOLVER_TRAIN);
+    if (solver_has_full_grid(solver)) bytes += plasma_distribution_bytes(problem, space, s, SOLVER_FULL);
+  }
+  if (solver == SOLVER_BOTH) bytes += f_error_bytes(problem, space);
   return bytes;
 }
 
@@ -76,21 +88,29 @@ Simulation *simulation_create(const Team *team, const Problem *problem, double a
   simulation->space = space;
   simulation->clock = clock_start(problem);
   simulation->applied = applied_create(space, &simulation->clock);
-  for (Solver solver = SOLVER_TRAIN; solver <= SOLVER_FULL; solver++)
-    if (problem->solver == solver || problem->solver == SOLVER_BOTH)
-      simulation->solution[simulation->solutions++].plasma =
-          plasma_create(problem, space, &simulation->applied, solver);
+  if (problem->solver != SOLVER_FULL)
+    simulation->solution[simulation->solutions++].plasma =
+        plasma_create(problem, space, &simulation->applied, SOLVER_TRAIN);
+  if (solver_has_full_grid(problem->solver))
+    simulation->solution[simulation->solutions++].plasma =
+        plasma_create(problem, space, &simulation->applied, SOLVER_FULL);
+  if (problem->check) simulation->check = check_create(&simulation->solution[0].plasma);
 
-  simulation->full_grid_fits = fits_everywhere(team, bytes_with(problem, space, SOLVER_FULL), available);
+  simulation->room = (Room){.memory = available - space_bytes(team, problem), .disk = INFINITY};
   simulation->svd_fits =
       fits_everywhere(team, bytes_with(problem, space, SOLVER_BOTH) + svd_bytes(problem, space), available);
   return simulation;
+}
+
+void simulation_limit_state(Simulation *simulation, double bytes) {
+  simulation->room.disk = bytes;
 }
 
 void simulation_destroy(Simulation **simulation) {
   Simulation *s = *simulation;
   if (!s) return;
   for (int i = 0; i < s->solutions; i++) plasma_destroy(&s->solution[i].plasma);
+  check_destroy(&s->check);
   applied_destroy(&s->applied);
   mesh_destroy(&s->space);
   free(s);
@@ -158,7 +178,13 @@ static Status with_code(Status code, Status status) {
 }
 
 static Status start(Simulation *simulation) {
-  for (int i = 0; i < simulation->solutions; i++) TRY(plasma_start(&simulation->solution[i].plasma));
+  Plasma *run = &simulation->solution[0].plasma;
+  int most_rank[MAX_SPECIES];
+  bool chooses = simulation->problem->solver == SOLVER_AUTO;
+  if (chooses) solver_choice_start_ranks(run, simulation->room, most_rank);
+  for (int i = 0; i < simulation->solutions; i++)
+    TRY(plasma_start(&simulation->solution[i].plasma, chooses ? most_rank : NULL));
+  if (simulation->check) TRY(check_start(simulation->check, run));
   TRY(prepare(simulation));
   Tick first;
   TRY(choose_step(simulation, &first));
@@ -185,8 +211,10 @@ static Status transfer(Simulation *simulation, Archive *archive, Direction direc
   Section section = section_of(archive, direction, "compression");
   TRY(SECTION_NUMBERS(&section, "", &simulation->compression_at_t_end));
   for (int i = 0; i < simulation->solutions; i++)
-    TRY(plasma_transfer(&simulation->solution[i].plasma, archive, direction, i));
-  return STATUS_OK;
+    TRY(plasma_transfer(&simulation->solution[i].plasma, archive, direction, prefixes[i]));
+  section = section_of(archive, direction, "field_error");
+  if (simulation->solutions == 2) TRY(field_error_transfer(&simulation->field_error, &section, ""));
+  return simulation->check ? check_transfer(simulation->check, archive, direction, prefixes[0]) : STATUS_OK;
 }
 
 Status simulation_save(Simulation *simulation, Archive *archive) {
@@ -195,26 +223,64 @@ Status simulation_save(Simulation *simulation, Archive *archive) {
   return transfer(simulation, archive, SAVING);
 }
 
+/* Refuses an archive of -solver auto whose full grids this run has no memory to hold, or to compress. */
+static Status check_room_to_load(const Simulation *simulation, Archive *archive) {
+  const Problem *problem = simulation->problem;
+  if (solver_has_full_grid(problem->solver)) return STATUS_OK;
+  double bytes = 0;
+  for (int s = 0; s < problem->species_count; s++)
+    if (plasma_archive_has_full_grid(archive, prefixes[0], s))
+      bytes += (problem->check ? 2 : 1) * plasma_distribution_bytes(problem, simulation->space, s, SOLVER_FULL);
+  if (bytes > 0 && problem->solver == SOLVER_TRAIN) bytes += svd_bytes(problem, simulation->space);
+  if (fits_everywhere(simulation->space->team, bytes, fmax(simulation->room.memory, 0))) return STATUS_OK;
+  return status_error(STATUS_REFUSED,
+                      "the run in the checkpoint has moved to the full grid, for which there is too little "
+                      "memory here: restart with -solver auto, on as many nodes as before");
+}
+
 Status simulation_load(Simulation *simulation, Archive *archive) {
+  Plasma *run = &simulation->solution[0].plasma;
+  if (!simulation->check && check_is_in(archive))
+    return status_error(STATUS_REFUSED, "the checkpoint is of a run with -tt_check, whose history has the column "
+                                        "error_estimate: give -tt_check again");
+  TRY(check_room_to_load(simulation, archive));
   TRY(clock_load(&simulation->clock, archive));
   TRY(transfer(simulation, archive, LOADING));
+  for (int s = 0; s < simulation->problem->species_count; s++)
+    if (simulation->problem->solver == SOLVER_TRAIN && !plasma_holds_train(run, s))
+      TRY(plasma_move_to_train(run, s));
   return with_code(STATUS_REFUSED, prepare(simulation));
 }
 
 static void mirror(Simulation *simulation) {
   simulation->compression_at_t_end = simulation_compression(simulation);
   for (int i = 0; i < simulation->solutions; i++) plasma_mirror(&simulation->solution[i].plasma);
+  if (simulation->check) check_mirror(simulation->check);
   clock_count_mirroring(&simulation->clock);
 }
 
 /* It goes by the count of steps alone, so that neither output nor a restart changes the steps. */
 static Status check_up(Simulation *simulation) {
-  Solution *first = &simulation->solution[0];
   TRY(check_all(simulation));
   for (int i = 0; i < simulation->solutions; i++) plasma_measure_frequency(&simulation->solution[i].plasma);
-  if (simulation->problem->solver == SOLVER_TRAIN && simulation->full_grid_fits)
-    watch_cost(&first->watch, &first->plasma);
   return STATUS_OK;
+}
+
+/* Moves a species whose train has become too slow to the full grid, or under -solver tt advises it. */
+static void choose_solvers(Simulation *simulation) {
+  const Problem *problem = simulation->problem;
+  Solution *run = &simulation->solution[0];
+  if (solver_has_full_grid(problem->solver) || clock_finished(&simulation->clock)) return;
+  bool too_slow[MAX_SPECIES];
+  solver_choice_account(&run->plasma, simulation->clock.step == 1, too_slow);
+  for (int s = 0; s < problem->species_count; s++) {
+    if (!too_slow[s] || run->watch.warned_of_cost || !solver_choice_fits(&run->plasma, s, simulation->room))
+      continue;
+    if (problem->solver == SOLVER_AUTO)
+      plasma_move_to_full_grid(&run->plasma, s, simulation->clock.time);
+    else
+      watch_cost(&run->watch, &run->plasma, s);
+  }
 }
 
 static Status step(Simulation *simulation) {
@@ -225,16 +291,23 @@ static Status step(Simulation *simulation) {
   TRY(choose_step(simulation, &tick));
   for (int i = 0; i < simulation->solutions; i++)
     TRY(plasma_step(&simulation->solution[i].plasma, clock->time, tick.h));
+  double before = clock->time;
   clock_advance(clock, tick);
 
   if (fmod(clock->step, CHECK_EVERY) == 0) TRY(check_up(simulation));
   TRY(survey(simulation, clock->time, &simulation->limit));
   if (clock_landed(clock)) TRY(check_all(simulation));
-  if (clock_landed(clock) && clock->mirrorings == 1) mirror(simulation);
 
   Solution *first = &simulation->solution[0];
+  if (simulation->check) TRY(check_step(simulation->check, &first->plasma, before, tick));
+  if (simulation->solutions == 2)
+    field_error_update(&simulation->field_error, &first->plasma, &simulation->solution[1].plasma, clock->time);
+  if (clock_landed(clock) && clock->mirrorings == 1) mirror(simulation);
+
   watch_losses(&first->watch, &first->plasma);
   watch_rank_cap(&first->watch, &first->plasma);
+  watch_faintness(&first->watch, &first->plasma);
+  choose_solvers(simulation);
   return STATUS_OK;
 }
 
@@ -266,11 +339,30 @@ Status simulation_diagnose(Simulation *simulation, int solution, Diagnostics *ro
   TRY(status);
   if (solution == 0 && simulation->solutions == 2) {
     event_begin(EVENT_COMPARE);
-    diagnostics_compare(&own->plasma, &simulation->solution[1].plasma, &own->row);
+    f_error_measure(&own->plasma, &simulation->solution[1].plasma, &own->row);
     event_end(EVENT_COMPARE);
+    row_add(&own->row, simulation->field_error.worst, "field_error");
   }
+  if (solution == 0 && simulation->check) row_add(&own->row, check_estimate(simulation->check), "error_estimate");
   *row = (Diagnostics){own->row.count, own->row.column};
   return STATUS_OK;
+}
+
+Diagnostics simulation_findings(Simulation *simulation) {
+  const Solution *run = &simulation->solution[0];
+  Row *row = &simulation->findings;
+  row->count = 0;
+  for (int s = 0; s < simulation->problem->species_count; s++) {
+    const char *name = simulation->problem->species[s].name;
+    if (plasma_stands_in_for_train(&run->plasma, s))
+      row_add(row, run->plasma.cost[s].full_grid_since, "full_grid_since%s%s", *name ? "_" : "", name);
+  }
+  if (simulation->solutions == 2) {
+    f_error_measure(&run->plasma, &simulation->solution[1].plasma, row);
+    row_add(row, simulation->field_error.worst, "field_error");
+  }
+  if (simulation->check) row_add(row, check_estimate(simulation->check), "error_estimate");
+  return (Diagnostics){row->count, row->column};
 }
 
 double simulation_compression(const Simulation *simulation) {

@@ -16,6 +16,9 @@ double simulation_bytes(const Team *team, const Problem *problem, double availab
 Simulation *simulation_create(const Team *team, const Problem *problem, double available);
 void simulation_destroy(Simulation **simulation);
 
+/* Keeps -solver auto from moving to full grids that take more than these bytes in a checkpoint. */
+void simulation_limit_state(Simulation *simulation, double bytes);
+
 Status simulation_start(Simulation *simulation);
 
 /* A save fails, before it writes anything, if the state has blown up. A load takes -t_end, -dt and -cfl
@@ -56,6 +59,10 @@ typedef struct {
  * change in a run. The row lasts until the next call for that solution. Fails on a blow-up. */
 Status simulation_diagnose(Simulation *simulation, int solution, Diagnostics *row);
 
+/* For the summary: when species moved to the full grid, and the errors of -solver both and -tt_check. They last
+ * until the next call. Collective. */
+Diagnostics simulation_findings(Simulation *simulation);
+
 /* The value of a column; NaN if there is none of that name. */
 double diagnostics_find(Diagnostics row, const char *name);
 
@@ -66,7 +73,7 @@ double simulation_compression(const Simulation *simulation);
 /* The L2 distance from the start, over all species, once a run with -reverse has finished. */
 Status simulation_reversal_error(Simulation *simulation, int solution, double *error);
 
-/* With SOLVER_BOTH: the ranks that the full grid's solution needs at the species' -tt_tol. The ranks that the
+/* With SOLVER_BOTH: the ranks that the full grid's solution needs at the train's tolerance. The ranks that the
  * train holds are in its distribution's Storage. Refused if the TT-SVD would not fit in memory. */
 Status simulation_needed_ranks(Simulation *simulation, int species, int rank[MAX_BONDS]);
 

@@ -1,5 +1,6 @@
 /* The time step, written once for the train and the full grid. */
 #include "base/memory.h"
+#include "base/work.h"
 #include "simulation/plasma.h"
 
 /* out = (1 - blend) F + blend source + h RHS(source), for every species. */
@@ -21,6 +22,7 @@ static Status push(Plasma *plasma, Fields fields, double time, Push how) {
   for (int s = 0; s < plasma->problem->species_count; s++) {
     Distribution *f = plasma->f[s];
     double outflow = 0;
+    Work before = work_so_far();
     TRY(f->methods->stage(f, &(Stage){.out = how.out,
                                       .source = how.source,
                                       .blend = how.blend,
@@ -28,6 +30,7 @@ static Status push(Plasma *plasma, Fields fields, double time, Push how) {
                                       .force = &force,
                                       .flow = how.sum_current ? flow.component : NULL,
                                       .outflow = how.outflow_time > 0 ? &outflow : NULL}));
+    plasma->cost[s].step_seconds += work_seconds_since(before);
     if (how.sum_current) vector_add(plasma->current, f->species->charge, flow);
     plasma->ledger[s].lost += how.outflow_time * outflow;
   }
@@ -88,5 +91,6 @@ static Status step_rk3(Plasma *plasma, double t, double h) {
 }
 
 Status plasma_step(Plasma *plasma, double time, double h) {
+  for (int s = 0; s < plasma->problem->species_count; s++) plasma->cost[s].step_seconds = 0;
   return (plasma->problem->integrator == INTEGRATOR_RK3 ? step_rk3 : step_scheme1)(plasma, time, h);
 }

@@ -43,7 +43,7 @@ Watch watch_begin(const Plasma *plasma, const Clock *clock, double energy) {
     const Ledger *ledger = &plasma->ledger[s];
     if (ledger->start_norm > 0 && ledger->start_particles < 1e-8 * ledger->start_norm) bounded = false;
   }
-  return (Watch){.clock = clock, .most_field_energy = bounded ? most : INFINITY};
+  return (Watch){.clock = clock, .most_field_energy = bounded ? most : INFINITY, .faint_since = clock->time};
 }
 
 static Status blow_up(const Watch *watch, const char *symptom, const char *whose) {
@@ -63,13 +63,15 @@ static Status blow_up(const Watch *watch, const char *symptom, const char *whose
         "%s. The likely cause is Scheme-1, which is weakly unstable at -degree 2 and above: use "
         "-integrator rk3",
         status_message());
-  return status_error(
-      STATUS_FAILED, "%s. The likely cause is %s", status_message(),
-      problem->solver == SOLVER_FULL
-          ? "a field or a density too large for the grid: check the deck's scales, or lower "
-            "the step"
-          : "too coarse a truncation, or a field too large for the grid: lower -tt_tol, raise "
-            "-tt_max_rank, or check the deck's scales");
+  if (problem->solver == SOLVER_FULL)
+    return status_error(STATUS_FAILED,
+                        "%s. The likely cause is a field or a density too large for the grid: check the deck's "
+                        "scales, or lower the step",
+                        status_message());
+  return status_error(STATUS_FAILED,
+                      "%s. The likely cause is too coarse a truncation, or a field too large for the grid: %s, or "
+                      "check the deck's scales",
+                      status_message(), watch_truncation_cure(problem));
 }
 
 Status watch_check(Watch *watch, const Plasma *plasma) {
@@ -127,11 +129,12 @@ void watch_losses(Watch *watch, const Plasma *plasma) {
 
 void watch_rank_cap(Watch *watch, const Plasma *plasma) {
   const Species *worst = NULL;
-  double error = watch->reported_cap;
+  double error = watch->reported_cap, tolerance = 0;
   for (int s = 0; s < plasma->problem->species_count; s++) {
-    double capped_error = plasma->f[s]->methods->storage(plasma->f[s]).capped_error;
-    if (capped_error <= error) continue;
-    error = capped_error;
+    Storage storage = plasma->f[s]->methods->storage(plasma->f[s]);
+    if (storage.capped_error <= error) continue;
+    error = storage.capped_error;
+    tolerance = storage.tolerance;
     worst = &plasma->problem->species[s];
   }
   if (!worst) return;
@@ -139,8 +142,8 @@ void watch_rank_cap(Watch *watch, const Plasma *plasma) {
     status_warn(
         plasma->space->team,
         "by t = %g, -tt_max_rank %d binds the train%s: a truncation made a relative error of %.3g, where "
-        "-tt_tol is %g",
-        watch->clock->time, worst->train.max_rank, of_species(worst).text, error, worst->train.tolerance);
+        "the tolerance is %.3g",
+        watch->clock->time, worst->train.max_rank, of_species(worst).text, error, tolerance);
   else if (clock_finished(watch->clock))
     status_warn(plasma->space->team, "the largest relative error of a truncation at the capped rank was %.3g",
                 error);
@@ -149,20 +152,45 @@ void watch_rank_cap(Watch *watch, const Plasma *plasma) {
   watch->reported_cap = error;
 }
 
-void watch_cost(Watch *watch, const Plasma *plasma) {
-  enum { PATIENCE = 4 };
-  double train = 0, full = 0;
-  for (int s = 0; s < plasma->problem->species_count; s++) {
-    const Distribution *f = plasma->f[s];
-    double size = species_velocity_points(f->species, plasma->problem->degree);
-    train += size * f->methods->storage(f).relative_cost;
-    full += size;
-  }
-  watch->costly_checks = train > full ? watch->costly_checks + 1 : 0;
-  if (watch->costly_checks < PATIENCE || watch->warned_of_cost) return;
+/* A drive that rises from nothing is faint for a moment, and does no harm. So the varying part must stay faint
+ * for a plasma period, or for the last half of the run. */
+void watch_faintness(Watch *watch, const Plasma *plasma) {
+  const Clock *clock = watch->clock;
+  const Distribution *faint = NULL;
+  for (int s = plasma->problem->species_count - 1; s >= 0; s--)
+    if (plasma->f[s]->methods->storage(plasma->f[s]).too_faint) faint = plasma->f[s];
+  if (!faint) watch->faint_since = clock->time;
+  double patience = 2 * M_PI / plasma->plasma_frequency;
+  if (clock_finished(clock)) patience = fmin(patience, clock->time / 2);
+  if (!faint || watch->warned_of_faintness || clock->time - watch->faint_since < patience) return;
+
+  watch->warned_of_faintness = true;
+  if (faint->species->train.tolerance > 0)
+    status_warn(plasma->space->team,
+                "the part of f%s that varies in space is too faint for -tt_tol %g, which cuts off much of what a "
+                "step changes in it: waves may be wrong; use -tt_tol auto",
+                of_species(faint->species).text, faint->species->train.tolerance);
+  else
+    status_warn(plasma->space->team,
+                "the part of f%s that varies in space is too faint for a train, which holds f to 14 digits: "
+                "waves may be wrong; use a larger seed, or -solver full",
+                of_species(faint->species).text);
+}
+
+void watch_cost(Watch *watch, const Plasma *plasma, int species) {
+  if (watch->warned_of_cost) return;
   watch->warned_of_cost = true;
-  status_warn(
-      plasma->space->team,
-      "at the ranks of t = %g, -solver full would be faster (about %.1f times) and would fit in memory",
-      watch->clock->time, train / full);
+  status_warn(plasma->space->team,
+              "at the ranks of t = %g, -solver full would be faster%s and would fit in memory; -solver auto "
+              "moves there by itself",
+              watch->clock->time, of_species(&plasma->problem->species[species]).text);
+}
+
+const char *watch_truncation_cure(const Problem *problem) {
+  const char *cure = "lower -tt_accuracy";
+  for (const Species *s = problem->species; s < problem->species + problem->species_count; s++) {
+    if (s->train.max_rank) return "raise -tt_max_rank, or tighten the tolerance";
+    if (s->train.tolerance > 0) cure = "lower -tt_tol, or use -tt_tol auto";
+  }
+  return cure;
 }

@@ -12,9 +12,9 @@ typedef struct {
     double time, h;
     Limit limit;
   } excess; /* the first step above the stable limit; h is 0 until then */
-  bool warned_of_loss, warned_of_cost;
+  bool warned_of_loss, warned_of_cost, warned_of_faintness;
   double reported_cap; /* the error of -tt_max_rank that was last reported */
-  int costly_checks;   /* in a row, at which a full grid would have been faster */
+  double faint_since;  /* from when some train has been too coarse for the varying part of f */
 } Watch;
 
 /* From the plasma's present state, whose total energy is `energy`. */
@@ -30,5 +30,10 @@ Status watch_step(Watch *watch, const Team *team, double h, Limit limit);
 void watch_losses(Watch *watch, const Plasma *plasma);
 /* Warns when -tt_max_rank binds, and at the end of the run gives its largest error. */
 void watch_rank_cap(Watch *watch, const Plasma *plasma);
-/* Says so if a full grid has been the faster for a while. Call it only if one would fit. */
-void watch_cost(Watch *watch, const Plasma *plasma);
+/* Warns when the varying part of f has been too faint for a train's tolerance for a while. */
+void watch_faintness(Watch *watch, const Plasma *plasma);
+/* Says once that the full grid would be faster for a species. Call it only if one would fit. */
+void watch_cost(Watch *watch, const Plasma *plasma, int species);
+
+/* How to make the problem's trains more accurate, in words. */
+const char *watch_truncation_cure(const Problem *problem);

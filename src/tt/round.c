@@ -49,6 +49,19 @@ void tt_orthonormalise_sum(const Sum *sum, Train *out) {
   sweep_right(sum, carry_into_sum, sum->width, out);
 }
 
+double tt_sum_norm(const Sum *sum) {
+  SCRATCH_SCOPE;
+  const Train *shape = sum->shape;
+  Matrix carry = matrix_identity(1, 1);
+  for (int k = 0; k < shape->order; k++) {
+    Core core = core_new(carry.columns, shape->core[k].count, sum->width[k + 1]);
+    sum_core_multiply_left(sum, k, carry, core);
+    double rows = (double)core.left * mode_size(shape->mode[k]);
+    carry = matrix_transpose(tsqr_factor(shape->team, core_matrix(core), rows).r);
+  }
+  return sqrt(matrix_sum_of_squares(carry));
+}
+
 /* The moments of a side that grows by `core`, whose right index faces that side; `side` has those so far. */
 static void extend_side(const Team *team, Core core, Matrix polynomials, int depth, Matrix side, Matrix out) {
   SCRATCH_SCOPE;

@@ -30,3 +30,7 @@ Truncated tt_truncate(Train *train, Truncation truncation);
 /* The first half for a whole sum, exactly: its cost is cubic in the summed ranks. `out` must hold none of the
  * sum's cores. */
 void tt_orthonormalise_sum(const Sum *sum, Train *out);
+
+/* The Frobenius norm of a sum, from that sweep's triangular factors alone. Terms may cancel: the error is the
+ * round-off of the largest term, not its square root. */
+double tt_sum_norm(const Sum *sum);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/work.h"
 
 void sampler_locate(const Sampler *sampler, Entry *entries, int count) {
   if (count == 0) return;
@@ -26,5 +27,6 @@ void sampler_fibre(const Sampler *sampler, const Entry *through, int k, double *
     double *column = matrix_at(at, 0, j), fixed = through->at[j];
     for (int i = 0; i < at.rows; i++) column[i] = sampler->core[j] == k ? sampler->values[j][i] : fixed;
   }
+  work_add(WORK_SAMPLES, at.rows);
   sampler->evaluate(sampler->context, at, out);
 }

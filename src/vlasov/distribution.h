@@ -16,7 +16,8 @@ typedef enum { LAYOUT_FUSED, LAYOUT_INTERLEAVED, LAYOUT_GROUPED } LayoutKind;
 typedef enum { METHOD_PROJECTED, METHOD_ROUNDED } Method;
 
 typedef struct {
-  double tolerance;
+  double tolerance; /* of each truncation, or 0 to follow `accuracy` */
+  double accuracy;  /* the error of a stage, over the change that it makes in the varying part of f */
   int moments;  /* the degree kept, or NO_MOMENTS */
   int max_rank; /* 0 for none */
   LayoutKind layout;
@@ -61,7 +62,8 @@ typedef struct {
   int rank[MAX_BONDS];
   double compression;   /* full-grid values over stored values */
   double capped_error;  /* the largest relative error of a stage in which -tt_max_rank bound; else 0 */
-  double relative_cost; /* a model of a recent stage's time over that of a full-grid stage */
+  double tolerance;     /* of the last truncation, relative to the norm of f */
+  bool too_faint;       /* that tolerance is too coarse for what changes in the varying part of f */
 } Storage;
 
 typedef struct Distribution Distribution;

@@ -6,6 +6,7 @@
 
 #include "base/events.h"
 #include "base/memory.h"
+#include "vlasov/chunks.h"
 #include "vlasov/full_grid.h"
 
 typedef struct {
@@ -112,7 +113,7 @@ static double full_norm(Distribution *f) {
 
 static Storage full_storage(const Distribution *f) {
   (void)f;
-  return (Storage){.compression = 1, .relative_cost = 1};
+  return (Storage){.compression = 1};
 }
 
 static void full_project(Distribution *f, int velocity_axis, double *out) {
@@ -258,4 +259,26 @@ Distribution *full_distribution_create(const Mesh *space, const Species *species
 
 double full_distribution_bytes(const Mesh *space, const Species *species, int states) {
   return full_grid_bytes(space, species, states);
+}
+
+/* A fit to 31 grids from 1D1V to 3D3V. Each axis is a pass over a value, and with more axes fewer of the
+ * neighbours are in the nearest cache. Between 1 and 4 million values, a process's share leaves the last. */
+double full_distribution_stage_seconds(const Mesh *space, const Species *species, Flux flux) {
+  const int degree = space->gauss.count - 1, axes = space->dimensions + species->velocity_axes;
+  const double values = partition_share(space->cells, space->team->size, 0).count * (double)space->nodes *
+                        species_velocity_points(species, degree);
+  double nanoseconds = (0.25 + 0.125 * axes * axes) * (1 + 0.18 * max_int(degree - 1, 0));
+  if (flux != FLUX_UPWIND) nanoseconds *= 1.25;
+  nanoseconds += 1.4 * fmin(fmax((values - 1e6) / 3e6, 0), 1);
+  return 1e-9 * (2500 + values * nanoseconds);
+}
+
+void full_distribution_copy(Distribution *f, Distribution *other) {
+  SCRATCH_SCOPE;
+  Chunks chunks = chunks_of(f->space, f->species);
+  double *values = SCRATCH(double, chunks.most_values);
+  for (int c = 0; c < chunks.count; c++) {
+    other->methods->values(other, chunk_cells(chunks, c), values);
+    reorder(grid_of(f), FROM_VALUES, chunk_cells(chunks, c), values);
+  }
 }

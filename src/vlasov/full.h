@@ -8,3 +8,9 @@ Distribution *full_distribution_create(const Mesh *space, const Species *species
 
 /* The bytes that this process would need for it. Allocates nothing. */
 double full_distribution_bytes(const Mesh *space, const Species *species, int states);
+
+/* A model of the time of one stage on the busiest process, in the prices of base/work.h. */
+double full_distribution_stage_seconds(const Mesh *space, const Species *species, Flux flux);
+
+/* Sets F to that of `other`, a distribution on the same grid. Collective. */
+void full_distribution_copy(Distribution *f, Distribution *other);

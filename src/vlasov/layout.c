@@ -5,15 +5,38 @@
 
 #include "base/memory.h"
 
-static void find_sequence(Layout *layout, const Coordinate order[], int axes) {
-  for (int a = 0, place = 0; a < axes; a++) {
-    int d = order[a] >= AT_VX ? layout_find_velocity(layout, (int)order[a] - AT_VX) : SPACE;
-    if (place == 0 || layout->sequence[place - 1] != d) layout->sequence[place++] = d;
+static int direction_of(const Species *species, Coordinate coordinate) {
+  for (int a = 0; a < species->velocity_axes; a++)
+    if (species->velocity[a].coordinate == coordinate) return 1 + a;
+  return SPACE;
+}
+
+CoreMap core_map(const Mesh *space, const Species *species) {
+  const LayoutKind kind = species->train.layout;
+  const int directions = 1 + species->velocity_axes;
+  CoreMap map = {.cores = kind == LAYOUT_FUSED ? directions : 2 * directions};
+  for (int a = 0, place = 0; a < space->dimensions + species->velocity_axes; a++) {
+    int d = direction_of(species, species->train.order[a]);
+    if (place == 0 || map.sequence[place - 1] != d) map.sequence[place++] = d;
   }
+  for (int place = 0; place < directions; place++) {
+    int d = map.sequence[place];
+    Mode points = d == SPACE ? (Mode){space->cells, space->nodes}
+                             : (Mode){species->velocity[d - 1].cells, space->gauss.count};
+    int cell_core = map.cell_core[d] = kind == LAYOUT_INTERLEAVED ? 2 * place : place;
+    if (kind == LAYOUT_FUSED) {
+      map.node_core[d] = NO_CORE;
+      map.mode[cell_core] = points;
+    } else {
+      map.node_core[d] = cell_core + (kind == LAYOUT_INTERLEAVED ? 1 : directions);
+      map.mode[cell_core] = (Mode){points.blocks, 1};
+      map.mode[map.node_core[d]] = (Mode){1, points.block};
+    }
+  }
+  return map;
 }
 
 static void set_core(Layout *layout, int core, const Mesh *mesh, bool weighted) {
-  layout->mode[core] = (Mode){mesh->cells, mesh->nodes};
   layout->root_weight[core] = NEW(double, mesh->points);
   for (int i = 0; i < mesh->points; i++) layout->root_weight[core][i] = weighted ? mesh->root_weight[i] : 1;
 }
@@ -29,22 +52,21 @@ static void split(Layout *layout, Direction *direction) {
   set_core(layout, direction->node_core, direction->nodes, true);
 }
 
-Layout layout_create(const Mesh *const meshes[], int directions, const Coordinate order[], LayoutKind kind) {
-  Layout layout = {.team = meshes[SPACE]->team, .kind = kind, .directions = directions};
-  layout.cores = kind == LAYOUT_FUSED ? directions : 2 * directions;
-  for (int d = 0; d < directions; d++) layout.direction[d].mesh = meshes[d];
-  find_sequence(&layout, order, meshes[SPACE]->dimensions + directions - 1);
-
-  for (int place = 0; place < directions; place++) {
-    Direction *direction = &layout.direction[layout.sequence[place]];
-    direction->cell_core = kind == LAYOUT_INTERLEAVED ? 2 * place : place;
-    if (kind == LAYOUT_FUSED) {
-      direction->node_core = NO_CORE;
-      set_core(&layout, place, direction->mesh, true);
-    } else {
-      direction->node_core = direction->cell_core + (kind == LAYOUT_INTERLEAVED ? 1 : directions);
+Layout layout_create(const Mesh *const meshes[], const Species *species) {
+  const CoreMap map = core_map(meshes[SPACE], species);
+  Layout layout = {.team = meshes[SPACE]->team,
+                   .kind = species->train.layout,
+                   .directions = 1 + species->velocity_axes,
+                   .cores = map.cores};
+  memcpy(layout.sequence, map.sequence, sizeof map.sequence);
+  memcpy(layout.mode, map.mode, sizeof map.mode);
+  for (int d = 0; d < layout.directions; d++) {
+    Direction *direction = &layout.direction[d];
+    *direction = (Direction){.mesh = meshes[d], .cell_core = map.cell_core[d], .node_core = map.node_core[d]};
+    if (layout.kind == LAYOUT_FUSED)
+      set_core(&layout, direction->cell_core, direction->mesh, true);
+    else
       split(&layout, direction);
-    }
   }
   return layout;
 }

@@ -9,6 +9,16 @@
 
 enum { SPACE = 0, MAX_DIRECTIONS = 4, NO_CORE = -1 };
 
+/* Which core holds what, for a species' -tt_layout and -tt_order. */
+typedef struct {
+  int sequence[MAX_DIRECTIONS];                             /* the directions, in their order along the train */
+  int cell_core[MAX_DIRECTIONS], node_core[MAX_DIRECTIONS]; /* fused: the one core, and NO_CORE */
+  int cores;
+  Mode mode[TT_MAX_CORES];
+} CoreMap;
+
+CoreMap core_map(const Mesh *space, const Species *species);
+
 typedef struct {
   const Mesh *mesh;
   int cell_core, node_core; /* fused: the one core, and NO_CORE */
@@ -27,7 +37,7 @@ typedef struct {
 } Layout;
 
 /* `meshes` is indexed by direction, and must outlive the layout. */
-Layout layout_create(const Mesh *const meshes[], int directions, const Coordinate order[], LayoutKind kind);
+Layout layout_create(const Mesh *const meshes[], const Species *species);
 void layout_destroy(Layout *layout);
 
 Train layout_train(const Layout *layout);

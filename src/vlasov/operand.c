@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/work.h"
 
 Applied *applied_new(int pieces) {
   Applied *applied = SCRATCH(Applied, 1);
@@ -52,6 +53,37 @@ const Applied *operand_multiply(const Operand *operand, int direction, double sc
   return applied;
 }
 
+/* A constant is held as the vector w of root weights, so a core's mean is w (w . core) / (w . w). */
+static void split_off_mean(const Operand *operand, int k, Core *mean, Core *rest) {
+  Core core = operand->train->core[k];
+  Matrix w = matrix_view(operand->layout->root_weight[k], core.count, 1);
+  int fibres = core.left * core.right;
+  Matrix dots = matrix_new(1, fibres + 1), amounts = matrix_columns(dots, 0, fibres);
+  matrix_multiply_transposed(w, core_fibres(core), SET, amounts);
+  dots.data[fibres] = matrix_sum_of_squares(w);
+  team_sum(operand->layout->team, dots.data, matrix_size(dots));
+  matrix_scale(amounts, 1 / dots.data[fibres]);
+
+  *mean = core_new(core.left, core.count, core.right);
+  *rest = core_new(core.left, core.count, core.right);
+  matrix_multiply(w, amounts, SET, core_fibres(*mean));
+  for (size_t i = 0; i < core_size(core); i++) rest->data[i] = core.data[i] - mean->data[i];
+}
+
+/* With P for the mean, a cell core and a node core give I - P x P = (I - P) x I + P x (I - P). */
+const Applied *operand_varying(const Operand *operand, double scale) {
+  const Direction *space = &operand->layout->direction[SPACE];
+  Core *mean = SCRATCH(Core, 2), *rest = SCRATCH(Core, 2);
+  split_off_mean(operand, space->cell_core, &mean[0], &rest[0]);
+  if (space->node_core == NO_CORE) return one_piece(factor_new(&rest[0], NULL, scale), NULL);
+
+  split_off_mean(operand, space->node_core, &mean[1], &rest[1]);
+  Applied *applied = applied_new(2);
+  applied->piece[0] = (Piece){factor_new(&rest[0], NULL, scale), operand->plain[space->node_core]};
+  applied->piece[1] = (Piece){factor_new(&mean[0], NULL, scale), factor_new(&rest[1], NULL, 1)};
+  return applied;
+}
+
 /* out[s] = the core with stencil s applied along its index. */
 static void apply(const Mesh *mesh, int axis, const Stencil *stencils, int count, Core core,
                   const Factor *out[]) {
@@ -62,6 +94,7 @@ static void apply(const Mesh *mesh, int axis, const Stencil *stencils, int count
     data[s] = cores[s].data;
     out[s] = factor_new(&cores[s], NULL, 1);
   }
+  work_add(WORK_STENCIL_TAPS, core_size(core) * count * 3 * mesh->gauss.count);
   mesh_apply(mesh, axis, stencils, count, core.data, core.left * core.right, data);
 }
 

@@ -38,6 +38,9 @@ Operand operand_create(const Layout *layout, const Train *train);
 /* Multiplication by scale * values, given at this process's points of the direction; NULL for ones. */
 const Applied *operand_multiply(const Operand *operand, int direction, double scale, const double *values);
 
+/* scale * (f - its mean over space). Collective. */
+const Applied *operand_varying(const Operand *operand, double scale);
+
 /* The upwind flux along an axis is T central + |T| dissipative. */
 typedef struct {
   const Applied *central, *dissipative;

@@ -10,6 +10,7 @@ typedef struct {
   int component; /* of the field */
   int direction;
   double largest; /* of its magnitude, over all processes */
+  double spread;  /* the most by which it differs between two points of space */
 } SpeedTerm;
 
 typedef struct {

@@ -6,9 +6,16 @@
 #include "tt/contract.h"
 #include "vlasov/train_private.h"
 
+/* Error control cannot know yet how faint a seed matters, so it keeps the start whole. */
+static double start_tolerance(const TrainSettings *settings) {
+  return settings->tolerance > 0 ? settings->tolerance : LEAST_TOLERANCE;
+}
+
 static Status rounded_start(const TrainDistribution *self, Train *out, Truncated *rounding) {
   TRY(train_sample_start(self, out));
-  *rounding = tt_round(out, self->truncation);
+  Truncation truncation = self->truncation;
+  truncation.tolerance = start_tolerance(&self->base.species->train);
+  *rounding = tt_round(out, truncation);
   scratch_trim();
   if (isfinite(rounding->norm)) return STATUS_OK;
   return status_error(STATUS_REFUSED, "%s is too large: its square overflows",
@@ -20,6 +27,7 @@ static Status start(Distribution *f) {
   Truncated rounding;
   TRY(rounded_start(self, &self->state[STATE_NOW], &rounding));
   self->experience = (Experience){.capped_error = rounding.capped ? rounding.error : 0};
+  self->change = (Change){0};
   return STATUS_OK;
 }
 
@@ -37,7 +45,7 @@ static Storage storage(const Distribution *f) {
   Storage result = {.bonds = train->order - 1,
                     .compression = 1 / train_stored_values(train),
                     .capped_error = self->experience.capped_error,
-                    .relative_cost = self->experience.relative_cost};
+                     .tolerance = self->truncation.tolerance, .too_faint = self->change.too_faint};
   for (int k = 0; k < train->order; k++) result.compression *= mode_size(train->mode[k]);
   for (int bond = 0; bond < result.bonds; bond++) result.rank[bond] = train->core[bond].right;
   return result;
@@ -165,7 +173,7 @@ Distribution *train_distribution_create(const Mesh *space, const Species *specie
   const TrainSettings *settings = &species->train;
   TrainDistribution *self = NEW(TrainDistribution, 1);
   self->base = (Distribution){&methods, space, species, flux};
-  self->truncation = (Truncation){settings->tolerance, settings->max_rank, &self->kept, .guard = true};
+  self->truncation = (Truncation){start_tolerance(settings), settings->max_rank, &self->kept, .guard = true};
 
   int directions = 1 + species->velocity_axes;
   const Mesh *meshes[MAX_DIRECTIONS] = {space};
@@ -174,7 +182,7 @@ Distribution *train_distribution_create(const Mesh *space, const Species *specie
         mesh_create(space->team, &species->velocity[d - 1], 1, space->gauss.count - 1);
     tabulate(&self->velocity[d]);
   }
-  self->layout = layout_create(meshes, directions, settings->order, settings->layout);
+  self->layout = layout_create(meshes, species);
   for (int d = 1; d < directions; d++) {
     self->velocity[d].magnitude = magnitude_create(&self->layout, d);
     self->velocity[d].dissipation = layout_train(&self->layout);
@@ -193,17 +201,50 @@ double train_distribution_bytes(const Mesh *space, const Species *species) {
   return points * VALUES_FOR_A_POINT * sizeof(double);
 }
 
-Status train_distribution_needed_ranks(const Distribution *train, Distribution *truth, int rank[MAX_BONDS]) {
-  const TrainDistribution *self = as_train(train);
-  size_t size =
-      train->space->points * (size_t)species_velocity_points(train->species, train->space->gauss.count - 1);
-  Dense slab = slab_of(&self->layout, NEW(double, size));
-  truth->methods->values(truth, (Range){0, train->space->own.count}, slab.values);
+/* A stage multiplies each core by a sketch a dozen columns wider than the rank, for each of its terms. */
+static double stage_seconds(const Layout *layout, int rank) {
+  const double for_a_core = 20e-6, for_an_entry = 1e-9;
+  double seconds = 0;
+  for (int k = 0; k < layout->cores; k++) {
+    double entries = mode_share(layout->mode[k], layout->team, 0).count * (double)rank;
+    if (k > 0 && k < layout->cores - 1) entries *= rank;
+    seconds += for_a_core + for_an_entry * entries * (rank + 12);
+  }
+  return seconds;
+}
 
-  Train needed = layout_train(&self->layout);
-  Status status = tt_svd(&slab, self->truncation.tolerance, &needed);
-  for (int bond = 0; bond < needed.order - 1; bond++) rank[bond] = needed.core[bond].right;
-  train_destroy(&needed);
+int train_distribution_rank_for(const Distribution *train, double seconds) {
+  enum { MOST = 1 << 12 };
+  int rank = 0;
+  while (rank < MOST && stage_seconds(&as_train(train)->layout, rank + 1) < seconds) rank++;
+  return rank;
+}
+
+void train_distribution_limit_start(Distribution *train, int rank) {
+  as_train(train)->most_start_rank = rank;
+}
+
+static Status compress_other(const TrainDistribution *self, Distribution *other, Train *out) {
+  const Mesh *space = other->space;
+  size_t size = space->points * (size_t)species_velocity_points(other->species, space->gauss.count - 1);
+  Dense slab = slab_of(&self->layout, NEW(double, size));
+  other->methods->values(other, (Range){0, space->own.count}, slab.values);
+  Status status = tt_svd(&slab, self->truncation.tolerance, out);
   free(slab.values);
   return status;
+}
+
+Status train_distribution_needed_ranks(const Distribution *train, Distribution *other, int rank[MAX_BONDS]) {
+  Train needed = layout_train(&as_train(train)->layout);
+  Status status = compress_other(as_train(train), other, &needed);
+  for (int bond = 0; bond < needed.order - 1; bond++) rank[bond] = needed.core[bond].right;
+  train_destroy(&needed);
+  return status;
+}
+
+Status train_distribution_copy(Distribution *train, Distribution *other) {
+  TrainDistribution *self = as_train(train);
+  TRY(compress_other(self, other, &self->state[STATE_NOW]));
+  tt_round(&self->state[STATE_NOW], self->truncation);
+  return STATUS_OK;
 }

@@ -9,6 +9,17 @@ Distribution *train_distribution_create(const Mesh *space, const Species *specie
 /* The bytes that this process would need at small ranks; the real need follows the ranks. */
 double train_distribution_bytes(const Mesh *space, const Species *species);
 
-/* The ranks that the TT-SVD of `truth`, a distribution on the same grid, has at the tolerance and in the
- * layout of `train`. Needs memory for about four more copies of the full grid. Collective. */
-Status train_distribution_needed_ranks(const Distribution *train, Distribution *truth, int rank[MAX_BONDS]);
+/* The rank at which a stage would take about `seconds` on the busiest process, in the prices of base/work.h;
+ * 0 if every train takes longer. */
+int train_distribution_rank_for(const Distribution *train, double seconds);
+
+/* Makes the method `start` refuse a formula that needs more than this rank. */
+void train_distribution_limit_start(Distribution *train, int rank);
+
+/* The next two take the TT-SVD of `other`, a distribution on the same grid, in the layout of `train`. They
+ * need memory for about four more copies of the full grid, and are collective.
+ *
+ * This gives its ranks at the train's present tolerance. */
+Status train_distribution_needed_ranks(const Distribution *train, Distribution *other, int rank[MAX_BONDS]);
+/* This makes it the train's F. */
+Status train_distribution_copy(Distribution *train, Distribution *other);

@@ -6,7 +6,7 @@
 #include "vlasov/train_private.h"
 
 /* Where each number stands in the array "sketch". */
-enum { STAGES, CAPPED_ERROR, RELATIVE_COST, ROUGHNESS, SPARE = ROUGHNESS + 4, SKETCH_LENGTH = SPARE + 4 * 8 };
+enum { STAGES, CAPPED_ERROR, UNUSED, ROUGHNESS, SPARE = ROUGHNESS + 4, SKETCH_LENGTH = SPARE + 4 * 8 };
 _Static_assert(MAX_DIRECTIONS == 4 && TT_MAX_CORES == 8 && CROSS_MAX_CORES == 4,
                "these sizes are in the file format");
 
@@ -78,8 +78,7 @@ static Status load_pivots(Magnitude *magnitude, const char *name, Archive *archi
 }
 
 static Status save_experience(const Experience *experience, Archive *archive) {
-  double values[SKETCH_LENGTH] = {(double)experience->stages, experience->capped_error,
-                                  experience->relative_cost};
+  double values[SKETCH_LENGTH] = {(double)experience->stages, experience->capped_error};
   for (int d = 0; d < MAX_DIRECTIONS; d++) values[ROUGHNESS + d] = experience->roughness[d];
   for (int d = 0, at = SPARE; d < MAX_DIRECTIONS; d++)
     for (int k = 0; k < TT_MAX_CORES; k++) values[at++] = experience->sketch[d].spare[k];
@@ -94,13 +93,36 @@ static Status load_experience(Experience *experience, Archive *archive) {
   if (!is_count(values[STAGES], 0x1p53)) return damaged("sketch");
   experience->stages = (int64_t)values[STAGES];
   experience->capped_error = values[CAPPED_ERROR];
-  experience->relative_cost = values[RELATIVE_COST];
   for (int d = 0; d < MAX_DIRECTIONS; d++) experience->roughness[d] = values[ROUGHNESS + d];
   for (int d = 0, at = SPARE; d < MAX_DIRECTIONS; d++)
     for (int k = 0; k < TT_MAX_CORES; k++, at++) {
       if (!is_count(values[at], MOST_RANK)) return damaged("sketch");
       experience->sketch[d].spare[k] = (int)values[at];
     }
+  return STATUS_OK;
+}
+
+/* Where each number stands in the array "change". */
+enum { VARYING, RATE, UNIFORM, TOO_FAINT, PERIOD, AGE, TOLERANCE, CHANGE_LENGTH };
+
+static Status save_change(const TrainDistribution *self, Archive *archive) {
+  const Change *change = &self->change;
+  double values[CHANGE_LENGTH] = {[VARYING] = change->varying, [RATE] = change->rate, [UNIFORM] = change->uniform,
+                                  [TOO_FAINT] = change->too_faint, [PERIOD] = change->period, [AGE] = change->age,
+                                  [TOLERANCE] = self->truncation.tolerance};
+  Slab slab = slab_whole(CHANGE_LENGTH);
+  return archive->put(archive, "change", &slab, values);
+}
+
+/* A file without the array leaves the next stage to measure, as at a start. */
+static Status load_change(TrainDistribution *self, Archive *archive) {
+  double values[CHANGE_LENGTH] = {[TOLERANCE] = self->truncation.tolerance};
+  Slab slab = slab_whole(CHANGE_LENGTH);
+  if (archive->has(archive, "change")) TRY(archive->get(archive, "change", &slab, values));
+  if (!is_count(values[PERIOD], MOST_RANK) || !is_count(values[AGE], MOST_RANK)) return damaged("change");
+  self->change = (Change){.varying = values[VARYING], .rate = values[RATE], .uniform = values[UNIFORM] != 0,
+                          .too_faint = values[TOO_FAINT] != 0, .period = (int)values[PERIOD], .age = (int)values[AGE]};
+  if (self->base.species->train.tolerance == 0) self->truncation.tolerance = values[TOLERANCE];
   return STATUS_OK;
 }
 
@@ -134,6 +156,7 @@ Status train_save(Distribution *f, Archive *archive) {
     TRY(save_cores(&magnitude->train, numbered("magnitude", d - 1).text, archive));
     TRY(save_pivots(&magnitude->pivots, numbered("pivots", d - 1).text, archive));
   }
+  TRY(save_change(self, archive));
   return save_experience(&self->experience, archive);
 }
 
@@ -145,5 +168,6 @@ Status train_load(Distribution *f, Archive *archive) {
     TRY(load_cores(&magnitude->train, numbered("magnitude", d - 1).text, archive));
     TRY(load_pivots(magnitude, numbered("pivots", d - 1).text, archive));
   }
+  TRY(load_change(self, archive));
   return load_experience(&self->experience, archive);
 }

@@ -17,12 +17,21 @@ typedef struct {
   Train dissipation;   /* h |T| S G, where that is compressed on its own */
 } VelocityAxis;
 
+/* What error control has last measured (train_tolerance.c). Sizes are relative to the L2 norm of f. */
+typedef struct {
+  double varying;  /* the size of the varying part of f */
+  double rate;     /* of its change in a unit of time; or that of all f, if `uniform` */
+  bool uniform;    /* neither f nor the force varies in space */
+  bool too_faint;  /* for the tolerance */
+  int period, age; /* the steps between measurements, 0 before the first; and those since the last */
+} Change;
+
 /* The numbers that one stage leaves for the next, besides the pivots. */
 typedef struct {
   int64_t stages;
   Sketch sketch[MAX_DIRECTIONS];    /* of the update, then of the dissipation along each velocity direction */
   double roughness[MAX_DIRECTIONS]; /* |S F| / |F| along each velocity direction; 0 until measured */
-  double capped_error, relative_cost;
+  double capped_error;
 } Experience;
 
 typedef struct {
@@ -35,6 +44,8 @@ typedef struct {
   Train state[STATE_COUNT];   /* always right-orthonormal */
   Train work;
   Experience experience;
+  Change change;
+  int most_start_rank; /* 0 for no limit */
 } TrainDistribution;
 
 static inline TrainDistribution *as_train(const Distribution *f) {
@@ -42,6 +53,19 @@ static inline TrainDistribution *as_train(const Distribution *f) {
 }
 
 Status train_stage(Distribution *f, const Stage *stage);
+
+/* The least tolerance that error control chooses: below it, ranks would go to round-off. */
+#define LEAST_TOLERANCE 1e-14
+
+/* The part of -tt_accuracy that truncation may spend. It always cuts the faintest structure, and a wave that
+ * grows at second order is such structure, so its errors count for more than their size. */
+#define TRUNCATION_SHARE 0.25
+
+/* Sets self->truncation.tolerance for a stage. */
+void train_choose_tolerance(TrainDistribution *self, const Stage *stage, const Speed speeds[]);
+/* Looks at the stage's result, self->work. Returns false, with a tighter tolerance, if the stage must be done
+ * again. Collective. */
+bool train_accept_stage(TrainDistribution *self, const Stage *stage, const Speed speeds[]);
 
 /* The start of the species, well within the tolerance and not yet rounded. */
 Status train_sample_start(const TrainDistribution *self, Train *out);

@@ -6,8 +6,6 @@
 #include "base/random.h"
 #include "vlasov/train_terms.h"
 
-enum { COST_EVERY = 7 }; /* stages; a number that meets every stage of a step in turn */
-
 /* Sets self->work to the update, within the tolerance. */
 static Truncated compress(TrainDistribution *self, const Sum *update, const Train *guess, uint64_t key) {
   Truncation truncation = self->truncation;
@@ -28,17 +26,6 @@ static Truncated compress(TrainDistribution *self, const Sum *update, const Trai
   return result;
 }
 
-/* A stage's arithmetic, over that which takes as long as a stage of the full grid. */
-static double relative_cost(const TrainDistribution *self, double flops) {
-  enum { FLOPS_FOR_A_POINT = 4 }; /* times the square of the number of axes, as measured in 3 to 6 */
-  const Mesh *space = self->base.space;
-  int axes = space->dimensions + self->base.species->velocity_axes;
-  double points = (double)space->cells * space->nodes *
-                  species_velocity_points(self->base.species, space->gauss.count - 1);
-  team_sum(space->team, &flops, 1);
-  return flops / (points * FLOPS_FOR_A_POINT * axes * axes);
-}
-
 Status train_stage(Distribution *f, const Stage *stage) {
   SCRATCH_SCOPE;
   TrainDistribution *self = as_train(f);
@@ -47,13 +34,16 @@ Status train_stage(Distribution *f, const Stage *stage) {
   if (!speeds_of(&self->layout, stage->force, f->species->charge / f->species->mass, stage->h, speeds))
     return status_error(STATUS_FAILED, "the fields are no longer finite");
 
-  uint64_t flops = matrix_flops(), key = random_key(0, experience->stages);
-  Terms terms = train_terms(self, stage, speeds, key);
-  Truncated result = compress(self, &terms.update, &self->state[stage->source], key);
-  if (!isfinite(result.norm)) return status_error(STATUS_FAILED, "the distribution is no longer finite");
+  uint64_t key = random_key(0, experience->stages);
+  Terms terms;
+  Truncated result;
+  train_choose_tolerance(self, stage, speeds);
+  do {
+    terms = train_terms(self, stage, speeds, key);
+    result = compress(self, &terms.update, &self->state[stage->source], key);
+    if (!isfinite(result.norm)) return status_error(STATUS_FAILED, "the distribution is no longer finite");
+  } while (!train_accept_stage(self, stage, speeds));
   if (result.capped) experience->capped_error = fmax(experience->capped_error, result.error);
-  if (experience->stages % COST_EVERY == 0)
-    experience->relative_cost = relative_cost(self, (double)(matrix_flops() - flops));
   experience->stages++;
 
   event_begin(EVENT_MOMENTS);

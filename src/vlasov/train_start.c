@@ -8,6 +8,9 @@
  * does not ask for. */
 enum { WIDE_PROBE = 1 << 22, POLISH_RANKS = 16 };
 
+/* What the start is sampled for under -tt_tol auto: a seed of 1e-8 then has four digits before the polish. */
+static const double AUTOMATIC_TOLERANCE = 1e-10;
+
 typedef struct {
   const Function *function;
   Coordinate coordinate[CROSS_MAX_ARGUMENTS];
@@ -32,7 +35,7 @@ static void evaluate(void *context, Matrix arguments, double *out) {
 
 /* Smooth formulas are cheap to take to round-off, and worth it: a perturbation below the tolerance lives on
  * in the moments. The last pass checks that those extra pivots did no harm. */
-static Status sample(const Layout *layout, const Species *species, Train *fused) {
+static Status sample(const Layout *layout, const Species *species, int most_rank, Train *fused) {
   Start start = {.function = &species->start};
   Sampler sampler = {.shape = fused, .evaluate = evaluate, .context = &start};
   for (int k = 0; k < fused->order; k++) {
@@ -45,8 +48,9 @@ static Status sample(const Layout *layout, const Species *species, Train *fused)
   }
   Pivots pivots = {0};
   int cap = species->train.max_rank ? 2 * species->train.max_rank + POLISH_RANKS : 0, rank = 0;
-  CrossGoal goal = {.relative_error = fmax(0.01 * species->train.tolerance, 1e-14),
-                    .max_rank = cap,
+  double tolerance = species->train.tolerance > 0 ? species->train.tolerance : AUTOMATIC_TOLERANCE;
+  CrossGoal goal = {.relative_error = fmax(0.01 * tolerance, 1e-14),
+                    .max_rank = cap ? cap : most_rank,
                     .wide_probe = WIDE_PROBE};
   tt_cross(&sampler, goal, &pivots, fused);
   Status status = status_agree(layout->team, start.status);
@@ -58,11 +62,11 @@ static Status sample(const Layout *layout, const Species *species, Train *fused)
     goal.key = 2;
     double error = tt_cross(&sampler, goal, &pivots, fused);
     status = status_agree(layout->team, start.status);
-    if (status == STATUS_OK && !cap && error > fmax(species->train.tolerance, 1e-12))
+    if (status == STATUS_OK && !cap && error > fmax(tolerance, 1e-12))
       status =
           status_error(STATUS_REFUSED,
                        "%s could be sampled only to %.2g of its largest value, short of -tt_tol: smooth it, "
-                       "raise -tt_tol, or use -solver full",
+                       "give a larger -tt_tol, or use -solver full",
                        species->start.origin, error);
   }
   pivots_destroy(&pivots);
@@ -120,7 +124,7 @@ Status train_sample_start(const TrainDistribution *self, Train *out) {
     modes[k] = (Mode){mesh->cells, mesh->nodes};
   }
   Train fused = train_create(layout->team, modes, layout->directions);
-  Status status = sample(layout, self->base.species, &fused);
+  Status status = sample(layout, self->base.species, self->most_start_rank, &fused);
   if (status == STATUS_OK) {
     lay_out(layout, &fused, out);
     weigh_cores(layout, out);

@@ -90,9 +90,10 @@ static void form_rough(const Writer *writer, FluxPart part) {
   sum_form(&sum, rough);
 }
 
-/* The RMS error that |T| may have. With roughness |S G| / |G|, an error of tolerance / roughness changes F
- * by the tolerance in a unit of time; a bound relative to |T| itself would chase its kink. Half the tolerance
- * in each stage is no more than truncation costs, but alone it would drop all dissipation on fine grids. */
+/* The RMS error that |T| may have. With roughness |S G| / |G|, an error e changes F by h e roughness in a
+ * stage; a bound relative to |T| itself would chase its kink. Under error control that change may be the whole
+ * of -tt_accuracy. A fixed -tt_tol allows half of itself, but would so drop all dissipation on fine grids,
+ * where h is small: there e is also kept within FAITHFUL, unless it costs less than -tt_tol in a unit of time. */
 static double allowed_error(const Writer *writer, const Speed *speed, FluxPart part) {
   Experience *experience = &writer->self->experience;
   double *roughness = &experience->roughness[part.direction], h = writer->stage->h;
@@ -102,6 +103,7 @@ static double allowed_error(const Writer *writer, const Speed *speed, FluxPart p
     *roughness = rough > 0 ? rough / h / train_core_norm(writer->source.train, 0) : 0;
   }
   double in_unit_time = writer->self->truncation.tolerance / *roughness;
+  if (writer->self->base.species->train.tolerance == 0) return in_unit_time / h / TRUNCATION_SHARE;
   return fmax(in_unit_time, fmin(0.5 * in_unit_time / h, FAITHFUL * speed_bound(speed)));
 }
 

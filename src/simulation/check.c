@@ -1,0 +1,101 @@
+#include "simulation/check.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "simulation/watch.h"
+
+#define PREFIX "check/"
+
+/* The second train is so many times looser: a closer one would cost nearly as much as the run, and a farther
+ * one would lose, in a sound run, waves that grow at second order. */
+static const double LOOSER = 40;
+
+/* Errors grow about as the tolerance does, so the two differ by about LOOSER times the run's error. They grow
+ * more slowly once they are large, so the estimate allows for a quarter of that. */
+static const double DIFFERENCE_OVER_ERROR = 10;
+
+static const double MOST_ERROR = 0.01;
+
+static TrainSettings loosened(TrainSettings train) {
+  train.accuracy *= LOOSER;
+  train.tolerance = fmin(LOOSER * train.tolerance, 0.5);
+  train.max_rank -= (train.max_rank + 2) / 4; /* two trains at one cap would err alike */
+  return train;
+}
+
+Check *check_create(const Plasma *run) {
+  Check *check = NEW(Check, 1);
+  check->problem = *run->problem;
+  for (int s = 0; s < check->problem.species_count; s++)
+    check->problem.species[s].train = loosened(check->problem.species[s].train);
+  check->plasma = plasma_create(&check->problem, run->space, run->applied, SOLVER_TRAIN);
+  return check;
+}
+
+void check_destroy(Check **check) {
+  if (!*check) return;
+  plasma_destroy(&(*check)->plasma);
+  free(*check);
+  *check = NULL;
+}
+
+static bool has_blown_up(const Check *check) {
+  return isinf(check->difference.worst);
+}
+
+Status check_start(Check *check, const Plasma *run) {
+  int most_rank[MAX_SPECIES];
+  for (int s = 0; s < check->problem.species_count; s++) most_rank[s] = plasma_holds_train(run, s) ? -1 : 0;
+  return plasma_start(&check->plasma, most_rank);
+}
+
+bool check_is_in(Archive *archive) {
+  return archive->has(archive, PREFIX "difference");
+}
+
+Status check_transfer(Check *check, Archive *archive, Direction direction, const char *run_prefix) {
+  if (direction == LOADING && !check_is_in(archive)) {
+    status_warn(check->plasma.space->team,
+                "the checkpoint was written without -tt_check, so error_estimate covers only the time from here "
+                "on, and stands only in the summary");
+    return plasma_transfer(&check->plasma, archive, direction, run_prefix);
+  }
+  Section section = section_of(archive, direction, PREFIX);
+  TRY(field_error_transfer(&check->difference, &section, "difference"));
+  return has_blown_up(check) ? STATUS_OK : plasma_transfer(&check->plasma, archive, direction, PREFIX);
+}
+
+void check_mirror(Check *check) {
+  if (!has_blown_up(check)) plasma_mirror(&check->plasma);
+}
+
+double check_estimate(const Check *check) {
+  return check->difference.worst / DIFFERENCE_OVER_ERROR;
+}
+
+static void warn(Check *check, double time) {
+  if (check->warned || check_estimate(check) <= MOST_ERROR) return;
+  check->warned = true;
+  status_warn(check->plasma.space->team,
+              "by t = %g, -tt_check estimates that the field energies are off by more than %g%% "
+              "(error_estimate): %s",
+              time, 100 * MOST_ERROR, watch_truncation_cure(&check->problem));
+}
+
+Status check_step(Check *check, const Plasma *run, double time, Tick tick) {
+  Plasma *plasma = &check->plasma;
+  if (!has_blown_up(check)) {
+    for (int s = 0; s < check->problem.species_count; s++) {
+      if (plasma_holds_train(plasma, s) && !plasma_holds_train(run, s)) plasma_move_to_full_grid(plasma, s, time);
+      if (!plasma_holds_train(plasma, s) && plasma_holds_train(run, s)) TRY(plasma_move_to_train(plasma, s));
+    }
+    if (plasma_step(plasma, time, tick.h) == STATUS_OK)
+      field_error_update(&check->difference, plasma, run, tick.to);
+    else
+      check->difference.worst = INFINITY;
+  }
+  warn(check, tick.to);
+  return STATUS_OK;
+}

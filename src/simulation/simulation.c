@@ -31,6 +31,7 @@ struct Simulation {
   AppliedFields applied;
   int solutions;
   Solution solution[2];
+  Review review;
   Limit limit;                 /* for the next step, over all solutions */
   double compression_at_t_end; /* of the reversal test, once it has turned back */
   Check *check;                /* NULL without -tt_check */
@@ -189,7 +190,7 @@ static Status start(Simulation *simulation) {
   Tick first;
   TRY(choose_step(simulation, &first));
   simulation->clock.dt = first.h;
-  review_start(&simulation->solution[0].plasma);
+  simulation->review = review_start(&simulation->solution[0].plasma);
   watch_rank_cap(&simulation->solution[0].watch, &simulation->solution[0].plasma);
   return STATUS_OK;
 }
@@ -212,6 +213,7 @@ static Status transfer(Simulation *simulation, Archive *archive, Direction direc
   TRY(SECTION_NUMBERS(&section, "", &simulation->compression_at_t_end));
   for (int i = 0; i < simulation->solutions; i++)
     TRY(plasma_transfer(&simulation->solution[i].plasma, archive, direction, prefixes[i]));
+  TRY(review_transfer(&simulation->review, &simulation->solution[0].plasma, archive, direction));
   section = section_of(archive, direction, "field_error");
   if (simulation->solutions == 2) TRY(field_error_transfer(&simulation->field_error, &section, ""));
   return simulation->check ? check_transfer(simulation->check, archive, direction, prefixes[0]) : STATUS_OK;
@@ -304,7 +306,9 @@ static Status step(Simulation *simulation) {
     field_error_update(&simulation->field_error, &first->plasma, &simulation->solution[1].plasma, clock->time);
   if (clock_landed(clock) && clock->mirrorings == 1) mirror(simulation);
 
-  watch_losses(&first->watch, &first->plasma);
+  if (!simulation->review.loss_explained) watch_losses(&first->watch, &first->plasma);
+  if (fmod(clock->step, CHECK_EVERY) == 0 || clock_finished(clock))
+    review_state(&simulation->review, &first->plasma, &first->watch);
   watch_rank_cap(&first->watch, &first->plasma);
   watch_faintness(&first->watch, &first->plasma);
   choose_solvers(simulation);

@@ -84,3 +84,9 @@ void diagnostics_measure(const Plasma *plasma, Row *row) {
     row_add(row, first_mode(space, a, fields.e.component[c]), "E%c_mode1", "xyz"[c]);
   }
 }
+
+void diagnostics_add_details(const Plasma *plasma, Row *row) {
+  if (plasma->problem->species[0].velocity_axes > 1) /* with one there is no B */
+    row_add(row, maxwell_divergence_b(&plasma->maxwell, plasma->fields.b), "div_b_error");
+  row_add(row, plasma->plasma_frequency, "plasma_frequency");
+}

@@ -14,4 +14,7 @@ typedef struct {
 /* Not collective. */
 void row_add(Row *row, double value, const char *name_format, ...) PRINTF_LIKE(3);
 
+/* Starts the row with the main columns. */
 void diagnostics_measure(const Plasma *plasma, Row *row);
+/* Ends it. New columns belong here, so that a script which counts columns still finds its own. */
+void diagnostics_add_details(const Plasma *plasma, Row *row);

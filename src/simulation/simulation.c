@@ -348,6 +348,7 @@ Status simulation_diagnose(Simulation *simulation, int solution, Diagnostics *ro
     row_add(&own->row, simulation->field_error.worst, "field_error");
   }
   if (solution == 0 && simulation->check) row_add(&own->row, check_estimate(simulation->check), "error_estimate");
+  diagnostics_add_details(&own->plasma, &own->row);
   *row = (Diagnostics){own->row.count, own->row.column};
   return STATUS_OK;
 }

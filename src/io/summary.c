@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "ttdg.h"
@@ -75,6 +76,18 @@ static void end_object(Json *json) {
   json->empty = false;
 }
 
+static void put_warnings(Json *json, const Team *team) {
+  char lines[WARNINGS_BYTES], *rest = lines;
+  snprintf(lines, sizeof lines, "%s", status_warnings(team));
+  put_key(json, "warnings");
+  fputc('[', json->file);
+  for (const char *line = strsep(&rest, "\n"); rest; line = strsep(&rest, "\n")) {
+    fprintf(json->file, "%s\n%*s", line == lines ? "" : ",", 2 * json->depth + 2, "");
+    quote(json, line);
+  }
+  fputc(']', json->file);
+}
+
 static void put_profile(Json *json, const Profile *profile) {
   begin_object(json, "profile");
   put_number(json, "steps", profile->steps);
@@ -97,6 +110,7 @@ static void put_summary(Json *json, const Team *team, const Settings *settings, 
   put_text(json, "version", TTDG_VERSION);
   put_text(json, "status", finished ? "finished" : summary->status == STATUS_STOPPED ? "stopped" : "failed");
   if (!finished) put_text(json, "message", summary->message);
+  put_warnings(json, team);
   put_number(json, "time", summary->time);
   put_number(json, "steps", (double)summary->steps);
   put_number(json, "processes", team->size);

@@ -129,6 +129,7 @@ TtdgStatus ttdg_destroy(TtdgRun **run) {
   if (!self) return TTDG_OK;
   Status status = run_close(&self->run);
   if (self->settings) settings_destroy(&self->settings);
+  status_forget_warnings(&self->team);
   MPI_Comm_free(&self->team.comm);
   free(self);
   *run = NULL;

@@ -7,7 +7,7 @@
 typedef enum {
   WORK_PRODUCTS,     /* calls of a matrix product */
   WORK_FLOPS,        /* their arithmetic */
-  WORK_SVD, /* the entries of matrices whose SVD was taken, times their shorter side */
+  WORK_SVD,          /* the entries of matrices whose SVD was taken, times their shorter side */
   WORK_STENCIL_TAPS, /* values times the nodes that each depends on */
   WORK_SAMPLES,      /* values of a function, for cross sampling */
   WORK_COLLECTIVES,

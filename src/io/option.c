@@ -41,7 +41,8 @@ static const Option options[] = {
     {"cfl", KIND_FORMULA, "FRACTION", "0.9", .help = "the automatic step over the stable limit"},
     {"integrator", KIND_WORDS, "scheme1|rk3", "scheme1", .help = "second or third order in time"},
     {"flux", KIND_WORDS, "upwind|split", "upwind", .help = "split is cheaper, and dissipates more"},
-    {"solver", KIND_WORDS, "tt|full|both|auto", "auto", .help = "train, full grid, both, or whichever is faster"},
+    {"solver", KIND_WORDS, "tt|full|both|auto", "auto",
+     .help = "train, full grid, both, or whichever is faster"},
     {"reverse", KIND_FLAG, "", "false", .help = "run to -t_end and back, and report the error"},
 
     {"tt_accuracy", KIND_FORMULA, "ERROR", "1e-4", .help = "error of a step, over the change that it makes",

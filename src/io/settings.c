@@ -65,7 +65,8 @@ static Status check_reversible(Input *input, const Species *species) {
 
 /* A run that tunes its train by one of these options asks for a train. */
 static bool tunes_train(const Deck *deck) {
-  static const char *const tunings[] = {"tt_tol", "tt_moments", "tt_max_rank", "tt_order", "tt_layout", "tt_method"};
+  static const char *const tunings[] = {"tt_tol",   "tt_moments", "tt_max_rank",
+                                        "tt_order", "tt_layout",  "tt_method"};
   for (const Entry *entry = deck->entry; entry < deck->entry + deck->count; entry++)
     for (size_t t = 0; t < sizeof tunings / sizeof *tunings; t++)
       if (!strcmp(entry->option->name, tunings[t])) return true;

@@ -63,8 +63,8 @@ static void add_meshes(Hdf5File *file, const Problem *problem, Simulation *simul
   openpmd_end(&series);
 }
 
-static void describe_species(Hdf5File *file, const char *group, const SpeciesRecord *record,
-                             Distribution *f, bool train) {
+static void describe_species(Hdf5File *file, const char *group, const SpeciesRecord *record, Distribution *f,
+                             bool train) {
   hdf5_add_group(file, group);
   hdf5_set_text(file, group, "name", f->species->name);
   hdf5_set_real(file, group, "charge", f->species->charge);

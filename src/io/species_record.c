@@ -27,6 +27,7 @@ SpeciesRecord species_record(const Problem *problem, const Species *species) {
 }
 
 const char *solver_word(Solver solver) {
-  static const char *const words[] = {[SOLVER_TRAIN] = "tt", [SOLVER_FULL] = "full", [SOLVER_BOTH] = "both", [SOLVER_AUTO] = "auto"};
+  static const char *const words[] = {
+      [SOLVER_TRAIN] = "tt", [SOLVER_FULL] = "full", [SOLVER_BOTH] = "both", [SOLVER_AUTO] = "auto"};
   return words[solver];
 }

@@ -138,7 +138,8 @@ static void report_ranks(const Output *output, Diagnostics findings, int species
 /* Fields are what most users read. f gets more leeway, as its finest ripples are the first to go. */
 static void report_trust(const Problem *problem, Diagnostics findings) {
   const double most_field_error = 0.01, most_f_error = 0.1;
-  double fields = diagnostics_find(findings, "field_error"), f = diagnostics_find(findings, "f_error_varying");
+  double fields = diagnostics_find(findings, "field_error"),
+         f = diagnostics_find(findings, "f_error_varying");
   bool trusted = fields <= most_field_error && f <= most_f_error;
   printf("The train %s be trusted here: its field energies were up to %.3g%% from the full grid's, and the "
          "varying part of its f ends %.3g%% away%s%s.\n",

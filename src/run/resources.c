@@ -145,7 +145,8 @@ static double snapshots_after(const Settings *settings, double time) {
 
 /* Two checkpoints stand side by side for a moment. A snapshot's exact cores can be twice the full grid. */
 double resources_largest_state(const Folder *folder, const Settings *settings, double time) {
-  double largest = -fmin(folder->free_bytes / (2 + 2 * snapshots_after(settings, time)), process_limit(RLIMIT_FSIZE) / 3);
+  double largest =
+      -fmin(folder->free_bytes / (2 + 2 * snapshots_after(settings, time)), process_limit(RLIMIT_FSIZE) / 3);
   team_max(folder->team, &largest, 1);
   return -largest;
 }

@@ -57,9 +57,10 @@ bool check_is_in(Archive *archive) {
 
 Status check_transfer(Check *check, Archive *archive, Direction direction, const char *run_prefix) {
   if (direction == LOADING && !check_is_in(archive)) {
-    status_warn(check->plasma.space->team,
-                "the checkpoint was written without -tt_check, so error_estimate covers only the time from here "
-                "on, and stands only in the summary");
+    status_warn(
+        check->plasma.space->team,
+        "the checkpoint was written without -tt_check, so error_estimate covers only the time from here "
+        "on, and stands only in the summary");
     return plasma_transfer(&check->plasma, archive, direction, run_prefix);
   }
   Section section = section_of(archive, direction, PREFIX);
@@ -88,7 +89,8 @@ Status check_step(Check *check, const Plasma *run, double time, Tick tick) {
   Plasma *plasma = &check->plasma;
   if (!has_blown_up(check)) {
     for (int s = 0; s < check->problem.species_count; s++) {
-      if (plasma_holds_train(plasma, s) && !plasma_holds_train(run, s)) plasma_move_to_full_grid(plasma, s, time);
+      if (plasma_holds_train(plasma, s) && !plasma_holds_train(run, s))
+        plasma_move_to_full_grid(plasma, s, time);
       if (!plasma_holds_train(plasma, s) && plasma_holds_train(run, s)) TRY(plasma_move_to_train(plasma, s));
     }
     if (plasma_step(plasma, time, tick.h) == STATUS_OK)

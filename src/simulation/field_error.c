@@ -4,7 +4,8 @@
 #include <string.h>
 
 /* A difference counts against the component's largest energy of late: in the last 10 to 20% of the time so
- * far. So a faint early wave counts as much as a saturated one, and the zeros of an oscillation do not count. */
+ * far. So a faint early wave counts as much as a saturated one, and the zeros of an oscillation do not count.
+ */
 static const double WINDOW = 0.1;
 
 /* A component counts as no fainter than this part of all the fields' energy. */
@@ -19,7 +20,8 @@ static void own_energies(const Plasma *plasma, double energy[FIELD_COMPONENTS]) 
   for (int c = 0; c < FIELD_COMPONENTS; c++) {
     const double *u = (c < 3 ? plasma->fields.e : plasma->fields.b).component[c % 3];
     energy[c] = 0;
-    for (int i = 0; u && i < plasma->space->points; i++) energy[c] += plasma->space->weight[i] * u[i] * u[i] / 2;
+    for (int i = 0; u && i < plasma->space->points; i++)
+      energy[c] += plasma->space->weight[i] * u[i] * u[i] / 2;
     if (c >= 3) energy[c] *= pow(plasma->problem->light_speed, 2);
   }
 }

@@ -9,7 +9,8 @@
 static Distribution *create_distribution(const Plasma *plasma, int s, Solver solver) {
   const Problem *problem = plasma->problem;
   if (solver == SOLVER_FULL)
-    return full_distribution_create(plasma->space, &problem->species[s], problem->flux, problem_stages(problem));
+    return full_distribution_create(plasma->space, &problem->species[s], problem->flux,
+                                    problem_stages(problem));
   return train_distribution_create(plasma->space, &problem->species[s], problem->flux);
 }
 
@@ -43,8 +44,9 @@ void plasma_destroy(Plasma *plasma) {
 }
 
 double plasma_distribution_bytes(const Problem *problem, const Mesh *space, int species, Solver solver) {
-  return solver == SOLVER_FULL ? full_distribution_bytes(space, &problem->species[species], problem_stages(problem))
-                               : train_distribution_bytes(space, &problem->species[species]);
+  return solver == SOLVER_FULL
+             ? full_distribution_bytes(space, &problem->species[species], problem_stages(problem))
+             : train_distribution_bytes(space, &problem->species[species]);
 }
 
 bool plasma_holds_train(const Plasma *plasma, int species) {
@@ -141,7 +143,8 @@ Status plasma_start(Plasma *plasma, const int most_rank[]) {
   const Problem *problem = plasma->problem;
   TRY(start_vector(plasma->space, problem->e_start, plasma->fields.e));
   TRY(start_vector(plasma->space, problem->b_start, plasma->fields.b));
-  for (int s = 0; s < problem->species_count; s++) TRY(start_species(plasma, s, most_rank ? most_rank[s] : -1));
+  for (int s = 0; s < problem->species_count; s++)
+    TRY(start_species(plasma, s, most_rank ? most_rank[s] : -1));
   if (problem->gauss_start) maxwell_satisfy_gauss(&plasma->maxwell, plasma->fields.e, plasma_charge(plasma));
   plasma_measure_frequency(plasma);
   return STATUS_OK;
@@ -164,7 +167,8 @@ Status plasma_transfer(Plasma *plasma, Archive *archive, Direction direction, co
     TRY(SECTION_NUMBERS(&section, "ledger", &ledger->start_particles, &ledger->start_norm, &ledger->lost));
     if (section_holds(&section, "cost"))
       TRY(SECTION_NUMBERS(&section, "cost", &plasma->cost[s].excess, &plasma->cost[s].full_grid_since));
-    if (direction == LOADING && plasma_holds_train(plasma, s) && plasma_archive_has_full_grid(archive, prefix, s))
+    if (direction == LOADING && plasma_holds_train(plasma, s) &&
+        plasma_archive_has_full_grid(archive, prefix, s))
       replace_distribution(plasma, s, create_distribution(plasma, s, SOLVER_FULL));
     TRY(section_distribution(&section, plasma->f[s]));
   }

@@ -232,7 +232,8 @@ static Status check_room_to_load(const Simulation *simulation, Archive *archive)
   double bytes = 0;
   for (int s = 0; s < problem->species_count; s++)
     if (plasma_archive_has_full_grid(archive, prefixes[0], s))
-      bytes += (problem->check ? 2 : 1) * plasma_distribution_bytes(problem, simulation->space, s, SOLVER_FULL);
+      bytes +=
+          (problem->check ? 2 : 1) * plasma_distribution_bytes(problem, simulation->space, s, SOLVER_FULL);
   if (bytes > 0 && problem->solver == SOLVER_TRAIN) bytes += svd_bytes(problem, simulation->space);
   if (fits_everywhere(simulation->space->team, bytes, fmax(simulation->room.memory, 0))) return STATUS_OK;
   return status_error(STATUS_REFUSED,
@@ -243,8 +244,9 @@ static Status check_room_to_load(const Simulation *simulation, Archive *archive)
 Status simulation_load(Simulation *simulation, Archive *archive) {
   Plasma *run = &simulation->solution[0].plasma;
   if (!simulation->check && check_is_in(archive))
-    return status_error(STATUS_REFUSED, "the checkpoint is of a run with -tt_check, whose history has the column "
-                                        "error_estimate: give -tt_check again");
+    return status_error(STATUS_REFUSED,
+                        "the checkpoint is of a run with -tt_check, whose history has the column "
+                        "error_estimate: give -tt_check again");
   TRY(check_room_to_load(simulation, archive));
   TRY(clock_load(&simulation->clock, archive));
   TRY(transfer(simulation, archive, LOADING));
@@ -303,7 +305,8 @@ static Status step(Simulation *simulation) {
   Solution *first = &simulation->solution[0];
   if (simulation->check) TRY(check_step(simulation->check, &first->plasma, before, tick));
   if (simulation->solutions == 2)
-    field_error_update(&simulation->field_error, &first->plasma, &simulation->solution[1].plasma, clock->time);
+    field_error_update(&simulation->field_error, &first->plasma, &simulation->solution[1].plasma,
+                       clock->time);
   if (clock_landed(clock) && clock->mirrorings == 1) mirror(simulation);
 
   if (!simulation->review.loss_explained) watch_losses(&first->watch, &first->plasma);
@@ -347,7 +350,8 @@ Status simulation_diagnose(Simulation *simulation, int solution, Diagnostics *ro
     event_end(EVENT_COMPARE);
     row_add(&own->row, simulation->field_error.worst, "field_error");
   }
-  if (solution == 0 && simulation->check) row_add(&own->row, check_estimate(simulation->check), "error_estimate");
+  if (solution == 0 && simulation->check)
+    row_add(&own->row, check_estimate(simulation->check), "error_estimate");
   diagnostics_add_details(&own->plasma, &own->row);
   *row = (Diagnostics){own->row.count, own->row.column};
   return STATUS_OK;

@@ -59,8 +59,8 @@ typedef struct {
  * change in a run. The row lasts until the next call for that solution. Fails on a blow-up. */
 Status simulation_diagnose(Simulation *simulation, int solution, Diagnostics *row);
 
-/* For the summary: when species moved to the full grid, and the errors of -solver both and -tt_check. They last
- * until the next call. Collective. */
+/* For the summary: when species moved to the full grid, and the errors of -solver both and -tt_check. They
+ * last until the next call. Collective. */
 Diagnostics simulation_findings(Simulation *simulation);
 
 /* The value of a column; NaN if there is none of that name. */
@@ -73,8 +73,8 @@ double simulation_compression(const Simulation *simulation);
 /* The L2 distance from the start, over all species, once a run with -reverse has finished. */
 Status simulation_reversal_error(Simulation *simulation, int solution, double *error);
 
-/* With SOLVER_BOTH: the ranks that the full grid's solution needs at the train's tolerance. The ranks that the
- * train holds are in its distribution's Storage. Refused if the TT-SVD would not fit in memory. */
+/* With SOLVER_BOTH: the ranks that the full grid's solution needs at the train's tolerance. The ranks that
+ * the train holds are in its distribution's Storage. Refused if the TT-SVD would not fit in memory. */
 Status simulation_needed_ranks(Simulation *simulation, int species, int rank[MAX_BONDS]);
 
 /* For snapshots. The fields are the plasma's own, without the applied ones. The distribution's methods give

@@ -38,7 +38,8 @@ static bool fit(const Plasma *plasma, const bool full[], Room room) {
 
 bool solver_choice_fits(const Plasma *plasma, int species, Room room) {
   bool full[MAX_SPECIES];
-  for (int s = 0; s < plasma->problem->species_count; s++) full[s] = s == species || !plasma_holds_train(plasma, s);
+  for (int s = 0; s < plasma->problem->species_count; s++)
+    full[s] = s == species || !plasma_holds_train(plasma, s);
   return fit(plasma, full, room);
 }
 
@@ -65,7 +66,8 @@ void solver_choice_account(Plasma *plasma, bool first_step, bool too_slow[]) {
   }
   if (any_train) team_max(plasma->space->team, seconds, species);
   for (int s = 0; s < species; s++) {
-    double slowdown = seconds[s] / (stages * full_stage_seconds(plasma, s)), *excess = &plasma->cost[s].excess;
+    double slowdown = seconds[s] / (stages * full_stage_seconds(plasma, s)),
+           *excess = &plasma->cost[s].excess;
     *excess = fmin(fmax(*excess + slowdown - 1, 0), 2 * PATIENCE);
     too_slow[s] = *excess > PATIENCE && slowdown > 1;
   }

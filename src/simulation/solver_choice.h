@@ -1,5 +1,6 @@
-/* Whether a species is better off as a train or on the full grid. The times are those of a model (base/work.h)
- * and never the clock's, so a restart chooses as the unbroken run does. Every function is collective. */
+/* Whether a species is better off as a train or on the full grid. The times are those of a model
+ * (base/work.h) and never the clock's, so a restart chooses as the unbroken run does. Every function is
+ * collective. */
 #pragma once
 
 #include "simulation/plasma.h"
@@ -16,6 +17,6 @@ bool solver_choice_fits(const Plasma *plasma, int species, Room room);
 /* For plasma_start: the rank above which each species should start on the full grid. */
 void solver_choice_start_ranks(const Plasma *plasma, Room room, int most_rank[]);
 
-/* Accounts for the step just taken. Says for each species whether its train has been slower than the full grid
- * for long enough to act on. */
+/* Accounts for the step just taken. Says for each species whether its train has been slower than the full
+ * grid for long enough to act on. */
 void solver_choice_account(Plasma *plasma, bool first_step, bool too_slow[]);

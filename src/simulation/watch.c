@@ -1,20 +1,11 @@
 #include "simulation/watch.h"
 
 #include <math.h>
-#include <stdio.h>
+
+#include "simulation/wording.h"
 
 /* The scheme never raises the L2 norm of f by much, and without an applied E it conserves energy. */
 static const double most_norm_growth = 1.5, most_energy_growth = 100;
-
-typedef struct {
-  char text[320];
-} Phrase;
-
-static Phrase of_species(const Species *species) {
-  Phrase phrase = {""};
-  if (*species->name) snprintf(phrase.text, sizeof phrase.text, " of species %s", species->name);
-  return phrase;
-}
 
 static const char *step_cure(const Problem *problem) {
   return problem->dt > 0 ? "lower -dt, or leave it out for the automatic step" : "use a -cfl below 1";
@@ -26,9 +17,8 @@ static void note_layout(const Plasma *plasma) {
     const TrainSettings *train = &f->species->train;
     if (!f->methods->storage(f).bonds || train->layout == LAYOUT_FUSED || train->moments == NO_MOMENTS)
       continue;
-    status_warn(
-        plasma->space->team,
-        "this -tt_layout holds the velocity moments only to -tt_tol; -tt_layout fused keeps them exactly");
+    status_warn(plasma->space->team, "this -tt_layout holds the velocity moments only to -tt_tol, or to "
+                                     "-tt_accuracy; -tt_layout fused keeps them exactly");
     return;
   }
 }
@@ -64,14 +54,16 @@ static Status blow_up(const Watch *watch, const char *symptom, const char *whose
         "-integrator rk3",
         status_message());
   if (problem->solver == SOLVER_FULL)
-    return status_error(STATUS_FAILED,
-                        "%s. The likely cause is a field or a density too large for the grid: check the deck's "
-                        "scales, or lower the step",
-                        status_message());
-  return status_error(STATUS_FAILED,
-                      "%s. The likely cause is too coarse a truncation, or a field too large for the grid: %s, or "
-                      "check the deck's scales",
-                      status_message(), watch_truncation_cure(problem));
+    return status_error(
+        STATUS_FAILED,
+        "%s. The likely cause is a field or a density too large for the grid: check the deck's "
+        "scales, or lower the step",
+        status_message());
+  return status_error(
+      STATUS_FAILED,
+      "%s. The likely cause is too coarse a truncation, or a field too large for the grid: %s, or "
+      "check the deck's scales",
+      status_message(), watch_truncation_cure(problem));
 }
 
 Status watch_check(Watch *watch, const Plasma *plasma) {
@@ -80,7 +72,8 @@ Status watch_check(Watch *watch, const Plasma *plasma) {
   for (int s = 0; s < plasma->problem->species_count; s++) {
     Distribution *f = plasma->f[s];
     if (!(f->methods->norm(f) <= most_norm_growth * plasma->ledger[s].start_norm))
-      return blow_up(watch, "there is unphysical growth in the L2 norm of f", of_species(f->species).text);
+      return blow_up(watch, "there is unphysical growth in the L2 norm of f",
+                     wording_of_species(f->species).text);
   }
   if (energy > watch->most_field_energy)
     return blow_up(watch, "the fields hold far more energy than the whole start did", "");
@@ -123,7 +116,7 @@ void watch_losses(Watch *watch, const Plasma *plasma) {
     status_warn(plasma->space->team,
                 "by t = %g, more than %g%% of the particles%s were lost through the velocity ends; widen the "
                 "box with -lower and -upper",
-                watch->clock->time, 100 * most_lost, of_species(&plasma->problem->species[s]).text);
+                watch->clock->time, 100 * most_lost, wording_of_species(&plasma->problem->species[s]).text);
   }
 }
 
@@ -143,7 +136,7 @@ void watch_rank_cap(Watch *watch, const Plasma *plasma) {
         plasma->space->team,
         "by t = %g, -tt_max_rank %d binds the train%s: a truncation made a relative error of %.3g, where "
         "the tolerance is %.3g",
-        watch->clock->time, worst->train.max_rank, of_species(worst).text, error, tolerance);
+        watch->clock->time, worst->train.max_rank, wording_of_species(worst).text, error, tolerance);
   else if (clock_finished(watch->clock))
     status_warn(plasma->space->team, "the largest relative error of a truncation at the capped rank was %.3g",
                 error);
@@ -152,8 +145,8 @@ void watch_rank_cap(Watch *watch, const Plasma *plasma) {
   watch->reported_cap = error;
 }
 
-/* A drive that rises from nothing is faint for a moment, and does no harm. So the varying part must stay faint
- * for a plasma period, or for the last half of the run. */
+/* A drive that rises from nothing is faint for a moment, and does no harm. So the varying part must stay
+ * faint for a plasma period, or for the last half of the run. */
 void watch_faintness(Watch *watch, const Plasma *plasma) {
   const Clock *clock = watch->clock;
   const Distribution *faint = NULL;
@@ -166,15 +159,16 @@ void watch_faintness(Watch *watch, const Plasma *plasma) {
 
   watch->warned_of_faintness = true;
   if (faint->species->train.tolerance > 0)
-    status_warn(plasma->space->team,
-                "the part of f%s that varies in space is too faint for -tt_tol %g, which cuts off much of what a "
-                "step changes in it: waves may be wrong; use -tt_tol auto",
-                of_species(faint->species).text, faint->species->train.tolerance);
+    status_warn(
+        plasma->space->team,
+        "the part of f%s that varies in space is too faint for -tt_tol %g, which cuts off much of what a "
+        "step changes in it: waves may be wrong; use -tt_tol auto",
+        wording_of_species(faint->species).text, faint->species->train.tolerance);
   else
     status_warn(plasma->space->team,
                 "the part of f%s that varies in space is too faint for a train, which holds f to 14 digits: "
                 "waves may be wrong; use a larger seed, or -solver full",
-                of_species(faint->species).text);
+                wording_of_species(faint->species).text);
 }
 
 void watch_cost(Watch *watch, const Plasma *plasma, int species) {
@@ -183,7 +177,7 @@ void watch_cost(Watch *watch, const Plasma *plasma, int species) {
   status_warn(plasma->space->team,
               "at the ranks of t = %g, -solver full would be faster%s and would fit in memory; -solver auto "
               "moves there by itself",
-              watch->clock->time, of_species(&plasma->problem->species[species]).text);
+              watch->clock->time, wording_of_species(&plasma->problem->species[species]).text);
 }
 
 const char *watch_truncation_cure(const Problem *problem) {

@@ -18,8 +18,8 @@ typedef enum { METHOD_PROJECTED, METHOD_ROUNDED } Method;
 typedef struct {
   double tolerance; /* of each truncation, or 0 to follow `accuracy` */
   double accuracy;  /* the error of a stage, over the change that it makes in the varying part of f */
-  int moments;  /* the degree kept, or NO_MOMENTS */
-  int max_rank; /* 0 for none */
+  int moments;      /* the degree kept, or NO_MOMENTS */
+  int max_rank;     /* 0 for none */
   LayoutKind layout;
   Method method;
   Coordinate order[MAX_AXES]; /* every axis once, with the space axes together */
@@ -60,10 +60,10 @@ typedef struct {
 typedef struct {
   int bonds; /* 0 for a full grid */
   int rank[MAX_BONDS];
-  double compression;   /* full-grid values over stored values */
-  double capped_error;  /* the largest relative error of a stage in which -tt_max_rank bound; else 0 */
-  double tolerance;     /* of the last truncation, relative to the norm of f */
-  bool too_faint;       /* that tolerance is too coarse for what changes in the varying part of f */
+  double compression;  /* full-grid values over stored values */
+  double capped_error; /* the largest relative error of a stage in which -tt_max_rank bound; else 0 */
+  double tolerance;    /* of the last truncation, relative to the norm of f */
+  bool too_faint;      /* that tolerance is too coarse for what changes in the varying part of f */
 } Storage;
 
 typedef struct Distribution Distribution;

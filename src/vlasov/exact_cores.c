@@ -65,12 +65,14 @@ static Status put_identity(const Shape *shape, int k, const Team *team, Archive 
     int64_t a = k == shape->home ? m % outer : m / n, i = k == shape->home ? m / outer : m % n;
     values[(on_left ? row * outer + a : a * own.count + row) * n + i] = 1;
   }
-  return put_core(archive, k, slab_of(shape, k, on_left ? RIGHT_RANK : LEFT_RANK, own.first, own.count), values);
+  return put_core(archive, k, slab_of(shape, k, on_left ? RIGHT_RANK : LEFT_RANK, own.first, own.count),
+                  values);
 }
 
 /* What each index adds to a merged one, from core `first` towards the pivot, as put_identity merges them.
  * `held` are the sizes on this process. Returns the next stride after the merged index. */
-static size_t merge_strides(const Shape *shape, int first, const size_t held[], size_t unit, size_t stride[]) {
+static size_t merge_strides(const Shape *shape, int first, const size_t held[], size_t unit,
+                            size_t stride[]) {
   int outwards = first < shape->pivot ? -1 : 1;
   bool has_home = false;
   for (int k = shape->pivot + outwards; first != shape->pivot && k != first + outwards; k += outwards) {

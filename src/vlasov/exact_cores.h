@@ -1,6 +1,7 @@
 /* Any distribution, written as a train that holds it exactly. One core, the pivot, holds all the values, and
- * the cores on either side of it are identities that merge their indices into its ranks. Nothing is compressed,
- * and so nothing is computed: it serves readers that expect cores of a species on the full grid. */
+ * the cores on either side of it are identities that merge their indices into its ranks. Nothing is
+ * compressed, and so nothing is computed: it serves readers that expect cores of a species on the full grid.
+ */
 #pragma once
 
 #include "vlasov/distribution.h"

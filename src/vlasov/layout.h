@@ -11,7 +11,7 @@ enum { SPACE = 0, MAX_DIRECTIONS = 4, NO_CORE = -1 };
 
 /* Which core holds what, for a species' -tt_layout and -tt_order. */
 typedef struct {
-  int sequence[MAX_DIRECTIONS];                             /* the directions, in their order along the train */
+  int sequence[MAX_DIRECTIONS]; /* the directions, in their order along the train */
   int cell_core[MAX_DIRECTIONS], node_core[MAX_DIRECTIONS]; /* fused: the one core, and NO_CORE */
   int cores;
   Mode mode[TT_MAX_CORES];

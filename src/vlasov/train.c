@@ -45,7 +45,8 @@ static Storage storage(const Distribution *f) {
   Storage result = {.bonds = train->order - 1,
                     .compression = 1 / train_stored_values(train),
                     .capped_error = self->experience.capped_error,
-                     .tolerance = self->truncation.tolerance, .too_faint = self->change.too_faint};
+                    .tolerance = self->truncation.tolerance,
+                    .too_faint = self->change.too_faint};
   for (int k = 0; k < train->order; k++) result.compression *= mode_size(train->mode[k]);
   for (int bond = 0; bond < result.bonds; bond++) result.rank[bond] = train->core[bond].right;
   return result;

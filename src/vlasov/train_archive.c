@@ -107,8 +107,12 @@ enum { VARYING, RATE, UNIFORM, TOO_FAINT, PERIOD, AGE, TOLERANCE, CHANGE_LENGTH 
 
 static Status save_change(const TrainDistribution *self, Archive *archive) {
   const Change *change = &self->change;
-  double values[CHANGE_LENGTH] = {[VARYING] = change->varying, [RATE] = change->rate, [UNIFORM] = change->uniform,
-                                  [TOO_FAINT] = change->too_faint, [PERIOD] = change->period, [AGE] = change->age,
+  double values[CHANGE_LENGTH] = {[VARYING] = change->varying,
+                                  [RATE] = change->rate,
+                                  [UNIFORM] = change->uniform,
+                                  [TOO_FAINT] = change->too_faint,
+                                  [PERIOD] = change->period,
+                                  [AGE] = change->age,
                                   [TOLERANCE] = self->truncation.tolerance};
   Slab slab = slab_whole(CHANGE_LENGTH);
   return archive->put(archive, "change", &slab, values);
@@ -120,8 +124,12 @@ static Status load_change(TrainDistribution *self, Archive *archive) {
   Slab slab = slab_whole(CHANGE_LENGTH);
   if (archive->has(archive, "change")) TRY(archive->get(archive, "change", &slab, values));
   if (!is_count(values[PERIOD], MOST_RANK) || !is_count(values[AGE], MOST_RANK)) return damaged("change");
-  self->change = (Change){.varying = values[VARYING], .rate = values[RATE], .uniform = values[UNIFORM] != 0,
-                          .too_faint = values[TOO_FAINT] != 0, .period = (int)values[PERIOD], .age = (int)values[AGE]};
+  self->change = (Change){.varying = values[VARYING],
+                          .rate = values[RATE],
+                          .uniform = values[UNIFORM] != 0,
+                          .too_faint = values[TOO_FAINT] != 0,
+                          .period = (int)values[PERIOD],
+                          .age = (int)values[AGE]};
   if (self->base.species->train.tolerance == 0) self->truncation.tolerance = values[TOLERANCE];
   return STATUS_OK;
 }

@@ -91,9 +91,10 @@ static void form_rough(const Writer *writer, FluxPart part) {
 }
 
 /* The RMS error that |T| may have. With roughness |S G| / |G|, an error e changes F by h e roughness in a
- * stage; a bound relative to |T| itself would chase its kink. Under error control that change may be the whole
- * of -tt_accuracy. A fixed -tt_tol allows half of itself, but would so drop all dissipation on fine grids,
- * where h is small: there e is also kept within FAITHFUL, unless it costs less than -tt_tol in a unit of time. */
+ * stage; a bound relative to |T| itself would chase its kink. Under error control that change may be the
+ * whole of -tt_accuracy. A fixed -tt_tol allows half of itself, but would so drop all dissipation on fine
+ * grids, where h is small: there e is also kept within FAITHFUL, unless it costs less than -tt_tol in a unit
+ * of time. */
 static double allowed_error(const Writer *writer, const Speed *speed, FluxPart part) {
   Experience *experience = &writer->self->experience;
   double *roughness = &experience->roughness[part.direction], h = writer->stage->h;

@@ -21,7 +21,8 @@ enum { LONGEST_PERIOD = 16 };
  * tolerance proves too loose by the second is done again. */
 static const double STEADY = 1.5, TOO_LOOSE = 4;
 
-/* A guess at the relative change of the very first stage. It errs on the large side, where stages are cheap. */
+/* A guess at the relative change of the very first stage. It errs on the large side, where stages are cheap.
+ */
 static const double FIRST_CHANGE = 0.01;
 
 /* Round-off gathers to this size in the varying part of a uniform f, and a force that moves f by a tenth of

@@ -20,7 +20,7 @@ static void the_train_follows_the_two_stream_instability_row_by_row(void **state
   (void)state;
   const char *const decks[] = {"two_stream_32x64x64", "two_stream_32x256x256"};
   for (int d = 0; d < 2; d++) {
-    const char *folder = reference_run(1, decks[d], "-tt_moments 7");
+    const char *folder = reference_run(1, decks[d], "-tt_moments 7 -tt_tol 1e-6");
     assert_reported(history_row_error(folder, decks[d], "energy_Ey", 10), 0.02, "%s", decks[d]);
   }
 }

@@ -95,6 +95,43 @@ double history_row_error(const char *folder, const char *name, const char *colum
   return worst;
 }
 
+const char *accuracy_run(int processes, const char *name, const char *options) {
+  return run(processes, text("-options_file tests/accuracy/%s.opts %s", name, options));
+}
+
+double field_energy_error(const char *path, const char *truth) {
+  Column time = csv_column(truth, "time"), got[6], want[6];
+  int fields = 0;
+  for (int c = 0; c < 6; c++) {
+    const char *name = text("energy_%c%c", "EB"[c / 3], "xyz"[c % 3]);
+    if (!csv_has_column(truth, name)) continue;
+    got[fields] = csv_column(path, name);
+    want[fields] = csv_column(truth, name);
+    assert_int_equal(got[fields++].rows, time.rows);
+  }
+  double end = time.value[time.rows - 1], worst = 0;
+  for (int i = 0; i < time.rows; i++) {
+    double peak[6] = {0}, least = 1e-22;
+    for (int j = i; j >= 0 && time.value[j] >= time.value[i] - end / 10; j--) {
+      double all = 0;
+      for (int c = 0; c < fields; c++) {
+        all += want[c].value[j];
+        peak[c] = fmax(peak[c], want[c].value[j]);
+      }
+      least = fmax(least, 1e-6 * all);
+    }
+    for (int c = 0; c < fields && time.value[i] >= end / 20; c++) {
+      assert_true(isfinite(got[c].value[i]));
+      worst = fmax(worst, fabs(got[c].value[i] - want[c].value[i]) / fmax(least, peak[c]));
+    }
+  }
+  return worst;
+}
+
+double run_error(const char *folder, const char *truth) {
+  return field_energy_error(text("%s/history.csv", folder), text("%s/history.csv", truth));
+}
+
 void assert_skew_history(const char *name, int processes, const char *options) {
   const char *folder = reference_run(processes, name, text("-tt_tol 1e-10 %s", options));
   assert_reported(history_error(folder, name), 1e-6, "%s on %d %s", name, processes, options);
@@ -112,6 +149,11 @@ static double reversal_mismatch(int cells, const char *options) {
 
 void assert_reversal_errors(int cells) {
   assert_reported(reversal_mismatch(cells, "-solver full"), 1e-3, "N = %d, full grid", cells);
-  assert_reported(reversal_mismatch(cells, "-tt_order vy,vx,y -tt_tol 1e-8"), 0.01, "N = %d, 1e-8", cells);
-  assert_reported(reversal_mismatch(cells, "-tt_order vy,vx,y -tt_tol 1e-6"), 0.17, "N = %d, 1e-6", cells);
+  assert_reported(reversal_mismatch(cells, "-solver tt"), 1e-3, "N = %d, train", cells);
+  /* A fixed tolerance is spent at every step, so its share of the error grows with N. */
+  const char *paper = "-tt_order vy,vx,y -tt_tol";
+  assert_reported(reversal_mismatch(cells, text("%s 1e-8", paper)), cells <= 30 ? 1e-3 : 0.01, "N = %d, 1e-8",
+                  cells);
+  assert_reported(reversal_mismatch(cells, text("%s 1e-6", paper)), cells <= 30 ? 0.01 : 0.11, "N = %d, 1e-6",
+                  cells);
 }

@@ -18,10 +18,20 @@ double history_error(const char *folder, const char *name);
 /* Relative to each row's own value, from a time on. */
 double history_row_error(const char *folder, const char *name, const char *column, double from);
 
+/* Runs a deck of tests/accuracy in the same way. */
+const char *accuracy_run(int processes, const char *name, const char *options);
+/* The worst error of a field energy in the history `path`, against the history `truth` with the same rows.
+ * Each is relative to the truth's largest value in the preceding tenth of the run, but to no less than a
+ * millionth of all the field energy, or 1e-22. The first twentieth of the run is left out. */
+double field_energy_error(const char *path, const char *truth);
+/* The same for two output folders. */
+double run_error(const char *folder, const char *truth);
+
 /* Runs a train at -tt_tol 1e-10, which must give the history to 1e-6. */
 void assert_skew_history(const char *name, int processes, const char *options);
 
-/* Runs the reversal test with `cells` on every axis: the full grid, and the train at two tolerances. */
+/* Runs the reversal test with `cells` on every axis: the full grid, the train as it comes, and the train with
+ * the paper's order at two tolerances. */
 void assert_reversal_errors(int cells);
 
 /* assert_at_most, which also prints the value after a formatted label. */

@@ -28,7 +28,7 @@ static void every_order_layout_and_method_gives_a_skew_history(void **state) {
 
 static void the_train_follows_landau_damping_and_keeps_its_particles(void **state) {
   (void)state;
-  const char *folder = reference_run(1, "landau_32x256x256", "");
+  const char *folder = reference_run(1, "landau_32x256x256", "-tt_tol 1e-6");
   assert_reported(history_column_error(folder, "landau_32x256x256", "Ey_mode1"), 1e-4, "Ey_mode1");
   Column particles = history_column(folder, "particles"), lost = history_column(folder, "particles_lost");
   double drift = 0;

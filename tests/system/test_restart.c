@@ -25,7 +25,7 @@ static void expect_stops_change_nothing(int processes, const char *options) {
 
 static void a_stopped_train_continues_bit_for_bit(void **state) {
   (void)state;
-  expect_stops_change_nothing(2, SMALL_RUN "-dt auto");
+  expect_stops_change_nothing(2, SMALL_RUN "-dt auto -solver tt");
 }
 
 static void stopped_solvers_in_lockstep_continue_bit_for_bit(void **state) {

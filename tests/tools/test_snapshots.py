@@ -8,6 +8,7 @@ import pytest
 from PIL import Image
 
 from ttdg_tools.launch import run_solver
+from ttdg_tools.runs import read_history
 from ttdg_tools.snapshots import Snapshot, snapshot_paths
 
 F0 = "9 + x*vx + 0.5*y**2*vy - 0.3*vx*vz**2 + 0.2*x*y*vy*vz + vy**2"
@@ -158,3 +159,29 @@ def test_a_missing_damaged_or_newer_snapshot_gets_one_line(refusal, wave, tmp_pa
     with h5py.File(path, "r+") as file:
         file.attrs["format_version"] = 2
     assert "newer" in refusal("snapshot", path)
+
+
+@pytest.mark.parametrize(
+    ("layout", "order"),
+    [
+        ("fused", "y,vx,vy"),
+        ("fused", "vx,y,vy"),
+        ("fused", "vy,vx,y"),
+        ("interleaved", "vy,y,vx"),
+        ("grouped", "vx,vy,y"),
+    ],
+)
+def test_the_default_solver_writes_cores_from_the_full_grid_too(tmp_path, reference, layout, order):
+    options = ["-options_file", reference / "skew_p1.opts", "-cells", "4,3,5", "-t_end", 0.1, "-snapshot_every", 0]
+    run_solver([*options, "-solver", "full"], tmp_path / "full")
+    summary = run_solver([*options, "-solver", "auto", "-tt_layout", layout, "-tt_order", order], tmp_path / "auto", 3)
+    assert summary["full_grid_since"] == 0
+    with h5py.File(snapshot_paths(tmp_path / "auto")[-1]) as file:
+        assert "f" not in file["species/0"]
+        assert file["species/0/core_0"].shape[0] == read_history(tmp_path / "auto")["rank_1"][-1]
+    with (
+        Snapshot(snapshot_paths(tmp_path / "auto")[-1]) as one,
+        Snapshot(snapshot_paths(tmp_path / "full")[-1]) as other,
+    ):
+        found, expected = (each.distribution().slice().values for each in (one, other))
+    np.testing.assert_allclose(found, expected, rtol=0, atol=1e-14)

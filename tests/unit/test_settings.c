@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "../support/decks.h"
+#include "../support/program.h"
 #include "io/deck.h"
 
 #define LANDAU "-options_file", "tests/reference/landau_32x64x64.opts"
@@ -49,7 +50,37 @@ static double sample(const Function *function, double y, double time) {
   return value;
 }
 
+/* A row of the manual's tables is "| `-a`, `-b` | default | meaning |". Its default counts if it is one word.
+ */
+static int expect_row_s_default(char *row) {
+  strsep(&row, "|");
+  char *names = strsep(&row, "|"), *cell = strsep(&row, "|"), stated[64], more[2];
+  if (!row || !strchr(row, '|') || sscanf(cell, " %63s %1s", stated, more) != 1) return 0;
+  char *word = stated + (*stated == '`');
+  word[strcspn(word, "`")] = '\0';
+  if (!strcmp(word, "required") || strchr(word, '/')) return 0;
+  if (!strcmp(word, "off")) strcpy(word, "false");
+
+  int checked = 0;
+  for (char *name = strstr(names, "`-"); name; name = strstr(name + 1, "`-"), checked++) {
+    const Option *option = option_find(text("%.*s", (int)strcspn(name + 2, " `"), name + 2));
+    assert_non_null(option);
+    if (!option->fallback || strcmp(option->fallback, word) != 0)
+      fail_msg("the manual gives -%s the default %s", option->name, word);
+  }
+  return checked;
+}
+
 static void defaults_are_those_of_the_manual(void **state) {
+  (void)state;
+  char *manual = file_read("docs/options.md", NULL);
+  int checked = 0;
+  for (char *line = strsep(&manual, "\n"); line; line = strsep(&manual, "\n"))
+    if (!strncmp(line, "| `-", 4)) checked += expect_row_s_default(line);
+  assert_in_range(checked, 30, 200);
+}
+
+static void defaults_reach_their_settings(void **state) {
   (void)state;
   assert_ok(READ("-axes", "y,vx,vy", "-cells", "4,5,6", "-lower", "0,-1,-2", "-upper", "pi,1,2", "-f0", "1",
                  "-t_end", "20"));
@@ -57,7 +88,7 @@ static void defaults_are_those_of_the_manual(void **state) {
   const Species *species = problem->species;
   assert_true(settings->action == ACTION_RUN && !settings->restart && !settings->overwrite);
   assert_true(problem->degree == 1 && problem->dt == 0 && problem->cfl == 0.9 && problem->light_speed == 1);
-  assert_true(problem->solver == SOLVER_TRAIN && problem->flux == FLUX_UPWIND);
+  assert_true(problem->solver == SOLVER_AUTO && problem->flux == FLUX_UPWIND);
   assert_true(problem->integrator == INTEGRATOR_SCHEME1 && !problem->reverse && !problem->gauss_start);
   assert_true(problem->space_axes == 1 && problem->space[0].coordinate == AT_Y &&
               problem->space[0].upper == M_PI);
@@ -65,8 +96,8 @@ static void defaults_are_those_of_the_manual(void **state) {
   assert_true(problem->species_count == 1 && !*species->name && species->charge == 1 && species->mass == 1);
   assert_true(species->velocity_axes == 2 && species->velocity[1].cells == 6 &&
               species->velocity[1].lower == -2);
-  assert_true(species->train.tolerance == 1e-6 && species->train.moments == 2 &&
-              species->train.max_rank == 0);
+  assert_true(species->train.tolerance == 0 && species->train.accuracy == 1e-4 &&
+              species->train.moments == 2 && species->train.max_rank == 0);
   assert_true(species->train.layout == LAYOUT_FUSED && species->train.method == METHOD_PROJECTED);
   assert_true(settings->history_every == 0.1 && settings->snapshot_every == 2 &&
               settings->checkpoint_every == 2);
@@ -206,6 +237,7 @@ static void help_and_version_need_no_problem(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(defaults_are_those_of_the_manual),
+      cmocka_unit_test(defaults_reach_their_settings),
       cmocka_unit_test(every_choice_reaches_its_setting),
       cmocka_unit_test(the_train_has_space_together_and_next_to_its_velocity),
       cmocka_unit_test(the_command_line_overrides_the_deck_wherever_it_stands),

@@ -2,9 +2,11 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from ttdg_tools.launch import ROOT, run_solver
+from ttdg_tools.panels import drift
 from ttdg_tools.runs import read_history
 
 HEADER = b"time,energy_Ey,particles\n"
@@ -112,3 +114,11 @@ def test_the_command_finds_a_python_with_numpy_and_its_package_through_a_link(re
     path = os.pathsep.join([str(tmp_path), os.path.dirname(sys.executable), os.environ["PATH"]])
     command = [tmp_path / "link", "rate", reference / "landau_32x64x64.csv"]
     assert "rate -0.15432" in subprocess.check_output(command, env={**os.environ, "PATH": path}, text=True)
+
+
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [([2, 3, 1], [0, 0.5, 0.5]), ([1e-30, 1, 4], [0, 0.25, 1]), ([0, 1, 4], [0, 0.25, 1]), ([0, 0, 0], [0, 0, 0])],
+)
+def test_a_drift_is_relative_to_the_start_unless_that_is_round_off(values, expected):
+    assert drift(np.array(values, dtype=float)) == pytest.approx(expected)

@@ -65,8 +65,10 @@ def test_a_train_sends_more_only_with_the_depth_of_its_trees(tool, tmp_path):
 
 
 def test_weak_scaling_grows_every_core_and_keeps_the_steps(tool, refusal, tmp_path):
-    assert tool(*study(tmp_path, "-n", 1, 2, "--weak", options=SMALL)).code == 0
+    outcome = tool(*study(tmp_path, "-n", 1, 2, "--weak", options=SMALL))
+    assert outcome.code == 0 and "studies the train" in outcome.errors[0]
     grown = json.loads((tmp_path / "n2/summary.json").read_text())
+    assert grown["options"]["solver"] == "tt"
     assert (grown["options"]["cells"], grown["steps"]) == ("32,32,32", 2)
 
     before = (tmp_path / "scaling.csv").read_text()

@@ -13,6 +13,7 @@ from ttdg_tools.messages import ToolError
 from ttdg_tools.paper.problems import Plan
 from ttdg_tools.reproduce import CAPTIONS, PARTS
 from ttdg_tools.runs import History, read_summary
+from ttdg_tools.tables import parse_table
 
 
 def test_orders_keep_the_space_axes_together():
@@ -94,6 +95,26 @@ def test_a_partial_reproduction_gives_the_papers_error_and_says_what_was_not_run
     assert re.search(r"^\| 40 +\| 7.21e-03 +\| not run ", text, re.MULTILINE)
     assert "old" not in text and text.endswith("|\n\nb\n<!-- table: layouts -->\n| kept |\n")
     assert "reversal-error.png" in (tmp_path / "report.md").read_text()
+
+
+def test_refreshing_one_column_keeps_the_figures_of_the_others(tool, tmp_path):
+    def tables():
+        found = re.findall(r"<!-- table: (\S+) -->\n((?:\|.*\n)+)", page.read_text())
+        parsed = {name: parse_table(table) for name, table in found}
+        return {
+            (name, row[0], h): cell for name, (hs, rows) in parsed.items() for row in rows for h, cell in zip(hs, row)
+        }
+
+    page = tmp_path / "page.md"
+    page.write_text((ROOT / "docs/validation.md").read_text())
+    before = tables()
+    words = ["reversal", "layouts", "--quick", "--up-to", 30, "--solvers", "default", "-o", tmp_path, "--update", page]
+    assert tool("reproduce", *words).code == 0
+    after = tables()
+    assert {place[1:] for place in before if after[place] != before[place]} <= {("30", "default")}
+    assert after["reversal-error", "30", "default"] == "1.05e-02"
+    options = read_summary(tmp_path / "reversal/default-30")["options"]
+    assert (options["solver"], options["tt_tol"]) == ("auto", "auto")
 
 
 def test_an_unknown_part_or_a_missing_solver_gets_one_line(refusal, tmp_path, monkeypatch):

@@ -14,6 +14,7 @@ from .drawing import DASHES, limit_decades, plain
 from .runs import Array, History, Run
 
 ROUND_OFF = 1e-20  # of an energy, relative to the largest field energy
+START_ROUND_OFF = 1e-12  # of a column's first value, relative to its largest
 FIELD_ERRORS = "error_estimate|field_error"
 
 
@@ -61,8 +62,9 @@ def modes(run: Run) -> list[Curve]:
 
 
 def drift(value: Array) -> Array:
-    """The change from the start, relative to it unless it is zero."""
-    return np.abs(value - value[0]) / (abs(value[0]) or 1.0)
+    """The change from the start, relative to it; or to the largest value, if beside that the start is round-off."""
+    start, largest = abs(value[0]), np.abs(value[np.isfinite(value)]).max(initial=0)
+    return np.abs(value - value[0]) / (start if start > START_ROUND_OFF * largest else largest or 1.0)
 
 
 def drifts(pattern: str, run: Run) -> list[Curve]:

@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from .launch import find_solver
 from .messages import ToolError, tell
 from .paper import landau, orders, reversal, two_stream
 from .paper.exhibits import NAMES
+from .paper.page import update_page
 from .paper.problems import Case, Plan
 
 PARTS = {"reversal": reversal, "landau": landau, "two-stream": two_stream, "layouts": orders}
@@ -53,15 +53,6 @@ def write_report(plan: Plan, tables: Mapping[str, str]) -> None:
     print(f"wrote {path}")
 
 
-def update_page(page: Path, tables: Mapping[str, str]) -> None:
-    """Replaces the table that follows each line `<!-- table: NAME -->`."""
-    text = page.read_text(encoding="utf-8")
-    marked = re.compile(r"^(<!-- table: (\S+) -->\n+)(?:\|.*\n)+", re.MULTILINE)
-    text = marked.sub(lambda found: f"{found[1]}{tables[found[2]]}\n" if found[2] in tables else found[0], text)
-    page.write_text(text, encoding="utf-8")
-    print(f"wrote {page}")
-
-
 def reproduce(arguments: argparse.Namespace) -> None:
     if unknown := [name for name in arguments.parts if name not in PARTS]:
         raise ToolError(f"there is no part '{unknown[0]}'; the parts are {', '.join(PARTS)}")
@@ -83,7 +74,7 @@ def reproduce(arguments: argparse.Namespace) -> None:
         print(f"\n{CAPTIONS[name]}\n\n{table}\n")
     write_report(plan, {name: table for tables in reports.values() for name, table in tables.items()})
     if arguments.update:
-        update_page(arguments.update, chosen)
+        update_page(arguments.update, chosen, arguments.solvers)
     if failed:
         raise ToolError(f"{failed} of the runs failed, and the tables show them as not run")
 
@@ -92,7 +83,7 @@ def add_command(commands: Commands) -> None:
     parser = new_command(commands, "reproduce", reproduce, "make the paper's tables and figures; run again to resume")
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)} (default: all)")
     parser.add_argument("--quick", action="store_true", help="only the coarsest grids: a few minutes")
-    parser.add_argument("--solvers", nargs="+", choices=NAMES, default=NAMES, help="run only these (default: all)")
+    parser.add_argument("--solvers", nargs="+", choices=NAMES, default=NAMES, help="run and update only these")
     parser.add_argument("--up-to", type=positive, default=math.inf, metavar="N", help="run no finer grid than this")
     parser.add_argument("--report-only", action="store_true", help="start no run; report on those that exist")
     parser.add_argument("--update", type=Path, metavar="PAGE", help="refresh the marked tables of a Markdown page")

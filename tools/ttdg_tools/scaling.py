@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -57,14 +58,17 @@ def scaling(arguments: argparse.Namespace) -> None:
         study = load(folder, arguments.cores)
     elif arguments.only:
         study = load(folder, arguments.cores)
-        measure(study, options, arguments.only)
+        measure(study, checked(options, study, arguments.only), arguments.only)
         if arguments.only != study.processes[-1]:
             return
     else:
-        study = begin(folder, options, arguments)
-        if arguments.submit:
+        study = plan(folder, arguments)
+        if arguments.submit:  # a login node may have neither the memory nor the right to start the solver
+            record(study)
             submit(study, arguments)
             return
+        options = checked(options, study, study.processes[0])
+        record(study)
         for processes in study.processes:
             measure(study, options, processes)
     report(study, Network(arguments.latency, arguments.bandwidth), arguments.model)
@@ -74,8 +78,8 @@ def available_cores() -> int:
     return int(os.environ.get("SLURM_NTASKS", len(os.sched_getaffinity(0))))
 
 
-def begin(folder: Path, options: list[str], arguments: argparse.Namespace) -> Study:
-    """Checks what can be checked before the first run, and records the plan in the folder."""
+def plan(folder: Path, arguments: argparse.Namespace) -> Study:
+    """Checks what can be checked without the solver."""
     if arguments.submit and not (arguments.processes and shutil.which("sbatch")):
         raise ToolError("--submit needs --processes, and Slurm's sbatch on the PATH")
     cores = arguments.cores or (max(arguments.processes) if arguments.submit else available_cores())
@@ -86,26 +90,35 @@ def begin(folder: Path, options: list[str], arguments: argparse.Namespace) -> St
     held = [path for path in (folder / "study.json", *map(study.run_folder, processes)) if path.exists()]
     if held and not arguments.overwrite:
         raise ToolError(f"{folder} already holds a study: give --overwrite, --report, or another --output")
-    if not arguments.submit:  # a login node may have neither the memory nor the right to start the solver
-        call_solver([*options, "-output_dir", study.run_folder(processes[0]), "-overwrite", "-dry_run"], processes[0])
-    elif not arguments.deck.is_file():
+    if arguments.submit and not arguments.deck.is_file():
         raise ToolError(f"there is no deck {arguments.deck}")
-
-    for number in processes:  # an old result must not pass for one of this study
-        (study.run_folder(number) / "summary.json").unlink(missing_ok=True)
-    folder.mkdir(parents=True, exist_ok=True)
-    plan = {"format_version": STUDY_FORMAT, "processes": processes, "weak": study.weak, "cores": cores}
-    (folder / "study.json").write_text(json.dumps(plan) + "\n")
     return study
+
+
+def checked(options: list[str], study: Study, processes: int) -> list[str]:
+    """The options, passed by a dry run and held to one solver: -solver auto may choose another for each count."""
+    printed = call_solver([*options, "-output_dir", study.run_folder(processes), "-overwrite", "-dry_run"], processes)
+    if not re.search(r"^ttdg .*-solver auto\b", printed, re.MULTILINE):
+        return options
+    tell("-solver auto may change solver in mid-run, so this studies the train; for the other, add `-- -solver full`")
+    return [*options, "-solver", "tt"]
+
+
+def record(study: Study) -> None:
+    for number in study.processes:  # an old result must not pass for one of this study
+        (study.run_folder(number) / "summary.json").unlink(missing_ok=True)
+    study.folder.mkdir(parents=True, exist_ok=True)
+    saved = {"format_version": STUDY_FORMAT, "processes": study.processes, "weak": study.weak, "cores": study.cores}
+    (study.folder / "study.json").write_text(json.dumps(saved) + "\n")
 
 
 def load(folder: Path, cores: int | None) -> Study:
     path = folder / "study.json"
     try:
-        plan = json.loads(read_text(path))
-        if plan["format_version"] > STUDY_FORMAT:
+        saved = json.loads(read_text(path))
+        if saved["format_version"] > STUDY_FORMAT:
             raise ToolError(f"{path} was written by a newer ttdg")
-        return Study(folder, plan["processes"], plan["weak"], cores or plan["cores"])
+        return Study(folder, saved["processes"], saved["weak"], cores or saved["cores"])
     except (ValueError, KeyError, TypeError):
         raise ToolError(f"{path} is half-written or damaged") from None
 

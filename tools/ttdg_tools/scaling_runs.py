@@ -48,7 +48,7 @@ def read_run(study: Study, processes: int) -> Run:
     summary = read_summary(folder)
     if summary["status"] != "finished" or not summary["profile"]["steps"]:
         raise ToolError(f"the run in {folder} took no step, or did not finish")
-    if summary["options"]["solver"] == "both":
+    if summary["options"]["solver"] not in ("tt", "full"):
         raise ToolError("study one solver at a time: end the command with `-- -solver tt` or `-- -solver full`")
     profile = summary["profile"]
     seconds = profile["step_seconds"] / profile["steps"]

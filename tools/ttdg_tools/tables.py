@@ -10,6 +10,12 @@ def format_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str
     return "\n".join("| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in cells)
 
 
+def parse_table(table: str) -> tuple[list[str], list[list[str]]]:
+    """The header and the rows of a Markdown table."""
+    header, *rest = ([cell.strip() for cell in line.strip().strip("|").split("|")] for line in table.splitlines())
+    return header, rest[1:]
+
+
 def figures(value: float) -> str:
     """Three significant figures, without an exponent for large numbers: 0.0123, 4.56, 15,600."""
     rounded = float(f"{value:.3g}")

@@ -23,10 +23,11 @@ NAMES = {
     "paper": "paper's layout",
     "rounded": "paper's layout, rounded",
     "fused": "fused",
+    "default": "default",
     "paper-1e-8": "paper's layout, 1e-8",
     "fused-1e-8": "fused, 1e-8",
 }
-LOOKS = dict(zip(NAMES, ("ko-", "C0s--", "C2D:", "C1^--", "C9s-.", "C3^-.")))
+LOOKS = dict(zip(NAMES, ("ko-", "C0s--", "C2D:", "C1^--", "C4v-", "C9s-.", "C3^-.")))
 
 Column = tuple[str, Callable[[int], str]]  # a heading, and the entry for a size
 

@@ -29,6 +29,7 @@ class Problem:
     step_times_size: float | None  # None for the automatic step, where the paper states none
     order: str
     tolerance: float
+    moments: int  # that the fused train keeps
 
     def job(self, folder: Path, size: int, options: Sequence[object], snapshot_every: float = 0) -> Job:
         grid = ["-cells", f"{self.space_cells or size},{size},{size}"]
@@ -38,21 +39,22 @@ class Problem:
 
     @property
     def solvers(self) -> dict[str, list[object]]:
-        """The full grid; the paper's train, with our projected sum and with its own rounding; the deck's train."""
+        """The full grid; the paper's train, with our projected sum and with its own rounding; ours; and no choice."""
         paper = ["-solver", "tt", "-tt_layout", "interleaved", "-tt_order", self.order, "-tt_tol", self.tolerance]
         paper += ["-tt_moments", "none"]
         return {
             "full": ["-solver", "full"],
             "paper": paper,
             "rounded": [*paper, "-tt_method", "rounded"],
-            "fused": ["-solver", "tt", "-tt_tol", 1e-6],
+            "fused": ["-solver", "tt", "-tt_tol", 1e-6, "-tt_moments", self.moments],
+            "default": [],
         }
 
 
 # The paper's steps are 0.15 and 0.05 times the width of a velocity cell, in boxes 2.4 and 12 wide.
-WEIBEL = Problem("Streaming Weibel", "streaming_weibel.opts", None, 0.36, "vy,vx,y", 1e-6)
-LANDAU = Problem("Landau damping", "landau.opts", 32, 0.6, "vy,y,vx", 1e-6)
-TWO_STREAM = Problem("Two-stream", "two_stream.opts", 32, None, "vx,y,vy", 1e-8)
+WEIBEL = Problem("Streaming Weibel", "streaming_weibel.opts", None, 0.36, "vy,vx,y", 1e-6, 2)
+LANDAU = Problem("Landau damping", "landau.opts", 32, 0.6, "vy,y,vx", 1e-6, 2)
+TWO_STREAM = Problem("Two-stream", "two_stream.opts", 32, None, "vx,y,vy", 1e-8, 7)  # its seed is below the tolerance
 
 Results = dict[str, dict[int, Job]]
 

@@ -31,7 +31,7 @@ PUBLISHED_ORDERS = {
 
 def cases(plan: Plan) -> list[Case]:
     solvers = WEIBEL.solvers
-    solvers["fused"] += ["-tt_order", WEIBEL.order, "-tt_tol", WEIBEL.tolerance, "-tt_moments", 2]
+    solvers["fused"] += ["-tt_order", WEIBEL.order, "-tt_tol", WEIBEL.tolerance]
     solvers |= {f"{solver}-1e-8": [*solvers[solver], "-tt_tol", 1e-8] for solver in ("paper", "fused")}
     common = ["-t_end", 1, "-reverse", "-history_every", 0.25]
     return [

@@ -27,7 +27,7 @@ from .problems import TWO_STREAM, Case, Plan, finished, sizes_of
 END = 60
 SIZES = (32, 48, 64, 80, 128, 256)
 QUICK_SIZES = (32,)
-SOLVERS = ("full", "paper", "fused")  # not the rounded method, whose cost is cubic in ranks that pass 100
+SOLVERS = ("full", "paper", "fused", "default")  # not the rounded method, whose cost is cubic in ranks that pass 100
 SNAPSHOT_EVERY = 2
 
 

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from ttdg_tools.launch import ROOT, run_solver
 from ttdg_tools.runs import read_history, read_summary
+from ttdg_tools.studies.launch import ROOT, run_solver
 
 
 def run(deck, folder, *options, processes=1):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from ttdg_tools import launch
+from ttdg_tools.studies import launch
 
 ROOT = Path(__file__).resolve().parents[2]
 DECK = ROOT / "tests/formats/small.opts"

@@ -5,9 +5,9 @@ import sys
 import numpy as np
 import pytest
 
-from ttdg_tools.launch import ROOT, run_solver
-from ttdg_tools.panels import drift
+from ttdg_tools.analysis.curves import drift
 from ttdg_tools.runs import read_history
+from ttdg_tools.studies.launch import ROOT, run_solver
 
 HEADER = b"time,energy_Ey,particles\n"
 

@@ -3,8 +3,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ttdg_tools.rate_checks import doubts, strongest_column
-from ttdg_tools.rates import find_peaks, fit_rate
+from ttdg_tools.analysis.rate_checks import doubts, strongest_column
+from ttdg_tools.analysis.rates import find_peaks, fit_rate
 from ttdg_tools.runs import History, Run, read_history
 
 

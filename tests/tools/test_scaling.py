@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from ttdg_tools.launch import INPUTS
-from ttdg_tools.scaling_model import Network, count_misfit, fit_model
-from ttdg_tools.scaling_runs import COUNTS, Piece, Run
+from ttdg_tools.scaling.measurements import COUNTS, Piece, Run
+from ttdg_tools.scaling.model import Network, count_misfit, fit_model
+from ttdg_tools.studies.launch import INPUTS
 
 SMALL = ["-cells", "16,16,16", "-degree", "1", "-t_end", "0.02", "-dt", "0.01"]
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from ttdg_tools.launch import run_solver
 from ttdg_tools.runs import read_history
 from ttdg_tools.snapshots import Snapshot, snapshot_paths
+from ttdg_tools.studies.launch import run_solver
 
 F0 = "9 + x*vx + 0.5*y**2*vy - 0.3*vx*vz**2 + 0.2*x*y*vy*vz + vy**2"
 BOX = {"x": (0, 2), "y": (-1, 2), "vx": (-1, 1.5), "vy": (-2, 1), "vz": (0, 1)}

@@ -6,13 +6,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from ttdg_tools.jobs import Job
-from ttdg_tools.launch import ROOT
-from ttdg_tools.layouts import choices, recommend
 from ttdg_tools.messages import ToolError
 from ttdg_tools.paper.problems import Plan
-from ttdg_tools.reproduce import CAPTIONS, PARTS
+from ttdg_tools.paper.reproduce import CAPTIONS, PARTS
 from ttdg_tools.runs import History, read_summary
+from ttdg_tools.studies.jobs import Job
+from ttdg_tools.studies.launch import ROOT
+from ttdg_tools.studies.layouts import choices, recommend
 from ttdg_tools.tables import parse_table
 
 

@@ -5,12 +5,12 @@ import math
 import numpy as np
 import pytest
 
+from ttdg_tools.analysis.rates import fit_rate
 from ttdg_tools.cli import main
-from ttdg_tools.launch import INPUTS
-from ttdg_tools.rates import fit_rate
-from ttdg_tools.theory import THEORIES
-from ttdg_tools.theory_spectral import nonlinear_landau
-from ttdg_tools.theory_waves import Maxwellian, electrostatic_wave, plasma_z, transverse_wave
+from ttdg_tools.studies.launch import INPUTS
+from ttdg_tools.theory.decks import THEORIES
+from ttdg_tools.theory.linear_waves import Maxwellian, electrostatic_wave, plasma_z, transverse_wave
+from ttdg_tools.theory.nonlinear_landau import nonlinear_landau
 
 
 def test_the_plasma_dispersion_function_is_right_on_the_imaginary_axis():

@@ -18,10 +18,10 @@ from typing import Any
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from ttdg_tools import launch
+from ttdg_tools.analysis.rates import fit_rate
 from ttdg_tools.messages import ToolError
-from ttdg_tools.rates import fit_rate
 from ttdg_tools.runs import read_history, read_summary
+from ttdg_tools.studies import launch
 from ttdg_tools.tables import figures, format_table
 
 REFERENCE = launch.ROOT / "tests/reference"

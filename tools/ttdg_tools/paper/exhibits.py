@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
-from ..drawing import legend_below, limit_decades, new_figure, save
-from ..jobs import Job
-from ..panels import drift
+from ..analysis.curves import drift
+from ..plots.drawing import legend_below, limit_decades, new_figure, save
 from ..runs import Array, History
+from ..studies.jobs import Job
 from ..tables import figures, format_table
 from .problems import Results
 

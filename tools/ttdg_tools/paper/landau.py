@@ -1,7 +1,7 @@
 """Weak Landau damping: the mode, its rate, conservation, run time and compression."""
 
-from ..jobs import Job
-from ..rates import fit_rate
+from ..analysis.rates import fit_rate
+from ..studies.jobs import Job
 from .exhibits import (
     Column,
     beside_full,

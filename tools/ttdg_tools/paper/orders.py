@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from ..drawing import legend_below, new_figure, save
-from ..jobs import Job
-from ..layouts import LAYOUTS, Choice, choices, draw_trials, mean_compression
+from ..plots.drawing import legend_below, new_figure, save
+from ..studies.jobs import Job
+from ..studies.layouts import LAYOUTS, Choice, choices, draw_trials, mean_compression
 from ..tables import figures, format_table
 from .exhibits import NOT_RUN
 from .problems import LANDAU, TWO_STREAM, WEIBEL, Case, Plan, Problem

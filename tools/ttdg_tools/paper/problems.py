@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..jobs import Job
-from ..launch import INPUTS
+from ..studies.jobs import Job
+from ..studies.launch import INPUTS
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 import math
 from functools import partial
 
-from ..drawing import new_figure, save
-from ..jobs import Job
+from ..plots.drawing import new_figure, save
+from ..studies.jobs import Job
 from .exhibits import (
     NAMES,
     NOT_RUN,

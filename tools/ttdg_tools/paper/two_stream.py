@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from ..drawing import new_figure, save
-from ..jobs import Job
+from ..plots.drawing import new_figure, save
+from ..plots.views import PIXELS
 from ..runs import Array, History
 from ..snapshots import Snapshot, nearest_snapshot
-from ..views import PIXELS
+from ..studies.jobs import Job
 from .exhibits import (
     NAMES,
     Column,

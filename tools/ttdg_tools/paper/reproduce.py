@@ -5,13 +5,13 @@ import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from .cli import Commands, new_command, positive
-from .launch import find_solver
-from .messages import ToolError, tell
-from .paper import landau, orders, reversal, two_stream
-from .paper.exhibits import NAMES
-from .paper.page import update_page
-from .paper.problems import Case, Plan
+from ..arguments import Commands, new_command, positive
+from ..messages import ToolError, tell
+from ..studies.launch import find_solver
+from . import landau, orders, reversal, two_stream
+from .exhibits import NAMES
+from .page import update_page
+from .problems import Case, Plan
 
 PARTS = {"reversal": reversal, "landau": landau, "two-stream": two_stream, "layouts": orders}
 CAPTIONS = {

@@ -8,13 +8,13 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from .cli import Commands, new_command
-from .launch import ROOT, call_solver, find_solver, run_solver
-from .messages import ToolError, tell
-from .runs import read_text
-from .scaling_model import Network
-from .scaling_report import report
-from .scaling_runs import Study, grown_options, read_run
+from ..arguments import Commands, new_command
+from ..messages import ToolError, tell
+from ..runs import read_text
+from ..studies.launch import ROOT, call_solver, find_solver, run_solver
+from .measurements import Study, grown_options, read_run
+from .model import Network
+from .report import report
 
 STUDY_FORMAT = 1
 OUTPUT_AT_THE_END = ("-snapshot_every", "0", "-checkpoint_every", "0")

@@ -11,12 +11,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from .cli import Commands, new_command, positive
-from .drawing import legend_below, new_figure, save
+from ..arguments import Commands, new_command, positive
+from ..messages import ToolError, tell
+from ..plots.drawing import legend_below, new_figure, save
+from ..runs import read_status
+from ..tables import figures, format_table
 from .jobs import Job
-from .messages import ToolError, tell
-from .runs import read_status
-from .tables import figures, format_table
 
 LAYOUTS = ("fused", "interleaved", "grouped")
 TIE = 1.1  # times this close are within the noise of a short run

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .messages import ToolError
-from .runs import Array, History
+from ..messages import ToolError
+from ..runs import Array, History
 
 METHODS = ("auto", "peaks", "rows")
 

@@ -10,20 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from ..analysis.curves import Curve, columns, drift, drifts, field_energies, field_totals, modes
+from ..runs import Run
 from .drawing import DASHES, limit_decades, plain
-from .runs import Array, History, Run
 
-ROUND_OFF = 1e-20  # of an energy, relative to the largest field energy
-START_ROUND_OFF = 1e-12  # of a column's first value, relative to its largest
 FIELD_ERRORS = "error_estimate|field_error"
-
-
-@dataclass(frozen=True)
-class Curve:
-    label: str
-    time: Array
-    value: Array
-    companion: bool = False  # drawn as marks in the colour of the curve before it
 
 
 @dataclass(frozen=True)
@@ -33,42 +24,6 @@ class Panel:
     logarithmic: bool = True
     overview: Callable[[Run], list[Curve]] | None = None  # fewer curves, for when runs share the panel
     goal: float | None = None  # a level to stay below, drawn as a line
-
-
-def columns(pattern: str, run: Run) -> list[Curve]:
-    history = run.history
-    return [Curve(name, history["time"], history[name]) for name in history.matching(pattern)]
-
-
-def field_noise(history: History) -> float:
-    energies = np.ravel([history[name] for name in history.matching("energy_[EB].")])
-    return ROUND_OFF * float(energies[np.isfinite(energies)].max(initial=0))
-
-
-def field_energies(run: Run) -> list[Curve]:
-    """Leaves out components that are zero by symmetry, and so hold round-off alone."""
-    return [curve for curve in columns("energy_[EB].", run) if np.any(curve.value > field_noise(run.history))]
-
-
-def field_totals(run: Run) -> list[Curve]:
-    curves = field_energies(run)
-    kinds = {"electric": "energy_E", "magnetic": "energy_B"}
-    parts = {kind: [curve.value for curve in curves if curve.label.startswith(kinds[kind])] for kind in kinds}
-    return [Curve(kind, run.history["time"], np.sum(parts[kind], axis=0)) for kind in kinds if parts[kind]]
-
-
-def modes(run: Run) -> list[Curve]:
-    return [curve for curve in columns("E._mode1", run) if np.any(curve.value**2 > field_noise(run.history))]
-
-
-def drift(value: Array) -> Array:
-    """The change from the start, relative to it; or to the largest value, if beside that the start is round-off."""
-    start, largest = abs(value[0]), np.abs(value[np.isfinite(value)]).max(initial=0)
-    return np.abs(value - value[0]) / (start if start > START_ROUND_OFF * largest else largest or 1.0)
-
-
-def drifts(pattern: str, run: Run) -> list[Curve]:
-    return [Curve(curve.label, curve.time, drift(curve.value)) for curve in columns(pattern, run)]
 
 
 def particle_drifts(run: Run) -> list[Curve]:

@@ -8,13 +8,14 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from .cli import Commands, Parser, new_command
+from ..analysis.curves import modes
+from ..analysis.rate_checks import doubts, strongest_column
+from ..analysis.rates import METHODS, Fit, fit_rate
+from ..arguments import Commands, Parser, new_command
+from ..messages import ToolError, tell
+from ..runs import Run, read_runs
 from .drawing import legend_below, limit_decades, new_figure, plain, save
-from .messages import ToolError, tell
-from .panels import PANELS, STANDARD_PANELS, column_panel, draw_panel, modes, run_style
-from .rate_checks import doubts, strongest_column
-from .rates import METHODS, Fit, fit_rate
-from .runs import Run, read_runs
+from .panels import PANELS, STANDARD_PANELS, column_panel, draw_panel, run_style
 
 
 def report_rates(runs: Sequence[Run], arguments: argparse.Namespace) -> list[Fit]:

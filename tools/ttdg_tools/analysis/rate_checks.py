@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .messages import ToolError
-from .panels import field_energies, modes
+from ..messages import ToolError
+from ..runs import Array, History, Run, read_summary
+from .curves import field_energies, modes
 from .rates import Fit
-from .runs import Array, History, Run, read_summary
 
 # |E| peaks twice a period, and a peak needs about three rows. Warm waves are faster than the plasma frequency.
 FEWEST_ROWS_A_PEAK = 3

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .runs import Array, History
+from ..runs import Array, History
 
 
 def nonlinear_landau(k: float, alpha: float, t_end: float, points_x: int = 128) -> History:

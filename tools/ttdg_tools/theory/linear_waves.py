@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .messages import ToolError
+from ..messages import ToolError
 
 Complex = NDArray[np.complex128]
 

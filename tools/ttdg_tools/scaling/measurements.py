@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from .messages import ToolError
-from .runs import read_history, read_summary
+from ..messages import ToolError
+from ..runs import read_history, read_summary
 
 COUNTS = ("collectives", "collective_bytes", "messages", "message_bytes")
 OUTSIDE_THE_STEP = {"Start", "Diagnose", "Compare", "History", "Snapshot", "Checkpoint"}

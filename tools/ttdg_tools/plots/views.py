@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 
+from ..messages import ToolError
+from ..runs import Array
+from ..snapshots import Samples, Snapshot
 from .drawing import plain
-from .messages import ToolError
-from .runs import Array
-from .snapshots import Samples, Snapshot
 
 PIXELS = 256  # f is sampled at least this finely, from its own polynomials
 DECADES = 6  # of a logarithmic scale

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 
-from .drawing import new_figure, save
-from .scaling_model import Model, Network, count_misfit, fit_model
-from .scaling_runs import COUNTS, Run, Study, pieces, read_run
-from .tables import format_table
+from ..plots.drawing import new_figure, save
+from ..tables import format_table
+from .measurements import COUNTS, Run, Study, pieces, read_run
+from .model import Model, Network, count_misfit, fit_model
 
 Row = dict[str, float]
 

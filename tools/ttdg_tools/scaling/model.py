@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .scaling_runs import COUNTS, Piece, Run
+from .measurements import COUNTS, Piece, Run
 
 
 def levels(processes: int) -> int:

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .messages import ToolError
-from .runs import read_summary
+from ..messages import ToolError
+from ..runs import read_summary
 
-ROOT = Path(__file__).resolve().parents[2]  # the checkout, or PREFIX/share/ttdg
+ROOT = Path(__file__).resolve().parents[3]  # the checkout, or PREFIX/share/ttdg
 INPUTS = ROOT / "inputs"
 THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "GOTO_NUM_THREADS", "OMP_NUM_THREADS")
 

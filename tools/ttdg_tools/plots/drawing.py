@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .messages import ToolError
+from ..messages import ToolError
 
 PANEL_INCHES = (4.8, 3.4)
 DASHES = ("-", "--", ":", "-.")

@@ -9,11 +9,11 @@ from typing import Any
 from matplotlib import animation
 from matplotlib.figure import Figure
 
-from .cli import Commands, Parser, new_command, positive
+from ..arguments import Commands, Parser, new_command, positive
+from ..messages import ToolError, tell
+from ..runs import short_names
+from ..snapshots import Snapshot, nearest_snapshot, snapshot_paths
 from .drawing import new_figure, plain, save
-from .messages import ToolError, tell
-from .runs import short_names
-from .snapshots import Snapshot, nearest_snapshot, snapshot_paths
 from .views import choose_views, draw_view
 
 

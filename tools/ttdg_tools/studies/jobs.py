@@ -9,9 +9,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from ..messages import ToolError, tell
+from ..runs import History, read_history, read_status, read_summary
 from .launch import run_solver
-from .messages import ToolError, tell
-from .runs import History, read_history, read_status, read_summary
 
 
 @dataclass

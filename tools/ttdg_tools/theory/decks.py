@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .cli import Commands, new_command
-from .launch import INPUTS, run_solver
-from .messages import ToolError, tell
-from .rates import fit_rate
-from .runs import read_history
-from .tables import format_table
-from .theory_spectral import nonlinear_landau
-from .theory_waves import Maxwellian, electrostatic_wave, transverse_wave
+from ..analysis.rates import fit_rate
+from ..arguments import Commands, new_command
+from ..messages import ToolError, tell
+from ..runs import read_history
+from ..studies.launch import INPUTS, run_solver
+from ..tables import format_table
+from .linear_waves import Maxwellian, electrostatic_wave, transverse_wave
+from .nonlinear_landau import nonlinear_landau
 
 TOLERANCE = 0.02
 

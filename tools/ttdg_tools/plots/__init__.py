@@ -1,0 +1,1 @@
+"""Pictures of histories and snapshots, and the commands that draw them."""

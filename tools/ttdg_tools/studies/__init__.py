@@ -1,0 +1,1 @@
+"""Starts the solver, for one run or for a study of many."""

@@ -97,7 +97,7 @@ quote = '$(subst ','\'',$1)'
 # ---- The program and the library
 
 programs = $(patsubst %.c,$(BUILD)/%,$(wildcard $1))
-OBJECTS = $(addsuffix .o,$(call programs,src/*/*.c))
+OBJECTS = $(addsuffix .o,$(call programs,src/*/*.c src/*/*/*.c))
 KNOWN_LEAKS = $(if $(findstring -fsanitize=address,$(CFLAGS)),$(BUILD)/tests/sanitize/known_leaks.o)
 SONAME = libttdg.so.0
 
@@ -125,7 +125,7 @@ $(BUILD)/libttdg.so: $(OBJECTS) src/libttdg.map
 $(BUILD)/ttdg: $(BUILD)/src/main.o $(KNOWN_LEAKS) $(BUILD)/libttdg.a
 	$(call show,LINK) $(LINK) $^ $(LIBS) -o $@
 
--include $(wildcard $(addprefix $(BUILD)/,src/*.d src/*/*.d tests/*/*.d tools/*/*.d))
+-include $(wildcard $(addprefix $(BUILD)/,src/*.d src/*/*.d src/*/*/*.d tests/*/*.d tools/*/*.d))
 
 # ---- First steps
 

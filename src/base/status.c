@@ -1,13 +1,11 @@
 #include "base/status.h"
 
-#include <ctype.h>
+#include <mpi.h>
 #include <stdarg.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-enum { MESSAGE_BYTES = 8192 };
 
 static char message[MESSAGE_BYTES];
 static void (*abort_hook)(void *);
@@ -29,94 +27,6 @@ Status status_error(Status code, const char *format, ...) {
 
 const char *status_message(void) {
   return message;
-}
-
-Status status_agree(const Team *team, Status mine) {
-  double failed = mine != STATUS_OK;
-  int first = team_argmax(team, &failed);
-  if (failed == 0) return STATUS_OK;
-  team_broadcast(team, first, &mine, sizeof mine);
-  team_broadcast(team, first, message, sizeof message);
-  return mine;
-}
-
-/* The warnings of one team. A program may have several runs open, each on its own communicator. */
-typedef struct WarningRecord {
-  MPI_Comm comm;
-  char text[WARNINGS_BYTES];
-  struct WarningRecord *next;
-} WarningRecord;
-
-static WarningRecord *records;
-
-/* The link that points to the team's record, or the empty one at the end of the list. */
-static WarningRecord **link_to_record(const Team *team) {
-  WarningRecord **link = &records;
-  while (*link && (*link)->comm != team->comm) link = &(*link)->next;
-  return link;
-}
-
-/* Skips a number that is a word of its own: the 2 of a species "ion2" is part of a name. */
-static const char *skip_number(const char *line, const char *at) {
-  bool starts_word = at == line || !(isalnum((unsigned char)at[-1]) || at[-1] == '_');
-  if (!starts_word || !isdigit((unsigned char)at[*at == '-' || *at == '+'])) return at;
-  return at + strspn(at, "0123456789.e+-");
-}
-
-static bool same_but_for_numbers(const char *line, const char *other) {
-  for (const char *a = line, *b = other;; a++, b++) {
-    a = skip_number(line, a);
-    b = skip_number(other, b);
-    if (*a != *b) return false;
-    if (*a == '\n') return true;
-  }
-}
-
-/* Adds each line that is ended by a newline, unless it is a repeat or the record is full. */
-static void record_warnings(const Team *team, const char *lines) {
-  WarningRecord **link = link_to_record(team);
-  if (!*link) *link = calloc(1, sizeof **link);
-  if (!*link) status_abort("out of memory");
-  (*link)->comm = team->comm;
-  char *text = (*link)->text;
-  for (const char *end; (end = strchr(lines, '\n')); lines = end + 1) {
-    const char *old = text;
-    while (*old && !same_but_for_numbers(old, lines)) old += strcspn(old, "\n") + 1;
-    size_t used = strlen(text), length = end + 1 - lines;
-    if (!*old && used + length < WARNINGS_BYTES) snprintf(text + used, length + 1, "%s", lines);
-  }
-}
-
-void status_warn(const Team *team, const char *format, ...) {
-  char text[MESSAGE_BYTES];
-  va_list arguments;
-  va_start(arguments, format);
-  vsnprintf(text, sizeof text - 1, format, arguments);
-  va_end(arguments);
-  if (team->rank == 0) fprintf(stderr, "ttdg: warning: %s\n", text);
-
-  for (char *at = text; (at = strchr(at, '\n'));) *at = ' '; /* a path may hold one */
-  memcpy(text + strlen(text), "\n", 2);
-  record_warnings(team, text);
-}
-
-const char *status_warnings(const Team *team) {
-  const WarningRecord *found = *link_to_record(team);
-  return found ? found->text : "";
-}
-
-void status_recall_warnings(const Team *team, const char *earlier) {
-  char later[WARNINGS_BYTES];
-  snprintf(later, sizeof later, "%s", status_warnings(team));
-  status_forget_warnings(team);
-  record_warnings(team, earlier);
-  record_warnings(team, later);
-}
-
-void status_forget_warnings(const Team *team) {
-  WarningRecord **link = link_to_record(team), *found = *link;
-  if (found) *link = found->next;
-  free(found);
 }
 
 void status_abort(const char *format, ...) {

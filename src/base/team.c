@@ -1,8 +1,8 @@
 #include "base/team.h"
 
 #include <limits.h>
+#include <stdio.h>
 
-#include "base/status.h"
 #include "base/work.h"
 
 static Traffic traffic;
@@ -64,6 +64,17 @@ void team_broadcast(const Team *team, int root, void *data, size_t bytes) {
   if (team->size == 1) return;
   count_collective(bytes);
   MPI_Bcast(data, message_length(bytes), MPI_BYTE, root, team->comm);
+}
+
+Status team_agree(const Team *team, Status mine) {
+  double failed = mine != STATUS_OK;
+  int first = team_argmax(team, &failed);
+  if (failed == 0) return STATUS_OK;
+  char message[MESSAGE_BYTES] = "";
+  snprintf(message, sizeof message, "%s", status_message());
+  team_broadcast(team, first, &mine, sizeof mine);
+  team_broadcast(team, first, message, sizeof message);
+  return status_error(mine, "%s", message);
 }
 
 void team_send(const Team *team, int to, const double *values, size_t count) {

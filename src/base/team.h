@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/status.h"
+
 typedef struct {
   MPI_Comm comm;
   int rank, size;
@@ -28,6 +30,9 @@ void team_max(const Team *team, double *values, size_t count);
 int team_argmax(const Team *team, double *value);
 
 void team_broadcast(const Team *team, int root, void *data, size_t bytes);
+
+/* Gives every process the code and message of the first process that failed. Collective. */
+Status team_agree(const Team *team, Status mine);
 
 void team_send(const Team *team, int to, const double *values, size_t count);
 /* Returns how many values came, at most `capacity`. */

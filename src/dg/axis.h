@@ -8,11 +8,31 @@ enum { MAX_DEGREE = 4, MAX_NODES = MAX_DEGREE + 1, MAX_AXES = 6 };
 /* The arguments of a function of phase space and time. */
 typedef enum { AT_X, AT_Y, AT_Z, AT_VX, AT_VY, AT_VZ, AT_TIME, COORDINATE_COUNT } Coordinate;
 
+/* The two ends of an axis, and the two neighbours of a cell. */
+typedef enum { BELOW, ABOVE } Side;
+
+/* What becomes of particles at an end. */
+typedef enum {
+  END_PERIODIC, /* they come back at the other end, which is periodic too */
+  END_ABSORB    /* they leave, and none come in */
+} End;
+
 typedef struct {
   Coordinate coordinate;
   int cells;
   double lower, upper;
+  End end[2]; /* by Side */
 } Axis;
+
+/* With the usual ends: space is periodic, and velocity absorbs. */
+static inline Axis axis_of(Coordinate coordinate, int cells, double lower, double upper) {
+  End end = coordinate >= AT_VX ? END_ABSORB : END_PERIODIC;
+  return (Axis){coordinate, cells, lower, upper, {end, end}};
+}
+
+static inline bool axis_is_periodic(const Axis *axis) {
+  return axis->end[BELOW] == END_PERIODIC;
+}
 
 /* The Gauss rule on [-1, 1], and the Lagrange polynomials l_j through its nodes. */
 typedef struct {
@@ -31,11 +51,6 @@ const char *coordinate_name(Coordinate coordinate);
 
 static inline bool axis_is_velocity(const Axis *axis) {
   return axis->coordinate >= AT_VX;
-}
-
-/* Whether the upper end joins the lower, at what is called the seam. */
-static inline bool axis_is_periodic(const Axis *axis) {
-  return !axis_is_velocity(axis);
 }
 
 /* 0, 1 or 2, for x or vx, y or vy, z or vz. */

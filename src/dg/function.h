@@ -1,7 +1,7 @@
 /* A function of phase space and time, as the user gave it. */
 #pragma once
 
-#include "base/status.h"
+#include "base/team.h"
 #include "dg/axis.h"
 
 typedef struct {
@@ -12,5 +12,5 @@ typedef struct {
   const char *origin; /* for messages, such as "-f0 (landau.opts, line 8)" */
 } Function;
 
-/* Refuses a value that is not finite, and says where. Not collective: follow with status_agree. */
+/* Refuses a value that is not finite, and says where. Not collective: follow with team_agree. */
 Status function_sample(const Function *function, const double at[COORDINATE_COUNT], double *value);

@@ -77,5 +77,5 @@ Status mesh_sample(const Mesh *mesh, const Function *function, double time, doub
     mesh_locate(mesh, point, at);
     status = function_sample(function, at, &values[point]);
   }
-  return status_agree(mesh->team, status);
+  return team_agree(mesh->team, status);
 }

@@ -1,5 +1,5 @@
-/* A product of axes, split over the processes by whole cells: all of space (periodic), or one velocity axis
- * (with nothing beyond its ends).
+/* A product of axes, split over the processes by whole cells: all of space, or one velocity axis. Nothing
+ * lies beyond an end that is not periodic.
  *
  * Cells are numbered in C order, the last axis fastest, and so are the nodes of a cell. A point is
  * cell * nodes + node, so each process owns one contiguous range of points. */

@@ -12,10 +12,10 @@ enum { MAX_CELL_NODES = MAX_NODES * MAX_NODES * MAX_NODES };
 typedef struct {
   const double *own, *ghosts[2];
   size_t ghost_stride;
-} Column;
+} GhostedColumn;
 
-static inline const double *next_cell(const Mesh *mesh, const Halo *halo, const Column *column, Side side,
-                                      int cell) {
+static inline const double *next_cell(const Mesh *mesh, const Halo *halo, const GhostedColumn *column,
+                                      Side side, int cell) {
   static const double nothing[MAX_CELL_NODES];
   int next = halo[side].neighbour[cell];
   if (next == NO_CELL) return nothing;
@@ -39,20 +39,23 @@ KERNEL void apply_cell(size_t n, size_t stride, size_t nodes, const Stencil *res
 }
 
 KERNEL void apply_column(size_t n, size_t stride, size_t nodes, const Mesh *mesh, int axis,
-                         const Stencil *restrict stencil, const Column *column, double *restrict out) {
+                         const Stencil *restrict stencil, const GhostedColumn *column, double *restrict out) {
   const Halo *halo = mesh->halo[axis];
   const double *restrict in = column->own;
   /* On a single axis, all cells but the two at the ends have their neighbours beside them in memory. */
   const size_t cells = mesh->own.count, inner = mesh->dimensions == 1 && cells > 2 ? cells - 2 : 0;
   for (size_t cell = 1; cell <= inner; cell++)
     apply_cell(n, 1, n, stencil, in + (cell - 1) * n, in + cell * n, in + (cell + 1) * n, out + cell * n);
-  for (size_t cell = 0; cell < cells; cell += cell ? 1 : 1 + inner)
+  const size_t after_inner = 1 + inner;
+  for (size_t cell = 0; cell < cells; cell = cell == 0 ? after_inner : cell + 1) {
     apply_cell(n, stride, nodes, stencil, next_cell(mesh, halo, column, BELOW, (int)cell), in + cell * nodes,
                next_cell(mesh, halo, column, ABOVE, (int)cell), out + cell * nodes);
+  }
 }
 
 /* The sizes become constants: all of them at degree 1, where the loops are shortest. */
-static void apply(const Mesh *mesh, int axis, const Stencil *stencil, const Column *column, double *out) {
+static void apply(const Mesh *mesh, int axis, const Stencil *stencil, const GhostedColumn *column,
+                  double *out) {
   int n = stencil->count, stride = mesh->node_stride[axis], nodes = mesh->nodes;
 #define APPLY_IF(N, STRIDE, NODES)                                                                           \
   if (n == (N) && stride == (STRIDE) && nodes == (NODES)) {                                                  \
@@ -91,7 +94,7 @@ void mesh_apply(const Mesh *mesh, int axis, const Stencil *stencils, int count, 
   halo_end(&mesh->halo[axis][ABOVE]);
 
   for (int c = 0; c < columns; c++) {
-    Column column = {in + c * points, {ghosts[BELOW] + c * nodes, ghosts[ABOVE] + c * nodes}, block};
+    GhostedColumn column = {in + c * points, {ghosts[BELOW] + c * nodes, ghosts[ABOVE] + c * nodes}, block};
     for (int s = 0; s < count; s++) apply(mesh, axis, &stencils[s], &column, out[s] + c * points);
   }
 }

@@ -3,8 +3,6 @@
 
 #include "dg/axis.h"
 
-typedef enum { BELOW, ABOVE } Side;
-
 /* out[i] = sum over j of own[i][j] in[j] + next[side][i][j] (in[j] of the cell on that side). */
 typedef struct {
   int count;

@@ -5,9 +5,10 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "io/checkpoint.h"
-#include "io/snapshot.h"
-#include "io/species_record.h"
+#include "base/warning.h"
+#include "output/checkpoint.h"
+#include "output/snapshot.h"
+#include "output/species_record.h"
 
 static bool compares(const Output *output) {
   return output->settings->problem.solver == SOLVER_BOTH;

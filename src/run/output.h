@@ -1,8 +1,9 @@
 /* What a run writes into its folder, and when. Every function is collective. */
 #pragma once
 
-#include "io/summary.h"
-#include "io/table.h"
+#include "output/summary.h"
+#include "output/table.h"
+#include "simulation/simulation.h"
 
 typedef struct {
   const Settings *settings;

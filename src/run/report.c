@@ -6,9 +6,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "io/species_record.h"
-#include "run/meter.h"
-#include "simulation/watch.h"
+#include "monitor/watch.h"
+#include "output/species_record.h"
+#include "run/timing.h"
 #include "ttdg.h"
 
 static const double REDRAW_SECONDS = 0.2, FIRST_LINE_SECONDS = 10, PLAIN_LINE_SECONDS = 300;
@@ -89,13 +89,13 @@ static bool on_terminal(void) {
 }
 
 ProgressLine progress_line_create(const Team *team, Progress now) {
-  double clock = meter_clock();
+  double clock = timing_clock();
   return (ProgressLine){team->rank == 0, on_terminal(), clock, now.time, clock, now.time};
 }
 
 void progress_line_update(ProgressLine *line, Progress now) {
   if (!line->prints || now.finished) return;
-  double clock = meter_clock(), quiet = clock - line->shown_clock, spent = clock - line->start_clock;
+  double clock = timing_clock(), quiet = clock - line->shown_clock, spent = clock - line->start_clock;
   bool new_tenth = floor(10 * now.time / now.end) > floor(10 * line->shown_time / now.end);
   bool first_estimate = line->shown_clock == line->start_clock && quiet > FIRST_LINE_SECONDS;
   if (line->terminal ? quiet < REDRAW_SECONDS : !new_tenth && !first_estimate && quiet < PLAIN_LINE_SECONDS)
@@ -120,7 +120,7 @@ static void report_ranks(const Output *output, Diagnostics findings, int species
   Storage held = f->methods->storage(f);
   if (output->folder->team->rank != 0 || output->settings->problem.solver == SOLVER_FULL) return;
   print_label("ranks", f->species);
-  if (held.bonds == 0) {
+  if (!f->is_train) {
     char key[sizeof findings.column->name];
     snprintf(key, sizeof key, "full_grid_since%s%s", species_joint(f->species), f->species->name);
     printf("full; the full grid was the faster from t = %g on\n", diagnostics_find(findings, key));

@@ -7,6 +7,7 @@
 #include <string.h>
 #include <sys/resource.h>
 
+#include "base/warning.h"
 #include "simulation/simulation.h"
 
 /* OpenBLAS maps this much address space at its first call, and waits for ever if it cannot. */
@@ -121,7 +122,7 @@ Status resources_check_memory(const Team *team, const Problem *problem, MemoryPl
     status = refuse_memory(problem, plan, "on one node", node_needs, node_has);
   else if (process_needs > process_has)
     status = refuse_memory(problem, plan, "in one process (see ulimit)", process_needs, process_has);
-  return status_agree(team, status);
+  return team_agree(team, status);
 }
 
 double uncompressed_bytes(const Problem *problem) {
@@ -165,7 +166,7 @@ Status resources_check_disk(const Folder *folder, const Settings *settings) {
     status = status_error(STATUS_REFUSED,
                           "a checkpoint needs at least %s of disk space, but ulimit -f allows a file only %s",
                           bytes_in_words(state).text, bytes_in_words(largest_file).text);
-  TRY(status_agree(folder->team, status));
+  TRY(team_agree(folder->team, status));
 
   double all = (snapshots_after(settings, 0) + 1) * state;
   if (all > folder->free_bytes && !folder->has_checkpoint)

@@ -1,8 +1,8 @@
 /* Whether a run fits in the memory and on the disk that it has. */
 #pragma once
 
-#include "io/folder.h"
-#include "io/settings.h"
+#include "input/settings.h"
+#include "output/folder.h"
 
 typedef struct {
   double needed;    /* by the process that needs most */

@@ -4,7 +4,8 @@
 #include <signal.h>
 #include <stdio.h>
 
-#include "io/hdf5_trial.h"
+#include "input/petsc_options.h"
+#include "output/hdf5_trial.h"
 
 /* Without -checkpoint_every: the wall time between checkpoints, and the share of it that they may take. */
 static const double SHORTEST_PERIOD_SECONDS = 5, LONGEST_PERIOD_SECONDS = 1800, CHECKPOINT_SHARE = 0.02;
@@ -32,8 +33,8 @@ static Summary summarise(const Run *run, const Team *team, Status status, const 
                    .time = now.time,
                    .steps = now.step,
                    .compression = NAN,
-                   .seconds = meter_seconds(&run->meter, team),
-                   .profile = meter_profile(&run->meter, team)};
+                   .seconds = timing_seconds(&run->timer, team),
+                   .profile = timing_profile(&run->timer, team)};
 }
 
 /* One process has failed, and cannot ask the others. */
@@ -66,7 +67,7 @@ static Status end(Run *run, Status status) {
   summary.reversal_error[0] = error[0];
   summary.reversal_error[1] = error[1];
   Status written = run->team->rank == 0 ? summary_write(&run->folder, run->settings, &summary) : STATUS_OK;
-  if (status_agree(run->team, written) != STATUS_OK && status != STATUS_FAILED) {
+  if (team_agree(run->team, written) != STATUS_OK && status != STATUS_FAILED) {
     status = STATUS_FAILED;
     snprintf(run->message, sizeof run->message, "%s", status_message());
   }
@@ -77,8 +78,8 @@ static Status end(Run *run, Status status) {
 /* ---- The loop */
 
 static Status checkpoint(Run *run) {
-  TRY(output_checkpoint(&run->output, meter_seconds(&run->meter, run->team)));
-  run->checkpoint_clock = meter_clock();
+  TRY(output_checkpoint(&run->output, timing_seconds(&run->timer, run->team)));
+  run->checkpoint_clock = timing_clock();
   if (run->output.checkpoint_seconds > 0)
     run->timing = (CheckpointTiming){checkpoint_bytes(&run->settings->problem, run->simulation),
                                      run->output.checkpoint_seconds};
@@ -107,13 +108,13 @@ static double checkpoint_seconds(const Run *run) {
 static bool time_is_short(const Run *run, double clock) {
   double limit = run->settings->wall_limit, spare = fmin(LAUNCHER_SECONDS, limit / 3) + fmin(limit / 100, 30);
   if (limit <= 0) return false;
-  return clock - run->meter.started + 2 * (run->longest_lap + checkpoint_seconds(run)) + spare > limit;
+  return clock - run->timer.started + 2 * (run->longest_lap + checkpoint_seconds(run)) + spare > limit;
 }
 
 /* No run stops on a guess, which on many nodes may be a hundred times too slow: the checkpoint that it called
  * for has now been timed, and decides. */
 static bool time_is_still_short(const Run *run) {
-  double is_short = time_is_short(run, meter_clock());
+  double is_short = time_is_short(run, timing_clock());
   team_max(run->team, &is_short, 1);
   return is_short > 0;
 }
@@ -128,7 +129,7 @@ static bool checkpoint_due(const Run *run, double before, double clock) {
 
 /* The only message that the loop adds to a step. */
 static Reason agree_on_reason(const Run *run, double before) {
-  double clock = meter_clock(), reason = NO_REASON;
+  double clock = timing_clock(), reason = NO_REASON;
   if (checkpoint_due(run, before, clock)) reason = REASON_DUE;
   if (time_is_short(run, clock)) reason = REASON_WALL_LIMIT;
   if (stop_requested) reason = REASON_REQUEST;
@@ -138,17 +139,17 @@ static Reason agree_on_reason(const Run *run, double before) {
 
 /* A step, and its output. */
 static Status lap(Run *run) {
-  double before = simulation_progress(run->simulation).time, began = meter_clock();
-  meter_begin_step(&run->meter);
+  double before = simulation_progress(run->simulation).time, began = timing_clock();
+  timing_begin_step(&run->timer);
   Status status = simulation_step(run->simulation);
-  run->longest_lap = fmax(run->longest_lap, meter_clock() - began);
+  run->longest_lap = fmax(run->longest_lap, timing_clock() - began);
   Reason reason = agree_on_reason(run, before);
-  meter_end_step(&run->meter);
+  timing_end_step(&run->timer);
   TRY(status);
 
   Progress now = simulation_progress(run->simulation);
-  TRY(output_write(&run->output, before, meter_wall_seconds(&run->meter)));
-  run->longest_lap = fmax(run->longest_lap, meter_clock() - began);
+  TRY(output_write(&run->output, before, timing_wall_seconds(&run->timer)));
+  run->longest_lap = fmax(run->longest_lap, timing_clock() - began);
   if (reason != NO_REASON || now.finished) TRY(checkpoint(run));
   progress_line_update(&run->line, now);
 
@@ -191,12 +192,12 @@ static Status prepare(Run *run) {
   TRY(fits);
 
   if (!petsc_owner && !dry) petsc_owner = run;
-  if (!dry) TRY(settings_begin(run->team, settings));
+  if (!dry) TRY(petsc_begin(run->team, settings->input));
 
   bool resumes = settings->restart && run->folder.has_checkpoint;
   run->simulation = simulation_create(run->team, problem, memory.available);
   if (resumes)
-    TRY(checkpoint_read(&run->folder, problem, run->simulation, &run->meter.earlier, &run->timing));
+    TRY(checkpoint_read(&run->folder, problem, run->simulation, &run->timer.earlier, &run->timing));
   if (!resumes || !simulation_progress(run->simulation).finished)
     TRY(resources_check_disk(&run->folder, settings));
   double now = simulation_progress(run->simulation).time;
@@ -212,11 +213,11 @@ static Status prepare(Run *run) {
 static Status write_start(Run *run) {
   TRY(output_begin(&run->output));
   double now = simulation_progress(run->simulation).time;
-  return output_write(&run->output, now, meter_wall_seconds(&run->meter));
+  return output_write(&run->output, now, timing_wall_seconds(&run->timer));
 }
 
 Status run_open(const Team *team, const Settings *settings, double started, Run *run) {
-  *run = (Run){.team = team, .settings = settings, .meter = meter_create(started)};
+  *run = (Run){.team = team, .settings = settings, .timer = timing_create(started)};
   if (prepare(run) != STATUS_OK) return run->ending = STATUS_REFUSED;
   report_start(team, settings, simulation_progress(run->simulation));
   if (settings->action == ACTION_DRY_RUN) return STATUS_OK;
@@ -224,7 +225,7 @@ Status run_open(const Team *team, const Settings *settings, double started, Run 
   run->going = true;
   status_on_abort(summarise_abort, run);
   Status status = write_start(run);
-  run->checkpoint_clock = meter_clock();
+  run->checkpoint_clock = timing_clock();
   run->line = progress_line_create(team, simulation_progress(run->simulation));
   end_if_over(run, status);
   return outcome(run);
@@ -234,8 +235,8 @@ Status run_close(Run *run) {
   Status status = STATUS_OK;
   if (run->going && end(run, stop(run, "by its caller")) == STATUS_FAILED) status = outcome(run);
   if (petsc_owner == run) {
-    if (run->ending == STATUS_REFUSED) settings_abandon();
-    settings_end();
+    if (run->ending == STATUS_REFUSED) petsc_abandon();
+    petsc_end();
     petsc_owner = NULL;
   }
   output_close(&run->output);

@@ -2,9 +2,9 @@
  * function is collective, but run_request_stop. */
 #pragma once
 
-#include "io/checkpoint.h"
-#include "run/meter.h"
+#include "output/checkpoint.h"
 #include "run/report.h"
+#include "run/timing.h"
 
 typedef struct {
   const Team *team;
@@ -12,7 +12,7 @@ typedef struct {
   Folder folder;
   Simulation *simulation;
   Output output;
-  Meter meter;
+  RunTimer timer;
   ProgressLine line;
   bool going;
   Status ending;           /* once it is no longer going */
@@ -23,7 +23,7 @@ typedef struct {
 } Run;
 
 /* Checks all that can be checked, and then, unless the run is dry, claims the folder and writes the start.
- * `started` is when -wall_limit began to count, by meter_clock. Close the run even after a failure. */
+ * `started` is when -wall_limit began to count, by timing_clock. Close the run even after a failure. */
 Status run_open(const Team *team, const Settings *settings, double started, Run *run);
 
 /* Steps until `time` is reached or the run ends. */

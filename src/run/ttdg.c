@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/warning.h"
 #include "run/run.h"
 
 _Static_assert((int)TTDG_REFUSED == STATUS_REFUSED && (int)TTDG_FAILED == STATUS_FAILED &&
@@ -52,7 +53,7 @@ void ttdg_initialize(void) {
   MPI_Initialized(&has_mpi);
   started_mpi = !has_mpi;
   if (started_mpi) {
-    launched = meter_clock();
+    launched = timing_clock();
     MPI_Init(NULL, NULL);
   }
   limit_blas_threads();
@@ -82,7 +83,7 @@ TtdgStatus ttdg_create(MPI_Comm comm, int argc, const char *const *argv, TtdgRun
   *run = NULL;
   if (!initialized)
     return (TtdgStatus)status_error(STATUS_REFUSED, "call ttdg_initialize before ttdg_create");
-  double started = launched > 0 ? launched : meter_clock();
+  double started = launched > 0 ? launched : timing_clock();
   launched = 0;
 
   TtdgRun *self = NEW(TtdgRun, 1);
@@ -109,7 +110,7 @@ static Status find_value(const Run *run, const char *column, double *value) {
   SCRATCH_SCOPE;
   Diagnostics row = {0};
   if (run->simulation)
-    TRY(output_history_row(&run->output, 0, meter_seconds(&run->meter, run->team).wall, &row));
+    TRY(output_history_row(&run->output, 0, timing_seconds(&run->timer, run->team).wall, &row));
   for (int c = 0; c < row.count; c++) {
     if (strcmp(row.column[c].name, column) != 0) continue;
     *value = row.column[c].value;

@@ -5,15 +5,19 @@
 
 #include "base/events.h"
 #include "base/memory.h"
-#include "simulation/check.h"
-#include "simulation/f_error.h"
-#include "simulation/review.h"
+#include "monitor/f_error.h"
+#include "monitor/faults.h"
+#include "monitor/watch.h"
+#include "plasma/equation.h"
+#include "simulation/error_check.h"
 #include "simulation/solver_choice.h"
-#include "simulation/watch.h"
-#include "vlasov/train.h"
+#include "vlasov/train/train_distribution.h"
 
 /* Steps between the checks that read all of f. */
 enum { CHECK_EVERY = 16 };
+
+/* A run of fewer steps is a trial, and needs no advice on its speed. */
+enum { ADVISE_FROM = 64 };
 
 typedef struct {
   Plasma plasma;
@@ -31,10 +35,10 @@ struct Simulation {
   AppliedFields applied;
   int solutions;
   Solution solution[2];
-  Review review;
-  Limit limit;                 /* for the next step, over all solutions */
+  FaultLog faults;
+  StableStep limit;            /* for the next step, over all solutions */
   double compression_at_t_end; /* of the reversal test, once it has turned back */
-  Check *check;                /* NULL without -tt_check */
+  ErrorCheck *check;           /* NULL without -tt_check */
   FieldError field_error;      /* with SOLVER_BOTH */
   Room room;
   bool svd_fits;
@@ -95,7 +99,7 @@ Simulation *simulation_create(const Team *team, const Problem *problem, double a
   if (solver_has_full_grid(problem->solver))
     simulation->solution[simulation->solutions++].plasma =
         plasma_create(problem, space, &simulation->applied, SOLVER_FULL);
-  if (problem->check) simulation->check = check_create(&simulation->solution[0].plasma);
+  if (problem->check) simulation->check = error_check_create(&simulation->solution[0].plasma);
 
   simulation->room = (Room){.memory = available - space_bytes(team, problem), .disk = INFINITY};
   simulation->svd_fits =
@@ -111,7 +115,7 @@ void simulation_destroy(Simulation **simulation) {
   Simulation *s = *simulation;
   if (!s) return;
   for (int i = 0; i < s->solutions; i++) plasma_destroy(&s->solution[i].plasma);
-  check_destroy(&s->check);
+  error_check_destroy(&s->check);
   applied_destroy(&s->applied);
   mesh_destroy(&s->space);
   free(s);
@@ -119,12 +123,12 @@ void simulation_destroy(Simulation **simulation) {
 }
 
 /* The stable limit with the applied fields at `time`, from a look at the fields that also finds blow-ups. */
-static Status survey(Simulation *simulation, double time, Limit *tightest) {
-  *tightest = (Limit){.step = INFINITY};
+static Status survey(Simulation *simulation, double time, StableStep *tightest) {
+  *tightest = (StableStep){.step = INFINITY};
   for (int i = 0; i < simulation->solutions; i++) {
     Solution *solution = &simulation->solution[i];
-    Limit limit;
-    TRY(limit_measure(&solution->plasma, time, &limit));
+    StableStep limit;
+    TRY(stable_step_measure(&solution->plasma, time, &limit));
     TRY(watch_glance(&solution->watch, &solution->plasma, limit.peak_field));
     if (limit.step <= tightest->step) *tightest = limit;
   }
@@ -144,7 +148,7 @@ static Status follow_applied_fields(Simulation *simulation, double *h) {
     if (smooth) break;
     *h *= 0.7;
   }
-  Limit at_end;
+  StableStep at_end;
   TRY(survey(simulation, clock_next(clock, *h).to, &at_end));
   *h = fmin(*h, simulation->problem->cfl * at_end.step);
   return STATUS_OK;
@@ -185,12 +189,12 @@ static Status start(Simulation *simulation) {
   if (chooses) solver_choice_start_ranks(run, simulation->room, most_rank);
   for (int i = 0; i < simulation->solutions; i++)
     TRY(plasma_start(&simulation->solution[i].plasma, chooses ? most_rank : NULL));
-  if (simulation->check) TRY(check_start(simulation->check, run));
+  if (simulation->check) TRY(error_check_start(simulation->check, run));
   TRY(prepare(simulation));
   Tick first;
   TRY(choose_step(simulation, &first));
   simulation->clock.dt = first.h;
-  simulation->review = review_start(&simulation->solution[0].plasma);
+  simulation->faults = faults_of_start(&simulation->solution[0].plasma);
   watch_rank_cap(&simulation->solution[0].watch, &simulation->solution[0].plasma);
   return STATUS_OK;
 }
@@ -208,15 +212,16 @@ static Status check_all(Simulation *simulation) {
   return STATUS_OK;
 }
 
-static Status transfer(Simulation *simulation, Archive *archive, Direction direction) {
-  Section section = section_of(archive, direction, "compression");
-  TRY(SECTION_NUMBERS(&section, "", &simulation->compression_at_t_end));
+static Status transfer(Simulation *simulation, Archive *archive, Transfer direction) {
+  ArchiveGroup group = archive_group(archive, direction, "compression");
+  TRY(GROUP_NUMBERS(&group, "", &simulation->compression_at_t_end));
   for (int i = 0; i < simulation->solutions; i++)
     TRY(plasma_transfer(&simulation->solution[i].plasma, archive, direction, prefixes[i]));
-  TRY(review_transfer(&simulation->review, &simulation->solution[0].plasma, archive, direction));
-  section = section_of(archive, direction, "field_error");
-  if (simulation->solutions == 2) TRY(field_error_transfer(&simulation->field_error, &section, ""));
-  return simulation->check ? check_transfer(simulation->check, archive, direction, prefixes[0]) : STATUS_OK;
+  TRY(faults_transfer(&simulation->faults, &simulation->solution[0].plasma, archive, direction));
+  group = archive_group(archive, direction, "field_error");
+  if (simulation->solutions == 2) TRY(field_error_transfer(&simulation->field_error, &group, ""));
+  return simulation->check ? error_check_transfer(simulation->check, archive, direction, prefixes[0])
+                           : STATUS_OK;
 }
 
 Status simulation_save(Simulation *simulation, Archive *archive) {
@@ -243,7 +248,7 @@ static Status check_room_to_load(const Simulation *simulation, Archive *archive)
 
 Status simulation_load(Simulation *simulation, Archive *archive) {
   Plasma *run = &simulation->solution[0].plasma;
-  if (!simulation->check && check_is_in(archive))
+  if (!simulation->check && error_check_is_in(archive))
     return status_error(STATUS_REFUSED,
                         "the checkpoint is of a run with -tt_check, whose history has the column "
                         "error_estimate: give -tt_check again");
@@ -259,7 +264,7 @@ Status simulation_load(Simulation *simulation, Archive *archive) {
 static void mirror(Simulation *simulation) {
   simulation->compression_at_t_end = simulation_compression(simulation);
   for (int i = 0; i < simulation->solutions; i++) plasma_mirror(&simulation->solution[i].plasma);
-  if (simulation->check) check_mirror(simulation->check);
+  if (simulation->check) error_check_mirror(simulation->check);
   clock_count_mirroring(&simulation->clock);
 }
 
@@ -282,7 +287,7 @@ static void choose_solvers(Simulation *simulation) {
       continue;
     if (problem->solver == SOLVER_AUTO)
       plasma_move_to_full_grid(&run->plasma, s, simulation->clock.time);
-    else
+    else if (simulation->clock.step >= ADVISE_FROM)
       watch_cost(&run->watch, &run->plasma, s);
   }
 }
@@ -303,15 +308,15 @@ static Status step(Simulation *simulation) {
   if (clock_landed(clock)) TRY(check_all(simulation));
 
   Solution *first = &simulation->solution[0];
-  if (simulation->check) TRY(check_step(simulation->check, &first->plasma, before, tick));
+  if (simulation->check) TRY(error_check_step(simulation->check, &first->plasma, before, tick));
   if (simulation->solutions == 2)
     field_error_update(&simulation->field_error, &first->plasma, &simulation->solution[1].plasma,
                        clock->time);
   if (clock_landed(clock) && clock->mirrorings == 1) mirror(simulation);
 
-  if (!simulation->review.loss_explained) watch_losses(&first->watch, &first->plasma);
+  if (!simulation->faults.loss_explained) watch_losses(&first->watch, &first->plasma);
   if (fmod(clock->step, CHECK_EVERY) == 0 || clock_finished(clock))
-    review_state(&simulation->review, &first->plasma, &first->watch);
+    faults_of_state(&simulation->faults, &first->plasma, &first->watch);
   watch_rank_cap(&first->watch, &first->plasma);
   watch_faintness(&first->watch, &first->plasma);
   choose_solvers(simulation);
@@ -351,7 +356,7 @@ Status simulation_diagnose(Simulation *simulation, int solution, Diagnostics *ro
     row_add(&own->row, simulation->field_error.worst, "field_error");
   }
   if (solution == 0 && simulation->check)
-    row_add(&own->row, check_estimate(simulation->check), "error_estimate");
+    row_add(&own->row, error_check_estimate(simulation->check), "error_estimate");
   diagnostics_add_details(&own->plasma, &own->row);
   *row = (Diagnostics){own->row.count, own->row.column};
   return STATUS_OK;
@@ -370,7 +375,7 @@ Diagnostics simulation_findings(Simulation *simulation) {
     f_error_measure(&run->plasma, &simulation->solution[1].plasma, row);
     row_add(row, simulation->field_error.worst, "field_error");
   }
-  if (simulation->check) row_add(row, check_estimate(simulation->check), "error_estimate");
+  if (simulation->check) row_add(row, error_check_estimate(simulation->check), "error_estimate");
   return (Diagnostics){row->count, row->column};
 }
 

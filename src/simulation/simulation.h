@@ -3,7 +3,7 @@
  * Warnings go through status_warn, each at most once in a Simulation's life. */
 #pragma once
 
-#include "simulation/problem.h"
+#include "monitor/row.h"
 
 typedef struct Simulation Simulation;
 
@@ -45,16 +45,6 @@ Progress simulation_progress(const Simulation *simulation);
 /* What a solver holds. There is one solution, or with SOLVER_BOTH two: the train's, then the full grid's. */
 int simulation_solutions(const Simulation *simulation);
 
-typedef struct {
-  char name[96];
-  double value;
-} Diagnostic;
-
-typedef struct {
-  int count;
-  const Diagnostic *column;
-} Diagnostics;
-
 /* A solution's row of the history, but for time, step, dt and wall_seconds. The names and their order never
  * change in a run. The row lasts until the next call for that solution. Fails on a blow-up. */
 Status simulation_diagnose(Simulation *simulation, int solution, Diagnostics *row);
@@ -62,9 +52,6 @@ Status simulation_diagnose(Simulation *simulation, int solution, Diagnostics *ro
 /* For the summary: when species moved to the full grid, and the errors of -solver both and -tt_check. They
  * last until the next call. Collective. */
 Diagnostics simulation_findings(Simulation *simulation);
-
-/* The value of a column; NaN if there is none of that name. */
-double diagnostics_find(Diagnostics row, const char *name);
 
 /* Full-grid values over stored values, for all species of the first solution together, at t_end or, before
  * that, now. Collective. */

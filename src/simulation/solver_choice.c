@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "vlasov/full.h"
-#include "vlasov/train.h"
+#include "vlasov/full/full_distribution.h"
+#include "vlasov/train/train_distribution.h"
 
 /* The time that a train may lose, in steps of the full grid, before it is given up. The move itself costs
  * about two such steps; and a single costly step, in which |T| is sampled anew, should not cause one. */

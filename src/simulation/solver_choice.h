@@ -3,7 +3,7 @@
  * collective. */
 #pragma once
 
-#include "simulation/plasma.h"
+#include "plasma/plasma.h"
 
 /* What the full grids of a run may take. */
 typedef struct {

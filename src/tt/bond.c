@@ -4,12 +4,12 @@
 
 #include "base/memory.h"
 #include "base/partition.h"
-#include "base/qr.h"
+#include "matrix/qr.h"
 
-/* Moments below this, relative to the norm, are round-off. */
+/* Moments below this, relative to the norm, are round-off: some dozens of it gather in a stage. */
 static const double MOMENT_FLOOR = 8e-15;
 
-/* The part of the allowed error from which a guard is kept. */
+/* The part of the allowed error from which a guard is kept. Less is no direction on its way up, but noise. */
 static const double GUARD_FROM = 0.25;
 
 static double tail(const double *values, int first, int count) {
@@ -24,7 +24,14 @@ static int rank_for(const double *values, int count, double error) {
   return count;
 }
 
-/* Orthonormal columns that span `moments` down to round-off, and `a` to within the error. */
+/* Orthonormal columns K that span `moments` down to round-off, and `a` to within the error:
+ *
+ *     moments = [U V] Sigma Z^T      U has the singular values above round-off, and V is all the rest
+ *     V^T a   = W Sigma' Z'^T        of which the leading columns of W leave out at most the error
+ *     K       = [U, V W]
+ *
+ * With moments = a P for polynomials P, (K K^T a) P = a P: the projection changes no moment. It costs at most
+ * one rank for each polynomial, and none for one whose moment is zero. */
 static Matrix kept_range(Matrix a, Matrix moments, BondLimits limits, BondCut *cut) {
   double *values = SCRATCH(double, a.rows);
   Matrix basis = matrix_left_singular(matrix_clone(moments), true, values);

@@ -1,8 +1,8 @@
 /* Choosing what to keep at one bond of a train: the small, dense heart of rounding. */
 #pragma once
 
-#include "base/matrix.h"
 #include "base/team.h"
+#include "matrix/matrix.h"
 
 /* The tensor between orthonormal frames on the two sides of the bond. At most one side has moments. */
 typedef struct {

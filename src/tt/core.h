@@ -2,7 +2,7 @@
  * returns a new core takes it from scratch space. */
 #pragma once
 
-#include "base/matrix.h"
+#include "matrix/matrix.h"
 
 /* Entry (a, i, b) is data[i + count * (a + left * b)]. */
 typedef struct {

@@ -1,4 +1,16 @@
-/* The outer loop of cross sampling: probe the train, and feed the worst entries back as seeds for pivots. */
+/* Cross sampling. At each bond, write the tensor as a matrix A[(left indices), (right indices)], and choose r
+ * of its entries as pivots, with rows I and columns J. Then
+ *
+ *     A ~ A[:, J] A[I, J]^-1 A[I, :]
+ *
+ * is exact on those rows and columns, and exact everywhere if A has rank r. Over all bonds this is the train
+ *
+ *     core k = A[I_(k-1), :, J_k] A[I_k, J_k]^-1          (r_(k-1) by n_k by r_k)
+ *
+ * which needs only the fibres through the pivots (skeleton.c). Each new pivot is an entry with a large error,
+ * as in Gaussian elimination with rook pivoting, which keeps the inverse from magnifying errors.
+ *
+ * This is the outer loop: probe the train, and feed the worst entries back as seeds for pivots. */
 #include "tt/cross.h"
 
 #include <math.h>
@@ -7,11 +19,12 @@
 #include "tt/probe.h"
 #include "tt/skeleton.h"
 
-/* Errors below this part of the largest entry are round-off. */
+/* Errors below this part of the largest entry are the round-off of the elimination: some twenty roundings. */
 static const double ROUND_OFF = 4e-15;
 
-/* A pivot must first be so many times the allowed RMS error, as the largest errors are. Interpolation can
- * magnify a bond's error, so the bar drops while no pivot is found, down to this part of where it began. */
+/* A pivot must first be so many times the allowed RMS error, as the largest of many errors are about three
+ * times their RMS. Interpolation can magnify a bond's error, so the bar drops while no pivot is found, down
+ * to this part of where it began. */
 static const double PEAK_TO_RMS = 3, LOWEST_BAR = 1e-3;
 
 static bool is_met(CrossGoal goal, const Findings *findings) {

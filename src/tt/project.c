@@ -1,3 +1,19 @@
+/* The randomised range finder, bond by bond. Write the sum, cut at the bond after core k, as a matrix
+ *
+ *     S[(left indices), (right indices)],
+ *
+ * and let U hold the orthonormal frame that was found for the cores before k, with r columns. Then
+ *
+ *     Y = (U x I)^T S W          (r n_k rows, a column for each test)
+ *     Y = Q R                    and Q is core k of the result,
+ *
+ * where the columns of W are test functions of the right side: the guess's right frame, the products of
+ * polynomials, and random products. Q spans all of S that W sees. The last core is U^T S, so the result is
+ * the orthogonal projection of S onto the frames. If W holds a function w, the result times w is S w exactly:
+ * so the moments of the right side are kept. Those of a left side are kept by adding its polynomials to Y.
+ *
+ * For a random w with entries of variance 1, the mean of |(I - Q Q^T) S w|^2 is |(I - Q Q^T) S|^2, the square
+ * of what the frame misses. The rows of R below a column's own give that length at no cost. */
 #include "tt/project.h"
 
 #include <math.h>
@@ -6,24 +22,29 @@
 #include "base/random.h"
 #include "tt/tsqr.h"
 
-/* The last random columns of a bond judge the frame of all columns before them. Unless they find next to
- * nothing they join the frame too, so a miss of low rank, which so few measure badly, is not missed at all.
- */
-enum { JUDGES = 2 };
+/* The last random columns of a bond measure what the frame of all columns before them misses. Unless they
+ * find next to nothing they join the frame too, so a miss of low rank, which so few measure badly, is not
+ * missed. */
+enum { ERROR_PROBES = 2 };
 
-/* The part of a bond's allowed error that its sketch may miss, and the least that round-off lets it see. */
+/* The part of a bond's allowed error that its sketch may miss: errors add in squares, so half leaves 87% for
+ * the SVD, which spends it better. And the least miss that the round-off of a QR lets it see. */
 static const double SKETCH_SHARE = 0.5, ROUND_OFF = 2e-14;
 
-/* Parts of the allowed miss: below the first the sketch narrows, and below the second it has found nothing.
- */
+/* Parts of the allowed miss. Below the first, with fewer columns, the sketch narrows: the gap to 1 covers the
+ * scatter of two samples, so that it seldom has to widen again. Below the second it has found nothing. */
 static const double LITTLE = 0.25, NOTHING = 0.1;
+
+/* A random test estimates the sum's norm, but as a product of a few random factors it can be some times too
+ * large. Divided by this, it is a safe lower bound. */
+static const double RANDOM_NORM_SCATTER = 10;
 
 /* What the sketch of one bond showed. */
 typedef struct {
   int rank;      /* of the frame */
   double missed; /* relative to the sum's norm */
   int spare;     /* for the next sweep */
-} Verdict;
+} SketchResult;
 
 typedef struct {
   const Sum *sum;
@@ -35,11 +56,11 @@ typedef struct {
   /* Core k of the sum, times the tests to its right. Their columns are the guess's frame, the products of
    * polynomials, and the random ones. */
   Core tested[TT_MAX_CORES];
-  Verdict verdict[TT_MAX_CORES]; /* by the core on the bond's right */
+  SketchResult result[TT_MAX_CORES]; /* by the core on the bond's right */
 } Sweep;
 
 static int random_count(const Sweep *sweep, int bond) {
-  return JUDGES + sweep->sketch->spare[bond];
+  return ERROR_PROBES + sweep->sketch->spare[bond];
 }
 
 /* A random column is a product of one random vector for each core, so it must pass every bond on its way. */
@@ -98,27 +119,30 @@ static double miss_before(Matrix r, int first) {
 }
 
 /* `r` is the sketch's R factor, and `guessed` are the columns that came from the guess. */
-static Verdict judge(Matrix r, bool spans_all, Range guessed, int spare, double allowed) {
-  Verdict verdict = {.rank = r.rows, .spare = spare};
-  int narrowing = (spare + 3) / 4, judges = r.columns - JUDGES;
+static SketchResult assess_sketch(Matrix r, bool spans_all, Range guessed, int spare, double allowed) {
+  SketchResult result = {.rank = r.rows, .spare = spare};
+  int narrowing = (spare + 3) / 4, first_probe = r.columns - ERROR_PROBES;
   if (spans_all) { /* then R is not triangular */
-    verdict.spare = max_int(0, spare - (r.columns - r.rows));
-    return verdict;
+    result.spare = max_int(0, spare - (r.columns - r.rows));
+    return result;
   }
-  /* The guess's frame is orthonormal, so it sees no more than the norm; if it sees little, chance must do. */
-  double norm = fmax(sqrt(matrix_sum_of_squares(matrix_columns(r, guessed.first, guessed.count))),
-                     sqrt(matrix_sum_of_squares(matrix_columns(r, judges, JUDGES)) / JUDGES) / 10);
-  if (!(norm > 0)) return verdict;
-  verdict.missed = miss_before(r, judges) / norm;
-  if (verdict.missed > allowed)
-    verdict.spare += 2 + spare / 2;
-  else if (miss_before(r, judges - narrowing) / norm < LITTLE * allowed)
-    verdict.spare -= narrowing;
-  if (verdict.missed < NOTHING * allowed) verdict.rank = judges;
-  return verdict;
+  /* Two lower bounds on the sum's norm. The guess's frame is orthonormal and nearly always sees all of it;
+   * the random tests serve when the sum is far from the guess. */
+  double norm =
+      fmax(sqrt(matrix_sum_of_squares(matrix_columns(r, guessed.first, guessed.count))),
+           sqrt(matrix_sum_of_squares(matrix_columns(r, first_probe, ERROR_PROBES)) / ERROR_PROBES) /
+               RANDOM_NORM_SCATTER);
+  if (!(norm > 0)) return result;
+  result.missed = miss_before(r, first_probe) / norm;
+  if (result.missed > allowed)
+    result.spare += 2 + spare / 2;
+  else if (miss_before(r, first_probe - narrowing) / norm < LITTLE * allowed)
+    result.spare -= narrowing;
+  if (result.missed < NOTHING * allowed) result.rank = first_probe;
+  return result;
 }
 
-/* Sets core k of `out` to the new frame. `left` holds the sum's earlier cores in the frame so far, as
+/* Y = Q R, for core k of `out`. `left` holds the sum's earlier cores in the frame so far, as
  * (stacked index, frame), and `polynomials` the left side's in that frame; they move on to the next bond. */
 static void find_frame(Sweep *sweep, int k, Matrix *left, Matrix *polynomials, Train *out) {
   const Sum *sum = sweep->sum;
@@ -136,11 +160,11 @@ static void find_frame(Sweep *sweep, int k, Matrix *left, Matrix *polynomials, T
   double rows = (double)sketch.left * mode_size(out->mode[k]);
   Tsqr qr = tsqr_factor(out->team, core_matrix(sketch), rows);
 
-  Verdict *verdict = &sweep->verdict[k + 1];
-  *verdict = judge(qr.r, rows <= sketch.right, (Range){own, sweep->guess->core[k].right},
-                   sweep->sketch->spare[k + 1], sweep->allowed);
-  team_broadcast(out->team, 0, verdict, sizeof *verdict);
-  Core frame = train_resize(out, k, sketch.left, verdict->rank);
+  SketchResult *result = &sweep->result[k + 1];
+  *result = assess_sketch(qr.r, rows <= sketch.right, (Range){own, sweep->guess->core[k].right},
+                          sweep->sketch->spare[k + 1], sweep->allowed);
+  team_broadcast(out->team, 0, result, sizeof *result);
+  Core frame = train_resize(out, k, sketch.left, result->rank);
   tsqr_apply(&qr, matrix_identity(qr.r.rows, frame.right), core_matrix(frame));
   *polynomials = matrix_rows(next_polynomials, 0, frame.right);
   matrix_copy(matrix_columns(matrix_rows(qr.r, 0, frame.right), 0, own), *polynomials);
@@ -171,8 +195,8 @@ static void run_sweep(Sweep *sweep, Train *out) {
 static bool widen(const Sweep *sweep, int max_rank, Sketch *sketch) {
   bool widened = false;
   for (int k = 1; k < sweep->guess->order; k++)
-    if (sweep->verdict[k].spare > sketch->spare[k] && !(max_rank && sketch->spare[k] >= max_rank)) {
-      sketch->spare[k] = sweep->verdict[k].spare;
+    if (sweep->result[k].spare > sketch->spare[k] && !(max_rank && sketch->spare[k] >= max_rank)) {
+      sketch->spare[k] = sweep->result[k].spare;
       widened = true;
     }
   return widened;
@@ -187,8 +211,8 @@ double tt_project(const Sum *sum, const Train *guess, Truncation truncation, uin
 
   double missed = 0;
   for (int k = 1; k < out->order; k++) {
-    missed = hypot(missed, sweep.verdict[k].missed);
-    sketch->spare[k] = min_int(sketch->spare[k], sweep.verdict[k].spare);
+    missed = hypot(missed, sweep.result[k].missed);
+    sketch->spare[k] = min_int(sketch->spare[k], sweep.result[k].spare);
   }
   return missed;
 }

@@ -80,6 +80,13 @@ static void left_moments(const Train *train, const KeptMoments *kept, Matrix lef
   }
 }
 
+/* From the last core back. With the cores on the left orthonormal, and those on the right made so on the way,
+ *
+ *     (core k, as rows (b, i) and columns a) = Q R
+ *
+ * makes the small matrix R the whole tensor at that bond, between orthonormal frames. bond_cut replaces it by
+ * frame carry^T; Q frame becomes core k, and `carry` goes into core k - 1. The errors of the bonds are
+ * orthogonal, so each may make tolerance |f| / sqrt(bonds). */
 Truncated tt_truncate(Train *train, Truncation truncation) {
   SCRATCH_SCOPE;
   const Team *team = train->team;

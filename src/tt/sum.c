@@ -32,7 +32,7 @@ void sum_add(Sum *sum, const Factor *const factors[]) {
   sum->terms++;
 }
 
-static bool go_on_alike(const SumNode *a, const SumNode *b) {
+static bool have_same_links(const SumNode *a, const SumNode *b) {
   for (a = a->child, b = b->child; a && b; a = a->sibling, b = b->sibling)
     if (a->factor != b->factor || a->channel != b->channel) return false;
   return a == b;
@@ -52,7 +52,7 @@ static void add_link(Sum *sum, int k, Link link) {
 static void join(Sum *sum, SumNode *node, int k, SumNode *channels[]) {
   for (SumNode *child = node->child; child; child = child->sibling) join(sum, child, k + 1, channels);
   for (const SumNode *other = channels[k]; other; other = other->next_channel)
-    if (go_on_alike(node, other)) {
+    if (have_same_links(node, other)) {
       node->channel = other->channel;
       return;
     }

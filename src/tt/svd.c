@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "base/scalapack.h"
+#include "matrix/scalapack.h"
 
 /* The modes that have no core yet, behind a bond whose index has stride 1. */
 typedef struct {

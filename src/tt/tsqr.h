@@ -2,8 +2,8 @@
  * meet in pairs up a binary tree (Demmel, Grigori, Hoemmen and Langou). Both functions are collective. */
 #pragma once
 
-#include "base/qr.h"
 #include "base/team.h"
+#include "matrix/qr.h"
 
 enum { TSQR_MAX_LEVELS = 32 };
 

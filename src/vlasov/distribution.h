@@ -8,6 +8,7 @@
 
 #include "base/archive.h"
 #include "dg/mesh.h"
+#include "vlasov/term.h"
 
 enum { MAX_BONDS = 7, NO_MOMENTS = -1 };
 
@@ -34,19 +35,14 @@ typedef struct {
   TrainSettings train;
 } Species;
 
-/* The fields that act on the particles, applied ones included. */
-typedef struct {
-  const double *e[3], *b[3];
-} Force;
-
 /* The states that a distribution holds: F itself, and two for the stages of a step. */
 typedef enum { STATE_NOW, STATE_FIRST, STATE_SECOND, STATE_COUNT } State;
 
-/* out = (1 - blend) F + blend source + h RHS(source; force), where `out` is not `source`. */
+/* out = (1 - blend) F + blend source + h RHS(source), where `out` is not `source`. */
 typedef struct {
   State out, source;
   double blend, h;
-  const Force *force;
+  TermList terms;      /* of RHS */
   double *const *flow; /* unless NULL, gets the integral of v `out` dv, by component */
   double *outflow;     /* unless NULL, gets the rate at which `source` leaves through the velocity ends */
 } Stage;
@@ -100,6 +96,7 @@ struct Distribution {
   const Mesh *space;
   const Species *species;
   Flux flux;
+  bool is_train;
 };
 
 /* The number of points in velocity space. */

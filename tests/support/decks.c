@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "io/pool.h"
+#include "input/pool.h"
 
 static bool same_axes(const Axis *a, const Axis *b) {
   for (int i = 0; i < 3; i++)

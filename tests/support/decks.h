@@ -1,7 +1,7 @@
 /* What must hold for any deck at all. The unit tests and the fuzzer share it, so it does without cmocka. */
 #pragma once
 
-#include "io/settings.h"
+#include "input/settings.h"
 
 /* NULL if both ask for exactly the same run; else what differs. */
 const char *decks_difference(const Settings *a, const Settings *b);

@@ -8,7 +8,7 @@
 
 #include <cmocka.h>
 
-#include "base/status.h"
+#include "base/team.h"
 
 /* All the processes of the test. */
 extern Team world;

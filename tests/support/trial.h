@@ -2,7 +2,7 @@
  * here fails the test. Every function is collective. */
 #pragma once
 
-#include "io/settings.h"
+#include "input/settings.h"
 #include "reference.h"
 #include "simulation/simulation.h"
 

@@ -45,7 +45,7 @@ static void output_never_changes_the_solution(void **state) {
 
 static void the_summary_tells_how_the_run_went(void **state) {
   (void)state;
-  const char *folder = expect_code(program_run(2, SMALL_RUN "-t_end 0.05 -reverse"), 0).folder;
+  const char *folder = expect_code(program_run(2, SMALL_RUN "-t_end 0.05 -reverse -solver tt"), 0).folder;
   assert_string_equal(summary_text(folder, "status"), "finished");
   assert_string_equal(summary_text(folder, "version"), TTDG_VERSION);
   assert_string_equal(summary_text(folder, "cells"), "4,6,5");

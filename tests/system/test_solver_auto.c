@@ -51,12 +51,12 @@ static void each_species_chooses_for_itself(void **state) {
 /* The stops fall before the move and after it. */
 static void a_checked_run_restarts_bit_for_bit_across_the_move(void **state) {
   (void)state;
-  const char *options = GROWING "-dt 0.0625 -tt_check -restart";
+  const char *options = GROWING "-dt 0.0625 -history_every 0.0625 -t_end 4 -tt_check -restart";
   const char *unbroken = expect_code(program_run(2, "%s", options), 0).folder, *folder = temporary_path();
   double moved = summary_number(unbroken, "full_grid_since");
-  expect_code(program_run_in(folder, 2, "%s -t_end %g", options, 0.5 * floor(2 * moved - 0.1)), 0);
+  expect_code(program_run_in(folder, 2, "%s -t_end %g", options, moved - 0.125), 0);
   assert_false(has_moved(folder));
-  expect_code(program_run_in(folder, 2, "%s -t_end 11.5", options), 0);
+  expect_code(program_run_in(folder, 2, "%s -t_end 3", options), 0);
   assert_true(has_moved(folder));
   expect_code(program_run_in(folder, 2, "%s", options), 0);
   expect_same_tables(folder, unbroken);

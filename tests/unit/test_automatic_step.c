@@ -3,7 +3,8 @@
 
 #include "../support/trial.h"
 #include "base/memory.h"
-#include "maxwell/maxwell.h"
+#include "fields/gauss_law.h"
+#include "fields/maxwell.h"
 
 static const char *const integrators[] = {"scheme1", "rk3"};
 
@@ -66,7 +67,7 @@ static void it_follows_the_plasma_frequency_in_a_long_box(void **state) {
 static double leapfrog_excess(Trial trial, double h) {
   SCRATCH_SCOPE;
   const Mesh *space = simulation_space(trial.simulation);
-  Maxwell maxwell = maxwell_on(space, trial.settings->problem.light_speed);
+  FieldModel maxwell = field_model_on(&maxwell_equations, space, trial.settings->problem.light_speed);
   Force now = simulation_fields(trial.simulation, 0);
   Fields fields = {{.points = space->points}, {.points = space->points}};
   for (int c = 0; c < 3; c++) {
@@ -75,8 +76,8 @@ static double leapfrog_excess(Trial trial, double h) {
   }
   Vector half_step = vector_scratch_copy(fields.b);
   vector_zero(half_step);
-  maxwell_advance_b(&maxwell, h / 2, fields.e, half_step);
-  return maxwell_energy(&maxwell, (Fields){.b = half_step});
+  field_advance_b(&maxwell, h / 2, fields.e, half_step);
+  return field_energy(&maxwell, (Fields){.b = half_step});
 }
 
 /* In a vacuum, rk3 loses energy in every stable step. Leapfrog conserves the energy less its excess at any

@@ -6,7 +6,7 @@
 
 #include "../support/decks.h"
 #include "base/random.h"
-#include "io/deck.h"
+#include "input/deck.h"
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
@@ -83,7 +83,7 @@ static void any_way_of_typing_gives_the_same_run(void **state) {
       {F0, "f0=\"exp(-vx^2 - vy^2) * (1 - alpha*cos(k*y))\" # comment"},
       {EY0, "-Ey0 -alpha/k*sin(k*y)"},
       {EY0, "-ey0 -alpha / k * sin(k*y) -Ex0 0 -Ez0 0"},
-      {EY0, "-Ey0 - alpha/k*sin(k*y) solver TT"},
+      {EY0, "-Ey0 - alpha/k*sin(k*y) solver AUTO"},
       {T_END, "-t_end 2.5 -k"},
       {T_END, "-let_mass 1 -t_end 4 -mass - 1 -mass mass"},
       {T_END, "-let_T 2 -t_end T -dt auto -tt_max_rank None"},

@@ -16,7 +16,7 @@
 #include <unistd.h>
 
 #include "../support/client.h"
-#include "io/hdf5_file.h"
+#include "output/hdf5_file.h"
 
 enum { MAX_RENAMES = 64 };
 

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/random.h"
-#include "io/formula.h"
+#include "input/formula.h"
 
 static const double at[COORDINATE_COUNT] = {[AT_X] = 0.75, [AT_VX] = -1.25};
 static const Scope scope = {1U << AT_X | 1U << AT_VX, 1, &(const Constant){"Alpha", 3}};

@@ -4,8 +4,9 @@
 #include <string.h>
 
 #include "../support/harness.h"
+#include "../support/terms.h"
 #include "base/memory.h"
-#include "vlasov/full.h"
+#include "vlasov/full/full_distribution.h"
 
 typedef struct {
   int degree, space_axes, axes;
@@ -13,23 +14,26 @@ typedef struct {
 } Grid;
 
 static const Grid grids[] = {
-    {0, 1, 2, {{AT_X, 5, 0, 2}, {AT_VX, 11, -2, 3}}},
-    {1, 1, 2, {{AT_Z, 1, 0, 2}, {AT_VZ, 1, -1, 2}}},
-    {1, 1, 3, {{AT_Y, 4, 0, 3}, {AT_VX, 5, -2, 3}, {AT_VY, 6, -3, 2}}},
-    {0, 1, 3, {{AT_Y, 7, 0, 3}, {AT_VY, 47, -2, 3}, {AT_VX, 51, -3, 2}}}, /* several tiles, skewed rows */
-    {2, 1, 3, {{AT_X, 2, -1, 3}, {AT_VZ, 3, -2, 3}, {AT_VX, 1, -3, 2}}},
-    {3, 1, 4, {{AT_Y, 2, 0, 3}, {AT_VZ, 2, -1, 2}, {AT_VX, 1, -2, 3}, {AT_VY, 3, -3, 2}}},
-    {4, 2, 4, {{AT_Y, 2, 0, 3}, {AT_X, 1, 0, 1}, {AT_VX, 2, -2, 3}, {AT_VY, 2, -3, 2}}},
-    {1, 2, 5, {{AT_X, 4, 0, 3}, {AT_Z, 3, 1, 2}, {AT_VX, 2, -2, 3}, {AT_VY, 1, -3, 2}, {AT_VZ, 3, -1, 2}}},
+    {0, 1, 2, {AXIS(AT_X, 5, 0, 2), AXIS(AT_VX, 11, -2, 3)}},
+    {1, 1, 2, {AXIS(AT_Z, 1, 0, 2), AXIS(AT_VZ, 1, -1, 2)}},
+    {1, 1, 3, {AXIS(AT_Y, 4, 0, 3), AXIS(AT_VX, 5, -2, 3), AXIS(AT_VY, 6, -3, 2)}},
+    {0,
+     1,
+     3,
+     {AXIS(AT_Y, 7, 0, 3), AXIS(AT_VY, 47, -2, 3), AXIS(AT_VX, 51, -3, 2)}}, /* several tiles, skewed rows */
+    {2, 1, 3, {AXIS(AT_X, 2, -1, 3), AXIS(AT_VZ, 3, -2, 3), AXIS(AT_VX, 1, -3, 2)}},
+    {3, 1, 4, {AXIS(AT_Y, 2, 0, 3), AXIS(AT_VZ, 2, -1, 2), AXIS(AT_VX, 1, -2, 3), AXIS(AT_VY, 3, -3, 2)}},
+    {4, 2, 4, {AXIS(AT_Y, 2, 0, 3), AXIS(AT_X, 1, 0, 1), AXIS(AT_VX, 2, -2, 3), AXIS(AT_VY, 2, -3, 2)}},
+    {1,
+     2,
+     5,
+     {AXIS(AT_X, 4, 0, 3), AXIS(AT_Z, 3, 1, 2), AXIS(AT_VX, 2, -2, 3), AXIS(AT_VY, 1, -3, 2),
+      AXIS(AT_VZ, 3, -1, 2)}},
     {1,
      3,
      6,
-     {{AT_Z, 2, 0, 3},
-      {AT_X, 1, 0, 1},
-      {AT_Y, 3, 0, 2},
-      {AT_VY, 2, -2, 3},
-      {AT_VZ, 2, -3, 2},
-      {AT_VX, 2, -1, 2}}},
+     {AXIS(AT_Z, 2, 0, 3), AXIS(AT_X, 1, 0, 1), AXIS(AT_Y, 3, 0, 2), AXIS(AT_VY, 2, -2, 3),
+      AXIS(AT_VZ, 2, -3, 2), AXIS(AT_VX, 2, -1, 2)}},
 };
 enum { GRIDS = sizeof grids / sizeof *grids };
 
@@ -210,7 +214,8 @@ static void assert_stages_agree(const Grid *grid, Flux flux, const Stage *stages
   double *state[STATE_COUNT] = {sample_whole(c, 1)}, *flow[3] = {0}, outflow = NAN;
   for (int k = 0; k < 3; k++) flow[k] = force.e[k] ? SCRATCH(double, c->space->points) : NULL;
   for (int s = 0; s < count; s++) {
-    Stage stage = {stages[s].out, stages[s].source, stages[s].blend, stages[s].h, &force, flow, &outflow};
+    Stage stage = {stages[s].out, stages[s].source, stages[s].blend, stages[s].h, vlasov_terms(force),
+                   flow,          &outflow};
     assert_ok(c->f->methods->stage(c->f, &stage));
 
     double *out = right_hand_side(c, state[stage.source]);
@@ -245,7 +250,8 @@ static void split_and_blended_stages_follow_the_scheme(void **unused) {
 /* So many space cells lie between neighbours that velocity is swept in two blocks. */
 static void a_stage_in_cache_blocks_follows_the_scheme(void **unused) {
   (void)unused;
-  const Grid wide = {0, 2, 4, {{AT_X, 1, 0, 1}, {AT_Y, 128, 0, 30}, {AT_VX, 42, -2, 3}, {AT_VY, 51, -3, 2}}};
+  const Grid wide = {
+      0, 2, 4, {AXIS(AT_X, 1, 0, 1), AXIS(AT_Y, 128, 0, 30), AXIS(AT_VX, 42, -2, 3), AXIS(AT_VY, 51, -3, 2)}};
   assert_stages_agree(&wide, FLUX_UPWIND, midpoint, 2);
 }
 

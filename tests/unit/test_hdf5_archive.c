@@ -2,7 +2,7 @@
 #include "../support/runs.h"
 #include "base/partition.h"
 #include "base/random.h"
-#include "io/hdf5_archive.h"
+#include "output/hdf5_archive.h"
 
 #define FILE_NAME "arrays.h5"
 enum { VALUES = 2 * 5 * 3 };

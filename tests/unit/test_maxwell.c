@@ -5,9 +5,11 @@
 #include "../support/harness.h"
 #include "base/memory.h"
 #include "base/random.h"
-#include "maxwell/maxwell.h"
+#include "fields/gauss_law.h"
+#include "fields/maxwell.h"
 
-static const Axis axes[3] = {{AT_Y, 5, -1, 2}, {AT_Z, 3, 0, 4}, {AT_X, 2, 0, 1.5}};
+static const Axis axes[3] = {
+    {AT_Y, 5, -1, 2, {END_PERIODIC}}, {AT_Z, 3, 0, 4, {END_PERIODIC}}, {AT_X, 2, 0, 1.5, {END_PERIODIC}}};
 
 static Vector random_vector(const Mesh *space, uint64_t key) {
   Vector vector = {.points = space->points};
@@ -31,27 +33,27 @@ static double dot(const Mesh *space, Vector u, Vector v) {
   return sum;
 }
 
-static void on_a_mesh(const Axis *on, int dimensions, int degree, void (*check)(const Maxwell *)) {
+static void on_a_mesh(const Axis *on, int dimensions, int degree, void (*check)(const FieldModel *)) {
   SCRATCH_SCOPE;
   Mesh *space = mesh_create(&world, on, dimensions, degree);
-  Maxwell maxwell = maxwell_on(space, 3);
+  FieldModel maxwell = field_model_on(&maxwell_equations, space, 3);
   check(&maxwell);
   mesh_destroy(&space);
 }
 
-static void on_every_mesh(void (*check)(const Maxwell *)) {
+static void on_every_mesh(void (*check)(const FieldModel *)) {
   for (int dimensions = 1; dimensions <= 3; dimensions++)
     for (int degree = 0; degree <= MAX_DEGREE - 2 * (dimensions == 3); degree++)
       on_a_mesh(axes, dimensions, degree, check);
 }
 
-static void check_energy(const Maxwell *maxwell) {
+static void check_energy(const FieldModel *maxwell) {
   const Mesh *space = maxwell->space;
   Fields fields = {random_vector(space, 1), random_vector(space, 2)};
   Vector current = random_vector(space, 3);
-  Fields rate = maxwell_rate(maxwell, fields, current);
+  Fields rate = field_rate(maxwell, fields, current);
   double power = dot(space, fields.e, rate.e) + 9 * dot(space, fields.b, rate.b);
-  assert_near(power, -dot(space, fields.e, current), 1e-12 * maxwell_energy(maxwell, fields));
+  assert_near(power, -dot(space, fields.e, current), 1e-12 * field_energy(maxwell, fields));
 }
 
 static void field_energy_changes_only_by_the_work_of_the_current(void **state) {
@@ -59,10 +61,10 @@ static void field_energy_changes_only_by_the_work_of_the_current(void **state) {
   on_every_mesh(check_energy);
 }
 
-static void check_divergence_of_curl(const Maxwell *maxwell) {
+static void check_divergence_of_curl(const FieldModel *maxwell) {
   Vector e = zero_vector(maxwell->space), zero = zero_vector(maxwell->space);
-  maxwell_advance_e(maxwell, 1e-3, random_vector(maxwell->space, 1), zero, e);
-  assert_at_most(maxwell_gauss_error(maxwell, e, zero.component[0]), 1e-13);
+  field_advance_e(maxwell, 1e-3, random_vector(maxwell->space, 1), zero, e);
+  assert_at_most(gauss_law_error(maxwell, e, zero.component[0]), 1e-13);
 }
 
 static void a_curl_has_no_divergence(void **state) {
@@ -70,17 +72,17 @@ static void a_curl_has_no_divergence(void **state) {
   on_every_mesh(check_divergence_of_curl);
 }
 
-static void check_gauss_solve(const Maxwell *maxwell) {
+static void check_gauss_solve(const FieldModel *maxwell) {
   const Mesh *space = maxwell->space;
   Vector e = random_vector(space, 1), added = vector_scratch_copy(e), curl = zero_vector(space);
   double *charge = random_vector(space, 2).component[0];
-  double before = maxwell_gauss_error(maxwell, e, charge);
-  maxwell_satisfy_gauss(maxwell, e, charge);
+  double before = gauss_law_error(maxwell, e, charge);
+  gauss_law_satisfy(maxwell, e, charge);
   scalar_remove_mean(space, charge);
-  assert_at_most(maxwell_gauss_error(maxwell, e, charge), 1e-13 * before);
+  assert_at_most(gauss_law_error(maxwell, e, charge), 1e-13 * before);
 
   vector_add(added, -1, e);
-  maxwell_advance_b(maxwell, 1, added, curl);
+  field_advance_b(maxwell, 1, added, curl);
   assert_at_most(sqrt(dot(space, curl, curl)), 1e-13 * before);
   for (int c = 0; c < 3; c++)
     assert_near(scalar_integral(space, added.component[c]) / mesh_volume(space), 0, 1e-13 * before);
@@ -89,19 +91,19 @@ static void check_gauss_solve(const Maxwell *maxwell) {
 static void the_gauss_solve_adds_a_gradient_and_reaches_round_off(void **state) {
   (void)state;
   on_every_mesh(check_gauss_solve);
-  on_a_mesh(&(Axis){AT_X, 100, 0, 1000}, 1, 2, check_gauss_solve);
-  on_a_mesh(&(Axis){AT_X, 1, 0, 1}, 1, 0, check_gauss_solve);
+  on_a_mesh(&(Axis){AT_X, 100, 0, 1000, {END_PERIODIC}}, 1, 2, check_gauss_solve);
+  on_a_mesh(&(Axis){AT_X, 1, 0, 1, {END_PERIODIC}}, 1, 0, check_gauss_solve);
 }
 
-static void check_uniform_charge(const Maxwell *maxwell) {
+static void check_uniform_charge(const FieldModel *maxwell) {
   const Mesh *space = maxwell->space;
   double *charge = SCRATCH(double, space->points);
   for (int draw = 0; draw < 8; draw++) {
     double level = random_centred(draw, 0) * pow(10, -4 * draw);
     for (int i = 0; i < space->points; i++) charge[i] = level;
     Vector e = zero_vector(space);
-    assert_at_most(maxwell_least_false_field(maxwell, e, charge), 1e-15 * fabs(level));
-    maxwell_satisfy_gauss(maxwell, e, charge);
+    assert_at_most(gauss_law_least_false_field(maxwell, e, charge), 1e-15 * fabs(level));
+    gauss_law_satisfy(maxwell, e, charge);
     assert_at_most(sqrt(dot(space, e, e)), 1e-15 * fabs(level));
   }
 }
@@ -111,12 +113,12 @@ static void a_uniform_charge_of_any_size_gets_no_field(void **state) {
   on_every_mesh(check_uniform_charge);
 }
 
-static void check_least_false_field(const Maxwell *maxwell) {
+static void check_least_false_field(const FieldModel *maxwell) {
   const Mesh *space = maxwell->space;
   Vector e = zero_vector(space);
   double *charge = random_vector(space, 2).component[0],
-         least = maxwell_least_false_field(maxwell, e, charge);
-  maxwell_satisfy_gauss(maxwell, e, charge);
+         least = gauss_law_least_false_field(maxwell, e, charge);
+  gauss_law_satisfy(maxwell, e, charge);
   assert_near(least / sqrt(dot(space, e, e)), 0.55, 0.45);
 }
 
@@ -125,12 +127,12 @@ static void one_iteration_bounds_the_missing_field_from_below(void **state) {
   on_every_mesh(check_least_false_field);
 }
 
-static void check_divergence_of_b(const Maxwell *maxwell) {
+static void check_divergence_of_b(const FieldModel *maxwell) {
   Vector b = random_vector(maxwell->space, 1);
-  double before = maxwell_divergence_b(maxwell, b);
+  double before = gauss_law_divergence_b(maxwell, b);
   assert_at_most(1, before);
-  maxwell_advance_b(maxwell, 0.1, random_vector(maxwell->space, 2), b);
-  assert_near(maxwell_divergence_b(maxwell, b), before, 1e-13 * before);
+  field_advance_b(maxwell, 0.1, random_vector(maxwell->space, 2), b);
+  assert_near(gauss_law_divergence_b(maxwell, b), before, 1e-13 * before);
 }
 
 static void faraday_s_law_keeps_the_divergence_of_b(void **state) {
@@ -139,23 +141,23 @@ static void faraday_s_law_keeps_the_divergence_of_b(void **state) {
 }
 
 /* The power method on curl curl, whose largest eigenvalue is the square of the highest frequency. */
-static void check_highest_frequency(const Maxwell *maxwell) {
+static void check_highest_frequency(const FieldModel *maxwell) {
   const Mesh *space = maxwell->space;
   Vector e = random_vector(space, 1), b = zero_vector(space), zero = zero_vector(space);
   double square = 1;
   for (int i = 0; i < 60; i++) {
     vector_zero(b);
-    maxwell_advance_b(maxwell, 1 / square, e, b);
+    field_advance_b(maxwell, 1 / square, e, b);
     vector_zero(e);
-    maxwell_advance_e(maxwell, 1, b, zero, e);
+    field_advance_e(maxwell, 1, b, zero, e);
     square = sqrt(dot(space, e, e));
   }
-  assert_near(sqrt(square) / maxwell_highest_frequency(maxwell), 0.985, 0.015 + 1e-12);
+  assert_near(sqrt(square) / maxwell->light_speed * field_highest_wavenumber(maxwell), 0.985, 0.015 + 1e-12);
 }
 
 static void the_highest_frequency_is_a_tight_bound(void **state) {
   (void)state;
-  const Axis even[2] = {{AT_X, 4, 0, 1}, {AT_Y, 2, 0, 0.7}};
+  const Axis even[2] = {axis_of(AT_X, 4, 0, 1), axis_of(AT_Y, 2, 0, 0.7)};
   for (int degree = 0; degree <= MAX_DEGREE; degree++) on_a_mesh(even, 2, degree, check_highest_frequency);
 }
 

@@ -9,7 +9,7 @@
 
 #include "../support/decks.h"
 #include "../support/program.h"
-#include "io/deck.h"
+#include "input/deck.h"
 
 #define LANDAU "-options_file", "tests/reference/landau_32x64x64.opts"
 #define TWO_SPECIES "-options_file", "tests/reference/skew_2d3v.opts"

@@ -1,10 +1,11 @@
 /* Every method of the train against the full grid's, over axes, orders, layouts and fluxes. */
 #include <math.h>
 
+#include "../support/terms.h"
 #include "../support/trains.h"
 #include "base/memory.h"
-#include "vlasov/full.h"
-#include "vlasov/train.h"
+#include "vlasov/full/full_distribution.h"
+#include "vlasov/train/train_distribution.h"
 
 typedef struct {
   int degree, space_axes, axes;
@@ -13,24 +14,20 @@ typedef struct {
 } Grid;
 
 static const Grid grids[] = {
-    {4, 1, 2, {{AT_X, 3, 0, 2}, {AT_VX, 4, -2, 2}}, {AT_VX, AT_X}},
-    {0, 1, 3, {{AT_Y, 6, 0, 3}, {AT_VX, 9, -2, 2}, {AT_VY, 1, -3, 3}}, {AT_Y, AT_VY, AT_VX}},
-    {1, 1, 3, {{AT_Y, 4, 0, 3}, {AT_VX, 5, -2, 2}, {AT_VY, 8, -3, 3}}, {AT_VY, AT_VX, AT_Y}},
-    {2, 1, 3, {{AT_Z, 2, 0, 3}, {AT_VZ, 3, -2, 2}, {AT_VX, 2, -3, 3}}, {AT_VX, AT_Z, AT_VZ}},
+    {4, 1, 2, {AXIS(AT_X, 3, 0, 2), AXIS(AT_VX, 4, -2, 2)}, {AT_VX, AT_X}},
+    {0, 1, 3, {AXIS(AT_Y, 6, 0, 3), AXIS(AT_VX, 9, -2, 2), AXIS(AT_VY, 1, -3, 3)}, {AT_Y, AT_VY, AT_VX}},
+    {1, 1, 3, {AXIS(AT_Y, 4, 0, 3), AXIS(AT_VX, 5, -2, 2), AXIS(AT_VY, 8, -3, 3)}, {AT_VY, AT_VX, AT_Y}},
+    {2, 1, 3, {AXIS(AT_Z, 2, 0, 3), AXIS(AT_VZ, 3, -2, 2), AXIS(AT_VX, 2, -3, 3)}, {AT_VX, AT_Z, AT_VZ}},
     {1,
      2,
      4,
-     {{AT_X, 2, 0, 3}, {AT_Y, 2, 0, 2}, {AT_VX, 2, -2, 2}, {AT_VY, 2, -3, 3}},
+     {AXIS(AT_X, 2, 0, 3), AXIS(AT_Y, 2, 0, 2), AXIS(AT_VX, 2, -2, 2), AXIS(AT_VY, 2, -3, 3)},
      {AT_VY, AT_X, AT_Y, AT_VX}},
     {0,
      3,
      6,
-     {{AT_X, 2, 0, 3},
-      {AT_Y, 1, 0, 2},
-      {AT_Z, 3, 0, 1},
-      {AT_VX, 3, -2, 2},
-      {AT_VY, 2, -3, 3},
-      {AT_VZ, 4, -1, 1}},
+     {AXIS(AT_X, 2, 0, 3), AXIS(AT_Y, 1, 0, 2), AXIS(AT_Z, 3, 0, 1), AXIS(AT_VX, 3, -2, 2),
+      AXIS(AT_VY, 2, -3, 3), AXIS(AT_VZ, 4, -1, 1)},
      {AT_VZ, AT_X, AT_Y, AT_Z, AT_VY, AT_VX}},
 };
 enum { GRIDS = sizeof grids / sizeof *grids, TRAIN = 0, FULL = 1 };
@@ -125,9 +122,10 @@ static double moments_and_projections_difference(const Pair *pair) {
 static void advance(const Pair *pair, double h, double outflow[2]) {
   for (int s = 0; s < 2; s++) {
     Distribution *f = pair->f[s];
-    assert_ok(f->methods->stage(f, &(Stage){STATE_FIRST, STATE_NOW, .h = h, .force = &pair->force}));
+    assert_ok(
+        f->methods->stage(f, &(Stage){STATE_FIRST, STATE_NOW, .h = h, .terms = vlasov_terms(pair->force)}));
     assert_ok(f->methods->stage(
-        f, &(Stage){STATE_NOW, STATE_FIRST, 0.25, h, &pair->force, .outflow = &outflow[s]}));
+        f, &(Stage){STATE_NOW, STATE_FIRST, 0.25, h, vlasov_terms(pair->force), .outflow = &outflow[s]}));
   }
 }
 
@@ -172,18 +170,21 @@ static double particles(const Pair *pair) {
 static void a_kink_of_high_rank_keeps_the_tolerance_and_the_particles(void **state) {
   (void)state;
   SCRATCH_SCOPE;
-  const Grid grid = {
-      1, 1, 3, {{AT_Y, 24, 0, M_PI}, {AT_VX, 24, -1.5, 1.5}, {AT_VY, 24, -2, 2}}, {AT_VX, AT_Y, AT_VY}};
+  const Grid grid = {1,
+                     1,
+                     3,
+                     {AXIS(AT_Y, 24, 0, M_PI), AXIS(AT_VX, 24, -1.5, 1.5), AXIS(AT_VY, 24, -2, 2)},
+                     {AT_VX, AT_Y, AT_VY}};
   const double h = 0.002, tolerance = 1e-6;
   Pair pair;
   pair_start(&pair, &grid, (TrainSettings){tolerance, .moments = 2}, FLUX_UPWIND);
   Distribution *f = pair.f[TRAIN];
   double before = particles(&pair), outflow[2];
   for (int s = 0; s < 2; s++) {
-    assert_ok(pair.f[s]->methods->stage(pair.f[s],
-                                        &(Stage){STATE_FIRST, STATE_NOW, .h = h / 2, .force = &pair.force}));
     assert_ok(pair.f[s]->methods->stage(
-        pair.f[s], &(Stage){STATE_NOW, STATE_FIRST, 0, h, &pair.force, .outflow = &outflow[s]}));
+        pair.f[s], &(Stage){STATE_FIRST, STATE_NOW, .h = h / 2, .terms = vlasov_terms(pair.force)}));
+    assert_ok(pair.f[s]->methods->stage(
+        pair.f[s], &(Stage){STATE_NOW, STATE_FIRST, 0, h, vlasov_terms(pair.force), .outflow = &outflow[s]}));
   }
   assert_at_most(values_difference(&pair), 2 * tolerance);
   assert_near(outflow[TRAIN] / outflow[FULL], 1, 1e-3);

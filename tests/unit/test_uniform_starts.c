@@ -3,7 +3,7 @@
 
 #include "../support/trial.h"
 #include "base/random.h"
-#include "simulation/plasma.h"
+#include "plasma/plasma.h"
 
 enum { STARTS = 500 };
 
@@ -30,8 +30,8 @@ static Problem draw_problem(uint64_t key, double density[2]) {
   problem.species_count = pick(&key, 1, 2);
   double length = pick_scale(&key, 3);
   for (int a = 0; a < axes; a++)
-    problem.space[a] = (Axis){AT_X + (first + a) % 3, pick(&key, 1, (int[]){40, 7, 3}[axes - 1]), -length / 3,
-                              length * pick_scale(&key, 0.5)};
+    problem.space[a] = axis_of(AT_X + (first + a) % 3, pick(&key, 1, (int[]){40, 7, 3}[axes - 1]),
+                               -length / 3, length * pick_scale(&key, 0.5));
   for (int s = 0; s < problem.species_count; s++) {
     density[s] = pick_scale(&key, 6);
     Species *species = &problem.species[s];
@@ -42,7 +42,7 @@ static Problem draw_problem(uint64_t key, double density[2]) {
                          .start = {maxwellian, &density[s], 7U << AT_VX, "-f0"},
                          .train = {.tolerance = 1e-8, .moments = 2}};
     for (int a = 0; a < axes; a++) {
-      species->velocity[a] = (Axis){AT_VX + (first + a) % 3, pick(&key, 3, axes == 1 ? 20 : 4), -4, 5};
+      species->velocity[a] = axis_of(AT_VX + (first + a) % 3, pick(&key, 3, axes == 1 ? 20 : 4), -4, 5);
       species->train.order[a] = problem.space[a].coordinate;
       species->train.order[axes + a] = species->velocity[a].coordinate;
     }
@@ -59,7 +59,7 @@ static double relative_field(const Problem *problem, Solver solver) {
   for (int s = 0; s < problem->species_count; s++)
     charge += fabs(problem->species[s].charge) * plasma.ledger[s].start_particles / volume;
   for (int a = 0; a < problem->space_axes; a++) length = fmax(length, axis_length(&problem->space[a]));
-  double field = sqrt(2 * maxwell_energy(&plasma.maxwell, plasma.fields) / volume);
+  double field = sqrt(2 * field_energy(&plasma.field_model, plasma.fields) / volume);
   plasma_destroy(&plasma);
   mesh_destroy(&space);
   return field / (charge * length);

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "../support/trial.h"
+#include "base/warning.h"
 
 #define LANDAU SHIPPED("landau") "-solver full -cells 8,16,16 -t_end 0.5 "
 

@@ -10,7 +10,7 @@
 
 #include "base/memory.h"
 #include "timing.h"
-#include "vlasov/full.h"
+#include "vlasov/full/full_distribution.h"
 
 static double maxwellian(void *context, const double at[COORDINATE_COUNT]) {
   (void)context;
@@ -34,9 +34,10 @@ static double time_stage(Distribution *f) {
     if (c < axes) flow[c] = SCRATCH(double, f->space->points);
     if ((c + 1) % 3 < axes && (c + 2) % 3 < axes) force.b[c] = wave(f->space, 3 + c);
   }
+  const TermList terms = {2, {{.kind = TERM_STREAMING}, {.kind = TERM_LORENTZ, .force = force}}};
   const Stage stages[] = {
-      {.out = STATE_FIRST, .source = STATE_NOW, .h = 5e-5, .force = &force, .flow = flow},
-      {.out = STATE_NOW, .source = STATE_FIRST, .h = 1e-4, .force = &force, .outflow = &outflow}};
+      {.out = STATE_FIRST, .source = STATE_NOW, .h = 5e-5, .terms = terms, .flow = flow},
+      {.out = STATE_NOW, .source = STATE_FIRST, .h = 1e-4, .terms = terms, .outflow = &outflow}};
   const double start = bench_clock(f->space->team);
   for (int s = 0; s < 2; s++)
     if (f->methods->stage(f, &stages[s]) != STATUS_OK) status_abort("%s", status_message());
@@ -80,11 +81,12 @@ int main(int argc, char **argv) {
   const int first = space_axes == 1 && velocity_axes > 1 ? AT_Y : AT_X;
   Axis axes[3];
   for (int a = 0; a < space_axes; a++)
-    axes[a] = (Axis){(Coordinate)(first + a), bench_argument(argv[4 + a], 1), 0, 4 * M_PI};
+    axes[a] = axis_of((Coordinate)(first + a), bench_argument(argv[4 + a], 1), 0, 4 * M_PI);
   Species species = {
       .charge = 1, .mass = 1, .velocity_axes = velocity_axes, .start = {.evaluate = maxwellian}};
   for (int a = 0; a < velocity_axes; a++)
-    species.velocity[a] = (Axis){(Coordinate)(AT_VX + a), bench_argument(argv[4 + space_axes + a], 1), -6, 6};
+    species.velocity[a] =
+        axis_of((Coordinate)(AT_VX + a), bench_argument(argv[4 + space_axes + a], 1), -6, 6);
 
   Mesh *space = mesh_create(&team, axes, space_axes, degree);
   Distribution *f = full_distribution_create(space, &species, FLUX_UPWIND, 2);

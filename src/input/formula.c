@@ -1,0 +1,324 @@
+#define _GNU_SOURCE /* strcasestr */
+#include "input/formula.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <muParserDLL.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/memory.h"
+
+static double sign(double x) {
+  return isnan(x) ? x : (x > 0) - (x < 0);
+}
+
+static double step(double x) {
+  return (1 + sign(x)) / 2;
+}
+
+static double sech(double x) {
+  return 1 / cosh(x);
+}
+
+static double modulo(double x, double period) {
+  return x - period * floor(x / period);
+}
+
+/* Unlike fmin and fmax, these pass a NaN on. */
+static double least(const double *x, int count) {
+  double result = x[0];
+  for (int i = 1; i < count; i++)
+    if (x[i] < result || isnan(x[i])) result = x[i];
+  return result;
+}
+
+static double greatest(const double *x, int count) {
+  double result = x[0];
+  for (int i = 1; i < count; i++)
+    if (x[i] > result || isnan(x[i])) result = x[i];
+  return result;
+}
+
+typedef struct {
+  const char *name;
+  muFun1_t of_one;
+  muFun2_t of_two;
+  muMultFun_t of_many;
+} Builtin;
+
+static const Builtin builtins[] = {
+    {"exp", .of_one = exp},       {"log", .of_one = log},       {"ln", .of_one = log},
+    {"log2", .of_one = log2},     {"log10", .of_one = log10},   {"sqrt", .of_one = sqrt},
+    {"sin", .of_one = sin},       {"cos", .of_one = cos},       {"tan", .of_one = tan},
+    {"asin", .of_one = asin},     {"acos", .of_one = acos},     {"atan", .of_one = atan},
+    {"sinh", .of_one = sinh},     {"cosh", .of_one = cosh},     {"tanh", .of_one = tanh},
+    {"asinh", .of_one = asinh},   {"acosh", .of_one = acosh},   {"atanh", .of_one = atanh},
+    {"sech", .of_one = sech},     {"erf", .of_one = erf},       {"erfc", .of_one = erfc},
+    {"abs", .of_one = fabs},      {"sign", .of_one = sign},     {"heaviside", .of_one = step},
+    {"floor", .of_one = floor},   {"ceil", .of_one = ceil},     {"rint", .of_one = rint},
+    {"tgamma", .of_one = tgamma}, {"besselj0", .of_one = j0},   {"besselj1", .of_one = j1},
+    {"atan2", .of_two = atan2},   {"pow", .of_two = pow},       {"mod", .of_two = modulo},
+    {"min", .of_many = least},    {"max", .of_many = greatest},
+};
+
+enum { BUILTIN_COUNT = sizeof builtins / sizeof *builtins };
+
+static const Builtin *find_builtin(const char *name) {
+  for (int i = 0; i < BUILTIN_COUNT; i++)
+    if (!strcasecmp(name, builtins[i].name)) return &builtins[i];
+  return NULL;
+}
+
+static bool is_pi(const char *name) {
+  return !strcasecmp(name, "pi") || !strcasecmp(name, "_pi");
+}
+
+bool formula_reserves(const char *name) {
+  return is_pi(name) || find_builtin(name);
+}
+
+/* 12, 1.5, .5, 1e-3 or Fortran's 1.0d-3; 0 if the text starts with no number. */
+static size_t number_length(const char *text) {
+  size_t whole = strspn(text, DIGITS), length = whole;
+  if (text[length] == '.') length += 1 + strspn(text + length + 1, DIGITS);
+  if (whole == 0 && length <= 1) return 0;
+  if (!text[length] || !strchr("eEdD", text[length])) return length;
+  size_t marks = 1 + (text[length + 1] == '+' || text[length + 1] == '-');
+  size_t digits = strspn(text + length + marks, DIGITS);
+  return digits ? length + marks + digits : length;
+}
+
+/* A number, a name, an operator or any other one character. */
+static size_t token_length(const char *text) {
+  static const char pairs[][3] = {"**", "<=", ">=", "==", "!=", "&&", "||"};
+  size_t length = number_length(text) + spelling_name_length(text);
+  if (length) return length;
+  for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++)
+    if (!strncmp(text, pairs[i], 2)) return 2;
+  for (length = 1; (text[length] & 0xC0) == 0x80;) length++;
+  return length;
+}
+
+bool formula_names(const char *text, const char *name) {
+  if (!strcasestr(text, name)) return false;
+  for (size_t length = 0; *text; text += length) {
+    length = token_length(text);
+    if (length == strlen(name) && !strncasecmp(text, name, length)) return true;
+  }
+  return false;
+}
+
+typedef struct {
+  muParserHandle_t parser;
+  double at[COORDINATE_COUNT];
+} Formula;
+
+typedef struct {
+  const Builtin *function; /* NULL for a plain bracket */
+  int arguments;
+  bool compared; /* since the last comma or logical operator */
+  bool joined;   /* the present operand follows && or || */
+} Bracket;
+
+/* One pass over a formula, which checks it, defines its names and spells it as muParser wants. */
+typedef struct {
+  const Scope *scope;
+  Formula *formula;
+  const char *rest;       /* the text after the present token */
+  bool after_value;       /* so an operator comes next */
+  const Builtin *calling; /* the function whose bracket comes next */
+  Bracket *open;
+  int depth;
+  unsigned arguments;
+} Scan;
+
+#define REFUSE(...) status_error(STATUS_REFUSED, __VA_ARGS__)
+
+static Status refuse_name(const Scan *scan, const char *name) {
+  const Scope *scope = scan->scope;
+  if (!strcmp(name, "nan") || !strcmp(name, "inf") || !strcmp(name, "infinity"))
+    return REFUSE("%s is not a finite number: give one", name);
+  if (!strcmp(name, "e")) return REFUSE("unknown name e: write exp(1) for Euler's number, or define -let_e");
+
+  Nearest nearest = nearest_to(name);
+  char usable[MAX_NAME] = "", *end = usable;
+  bool is_coordinate = false;
+  for (int i = 0; i < scope->constant_count; i++) nearest_offer(&nearest, scope->constants[i].name);
+  for (int c = 0; c < COORDINATE_COUNT; c++) {
+    const char *coordinate = coordinate_name((Coordinate)c);
+    is_coordinate |= !strcmp(name, coordinate);
+    if (!(scope->coordinates & 1U << c)) continue;
+    nearest_offer(&nearest, coordinate);
+    end = stpcpy(stpcpy(end, coordinate), ", ");
+  }
+  if (is_coordinate) return REFUSE("unknown name %s here: use only %spi and -let_ constants", name, usable);
+  nearest_offer(&nearest, "pi");
+  for (int i = 0; i < BUILTIN_COUNT; i++) nearest_offer(&nearest, builtins[i].name);
+  if (2 * nearest.distance <= (int)strlen(name))
+    return REFUSE("unknown name %s: did you mean %s? Or define it with -let_%s", name, nearest.name, name);
+  return REFUSE("unknown name %s: use %spi and the usual functions, or define it with -let_%s", name, usable,
+                name);
+}
+
+static Status scan_name(Scan *scan, const char *name) {
+  muParserHandle_t parser = scan->formula->parser;
+  const Builtin *function = scan->calling = find_builtin(name);
+  if (function) {
+    if (*scan->rest != '(') return REFUSE("%s is a function: write %s(...)", name, name);
+    if (function->of_one) mupDefineFun1(parser, name, function->of_one, true);
+    if (function->of_two) mupDefineFun2(parser, name, function->of_two, true);
+    if (function->of_many) mupDefineMultFun(parser, name, function->of_many, true);
+    return STATUS_OK;
+  }
+  scan->after_value = true;
+  const Constant *constant = is_pi(name) ? &(const Constant){name, M_PI} : NULL;
+  for (int i = 0; i < scan->scope->constant_count; i++)
+    if (!strcasecmp(name, scan->scope->constants[i].name)) constant = &scan->scope->constants[i];
+  for (int c = 0; c < COORDINATE_COUNT; c++) {
+    if (!(scan->scope->coordinates & 1U << c) || strcmp(name, coordinate_name((Coordinate)c)) != 0) continue;
+    if (constant)
+      return REFUSE(
+          "%s is both a coordinate and -let_%s, since letter case does not count: rename the constant", name,
+          constant->name);
+    scan->arguments |= 1U << c;
+    mupDefineVar(parser, name, &scan->formula->at[c]);
+    return STATUS_OK;
+  }
+  if (!constant) return refuse_name(scan, name);
+  mupDefineConst(parser, name, constant->value);
+  return STATUS_OK;
+}
+
+static Status scan_number(Scan *scan, char *number) {
+  char *exponent = strchr(number, 'd');
+  if (exponent) *exponent = 'e';
+  scan->after_value = true;
+  if (isfinite(strtod(number, NULL))) return STATUS_OK;
+  return REFUSE("%s overflows: keep numbers below 1e308", number);
+}
+
+static Status scan_comma(Scan *scan) {
+  Bracket *bracket = &scan->open[scan->depth];
+  const Builtin *function = bracket->function;
+  scan->after_value = false;
+  bracket->arguments++;
+  if (function && (function->of_many || (function->of_two && bracket->arguments == 2))) return STATUS_OK;
+  if (isdigit((unsigned char)*scan->rest))
+    return REFUSE("a comma stands where one value is expected: for a decimal comma write a point, as in 0.5");
+  return REFUSE("a comma stands where one value is expected: remove it, or check the brackets");
+}
+
+static Status scan_closing(Scan *scan) {
+  if (scan->depth == 0) return REFUSE("a ) has no ( before it: balance the brackets");
+  const Bracket *bracket = &scan->open[scan->depth--];
+  if (bracket->function && bracket->function->of_two && bracket->arguments < 2)
+    return REFUSE("%s takes two arguments: write %s(a, b)", bracket->function->name, bracket->function->name);
+  return STATUS_OK;
+}
+
+static Status scan_operator(Scan *scan, char *token) {
+  if (!strcmp(token, "=")) return REFUSE("a formula cannot assign with =: remove it, or compare with ==");
+  if (!strchr("+-*/^<>?:,)", *token) && !(token[1] && strchr("=!&|", *token) && strchr("=&|", token[1])))
+    return REFUSE("the character '%s' has no meaning in a formula: use letters a to z, digits, round "
+                  "brackets and + - * / ^",
+                  (unsigned char)*token < ' ' ? "?" : token);
+  if (!scan->after_value && *token != '+' && *token != '-')
+    return REFUSE("a value is missing before %s: complete the formula", token);
+  Bracket *bracket = &scan->open[scan->depth];
+  bool compares = strchr("<>=!", *token);
+  if (compares && bracket->compared)
+    return REFUSE("comparisons do not chain: for a < x < b write (a < x && x < b)");
+  if (compares || strchr("&|?:,", *token)) bracket->compared = compares;
+  if (*token == ',') return scan_comma(scan);
+  if (*token == ')') return scan_closing(scan);
+  if (!strcmp(token, "**")) memcpy(token, "^", 2);
+  scan->after_value = false;
+  return STATUS_OK;
+}
+
+static Status scan_token(Scan *scan, char *token) {
+  bool is_number = number_length(token), is_name = spelling_name_length(token);
+  if (!is_number && !is_name && *token != '(') return scan_operator(scan, token);
+  if (scan->after_value)
+    return REFUSE("an operator is missing before %s: write * for a product, and commas between entries",
+                  token);
+  if (is_number) return scan_number(scan, token);
+  if (is_name) return scan_name(scan, token);
+  scan->open[++scan->depth] = (Bracket){.function = scan->calling, .arguments = 1};
+  scan->calling = NULL;
+  return STATUS_OK;
+}
+
+/* muParser cuts constant operands of && and || to integers, so that 0.5 && 1 would be false. Each operand
+ * therefore gets this after it, which binds more tightly than they do, and no more tightly than the operand.
+ */
+#define AS_CONDITION "!=0"
+
+/* Whether a token, or "" for the end of the text, comes just after an operand of && or ||. */
+static bool ends_condition(Scan *scan, const char *token) {
+  if (*token && !strchr("&|?:,)", *token)) return false;
+  Bracket *bracket = &scan->open[scan->depth];
+  bool was_joined = bracket->joined;
+  bracket->joined = *token == '&' || *token == '|';
+  return was_joined || bracket->joined;
+}
+
+/* `out` has room for the text, with AS_CONDITION after each character. */
+static Status scan_text(Scan *scan, char *out) {
+  const char *start = out;
+  for (scan->rest += strspn(scan->rest, " "); *scan->rest;) {
+    size_t length = token_length(scan->rest);
+    if (length > MAX_NAME) return REFUSE("a name or number has over %d characters: shorten it", MAX_NAME);
+    char token[MAX_NAME + 1] = "";
+    for (size_t i = 0; i < length; i++) token[i] = (char)tolower((unsigned char)scan->rest[i]);
+    scan->rest += length + strspn(scan->rest + length, " ");
+    if (ends_condition(scan, token)) out = stpcpy(out, AS_CONDITION);
+    TRY(scan_token(scan, token));
+
+    /* muParser takes no run of signs, as in 1 - -x. */
+    if (out > start && strchr("+-", out[-1]) && strchr("+-", *token)) token[0] = *--out == *token ? '+' : '-';
+    out = stpcpy(out, token);
+  }
+  if (!scan->after_value)
+    return REFUSE("a value is missing at the end: complete the formula on the same line");
+  if (scan->depth > 0) return REFUSE("a ( is never closed: balance the brackets");
+  if (ends_condition(scan, "")) stpcpy(out, AS_CONDITION);
+  return STATUS_OK;
+}
+
+static double evaluate(void *context, const double at[COORDINATE_COUNT]) {
+  Formula *formula = context;
+  memcpy(formula->at, at, sizeof formula->at);
+  return mupEval(formula->parser);
+}
+
+Status formula_compile(Pool *pool, const char *text, const Scope *scope, Function *function) {
+  SCRATCH_SCOPE;
+  Formula *formula = pool_new(pool, sizeof *formula);
+  formula->parser = pool_adopt(pool, mupCreate(muBASETYPE_FLOAT), mupRelease);
+  mupClearFun(formula->parser);
+  mupClearConst(formula->parser);
+
+  Scan scan = {.scope = scope, .formula = formula, .rest = text, .open = SCRATCH(Bracket, strlen(text) + 1)};
+  scan.open[0] = (Bracket){0};
+  char *spelt = SCRATCH(char, (strlen(text) + 1) * sizeof AS_CONDITION);
+  TRY(scan_text(&scan, spelt));
+  mupSetExpr(formula->parser, spelt);
+  mupEval(formula->parser); /* the first evaluation parses */
+  if (mupError(formula->parser))
+    return REFUSE("the formula cannot be read: write a choice as (condition ? a : b), with all three parts");
+  *function = (Function){evaluate, formula, scan.arguments, function->origin};
+  return STATUS_OK;
+}
+
+Status formula_number(const char *text, const Scope *scope, double *value) {
+  Pool pool = {0};
+  Function function = {0};
+  Status status = formula_compile(&pool, text, scope, &function);
+  if (function.evaluate) *value = function.evaluate(function.context, (double[COORDINATE_COUNT]){0});
+  pool_release(&pool);
+  if (status != STATUS_OK || isfinite(*value)) return status;
+  return REFUSE("the value %s: give a finite number", isnan(*value) ? "is not a number" : "overflows");
+}

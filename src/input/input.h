@@ -1,0 +1,51 @@
+/* The values of options, by name and type. Each is checked, and recorded so that the run can be repeated.
+ * An option that is not given takes the default of its table, or else is refused as missing. */
+#pragma once
+
+#include "input/deck.h"
+#include "input/formula.h"
+
+enum { MAX_RESOLVED = MAX_ENTRIES + 64 };
+
+typedef struct Input {
+  Deck deck;
+  int constant_count;
+  Constant constant[MAX_ENTRIES];
+  int resolved_count;
+  ResolvedOption resolved[MAX_RESOLVED];
+} Input;
+
+/* Checks and evaluates the -let_ constants, which every number may use. */
+Status input_constants(Input *input);
+/* Refuses a constant that no formula names, and records those that the recorded values need; so call it last.
+ */
+Status input_record_constants(Input *input);
+
+/* Of two records under one name, the first stays. */
+void input_record(Input *input, const char *name, const char *value);
+/* The shortest text that reads back as exactly this number. */
+const char *input_print_number(Input *input, double value);
+
+bool input_given(const Input *input, const char *name);
+/* Whether the value is this word, such as "none". */
+bool input_is(Input *input, const char *name, const char *word);
+/* The entry that was given, or one that holds the default. */
+const DeckEntry *input_entry(Input *input, const char *name);
+#define input_refuse(input, name, ...) deck_refuse(&(input)->deck, input_entry(input, name), __VA_ARGS__)
+
+/* Flags alone are not recorded, since most are about this start of the program and not about the run. */
+Status input_flag(Input *input, const char *name, bool *value);
+/* The position of the value among the option's choices. */
+Status input_choice(Input *input, const char *name, int *choice);
+Status input_number(Input *input, const char *name, double *value);
+Status input_positive(Input *input, const char *name, double *value);
+Status input_integer(Input *input, const char *name, int least, int most, int *value);
+/* One number for each axis. */
+Status input_numbers(Input *input, const char *name, int axes, double *values);
+/* At most `most` different names, between commas. */
+Status input_names(Input *input, const char *name, int most, const char **names, int *count);
+/* `coordinates` has bit c set if the formula may use coordinate c. */
+Status input_function(Input *input, const char *name, unsigned coordinates, Function *function);
+
+/* The value, if it is within round-off of a whole number in the range. */
+Status input_whole(Input *input, const char *name, double number, int least, int most, int *value);

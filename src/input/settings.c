@@ -1,0 +1,252 @@
+#include "input/settings.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/memory.h"
+#include "base/warning.h"
+#include "input/deck_file.h"
+#include "input/petsc_options.h"
+#include "input/settings_species.h"
+
+/* A flag that shapes the run, and so is recorded. */
+static Status read_switch(Input *input, const char *name, bool *value) {
+  TRY(input_flag(input, name, value));
+  input_record(input, name, *value ? "true" : "false");
+  return STATUS_OK;
+}
+
+/* `field` is 'E' or 'B'. A formula that is plainly zero counts as absent. */
+static Status read_field(Input *input, const Problem *problem, char field, int component, bool external,
+                         Function *function) {
+  const char *letters = "xyzxy";
+  const char *name =
+      pool_print(&input->deck.pool, "%c%c%s", field, letters[component], external ? "_external" : "0");
+  bool exists = field == 'E' ? problem_has_e(problem, component) : problem_has_b(problem, component);
+  if (!exists && input_is(input, name, "0")) return STATUS_OK;
+  if (!exists && field == 'E')
+    return input_refuse(input, name, "these axes cannot hold E%c: add v%c to -axes, or remove the field",
+                        letters[component], letters[component]);
+  if (!exists)
+    return input_refuse(input, name,
+                        "these axes cannot hold B%c: give -axes both v%c and v%c, or remove the field",
+                        letters[component], letters[component + 1], letters[component + 2]);
+
+  unsigned coordinates = external ? 1U << AT_TIME : 0;
+  for (int a = 0; a < problem->space_axes; a++) coordinates |= 1U << problem->space[a].coordinate;
+  TRY(input_function(input, name, coordinates, function));
+  if (!function->arguments && function->evaluate(function->context, (double[COORDINATE_COUNT]){0}) == 0)
+    function->evaluate = NULL;
+  return STATUS_OK;
+}
+
+static Status read_fields(Input *input, Problem *problem) {
+  for (int c = 0; c < 3; c++) TRY(read_field(input, problem, 'E', c, false, &problem->e_start[c]));
+  for (int c = 0; c < 3; c++) TRY(read_field(input, problem, 'B', c, false, &problem->b_start[c]));
+  for (int c = 0; c < 3; c++) TRY(read_field(input, problem, 'E', c, true, &problem->e_external[c]));
+  for (int c = 0; c < 3; c++) TRY(read_field(input, problem, 'B', c, true, &problem->b_external[c]));
+  TRY(input_positive(input, "light_speed", &problem->light_speed));
+  return read_switch(input, "gauss_start", &problem->gauss_start);
+}
+
+static Status check_reversible(Input *input, const Species *species) {
+  for (const Axis *axis = species->velocity; axis < species->velocity + species->velocity_axes; axis++) {
+    if (fabs(axis->lower + axis->upper) <= 1e-15 * axis->upper) continue;
+    return input_refuse(
+        input, "reverse",
+        "the test mirrors velocities, but the box is not symmetric: %s runs from %.15g to %.15g; "
+        "make that entry of -%s the negative of -%s",
+        coordinate_name(axis->coordinate), axis->lower, axis->upper,
+        settings_species_option(input, species, "lower"), settings_species_option(input, species, "upper"));
+  }
+  return STATUS_OK;
+}
+
+/* A run that tunes its train by one of these options asks for a train. */
+static bool tunes_train(const Deck *deck) {
+  static const char *const tunings[] = {"tt_tol",   "tt_moments", "tt_max_rank",
+                                        "tt_order", "tt_layout",  "tt_method"};
+  for (const DeckEntry *entry = deck->entry; entry < deck->entry + deck->count; entry++)
+    for (size_t t = 0; t < sizeof tunings / sizeof *tunings; t++)
+      if (!strcmp(entry->option->name, tunings[t])) return true;
+  return false;
+}
+
+static Status read_solver(Input *input, Problem *problem) {
+  int solver = SOLVER_TRAIN;
+  if (!input_given(input, "solver") && tunes_train(&input->deck))
+    input_record(input, "solver", "tt");
+  else
+    TRY(input_choice(input, "solver", &solver));
+  problem->solver = (Solver)solver;
+  TRY(read_switch(input, "tt_check", &problem->check));
+  if (problem->solver == SOLVER_FULL) problem->check = false;
+  return STATUS_OK;
+}
+
+static Status read_scheme(Input *input, Problem *problem) {
+  TRY(input_positive(input, "t_end", &problem->t_end));
+  TRY(input_positive(input, "cfl", &problem->cfl));
+  if (!input_is(input, "dt", "auto") && !input_is(input, "dt", "automatic")) {
+    TRY(input_positive(input, "dt", &problem->dt));
+    if (problem->t_end / problem->dt > 1e15)
+      return input_refuse(input, "dt", "reaching -t_end would take over 1e15 steps: give a larger step");
+  }
+  int integrator = 0, flux = 0;
+  TRY(input_choice(input, "integrator", &integrator));
+  TRY(input_choice(input, "flux", &flux));
+  problem->integrator = (Integrator)integrator;
+  problem->flux = (Flux)flux;
+  TRY(read_solver(input, problem));
+
+  TRY(read_switch(input, "reverse", &problem->reverse));
+  for (int s = 0; problem->reverse && s < problem->species_count; s++)
+    TRY(check_reversible(input, &problem->species[s]));
+  return STATUS_OK;
+}
+
+static Status read_interval(Input *input, const char *name, double fallback, double *interval) {
+  *interval = fallback;
+  if (!input_given(input, name)) {
+    input_record(input, name, input_print_number(input, fallback));
+    return STATUS_OK;
+  }
+  TRY(input_number(input, name, interval));
+  return *interval >= 0 ? STATUS_OK
+                        : input_refuse(input, name, "give a time above 0, or 0 for only at the end");
+}
+
+/* runs/DECK, after the deck that overrides the others. */
+static const char *default_folder(Input *input) {
+  const DeckEntry *file = deck_find(&input->deck, "options_file");
+  const char *path = file ? file->value : "ttdg", *slash = strrchr(path, '/');
+  const char *name = slash ? slash + 1 : path, *dot = strrchr(name + strspn(name, "."), '.');
+  return pool_print(&input->deck.pool, "runs/%.*s", (int)(dot ? (size_t)(dot - name) : strlen(name)), name);
+}
+
+static Status read_output(Input *input, Settings *settings) {
+  const DeckEntry *folder = deck_find(&input->deck, "output_dir");
+  settings->output_dir = folder ? folder->value : default_folder(input);
+  input_record(input, "output_dir", settings->output_dir);
+
+  double t_end = settings->problem.t_end;
+  TRY(read_interval(input, "history_every", t_end / 200, &settings->history_every));
+  TRY(read_interval(input, "snapshot_every", t_end / 10, &settings->snapshot_every));
+  TRY(read_interval(input, "checkpoint_every", t_end / 10, &settings->checkpoint_every));
+  settings->checkpoint_every_given = input_given(input, "checkpoint_every");
+  TRY(read_interval(input, "ranks_every", t_end / 10, &settings->ranks_every));
+  const char *limit = input_entry(input, "wall_limit")->value;
+  if (strchr(limit, ':') && !strchr(limit, '?'))
+    return input_refuse(input, "wall_limit", "give seconds, as in 2*3600 for two hours");
+  if (!input_is(input, "wall_limit", "none")) TRY(input_positive(input, "wall_limit", &settings->wall_limit));
+
+  TRY(input_flag(input, "restart", &settings->restart));
+  TRY(input_flag(input, "overwrite", &settings->overwrite));
+  if (settings->restart && settings->overwrite)
+    return input_refuse(input, "overwrite",
+                        "it would destroy the run that -restart continues: give only one of them");
+  return STATUS_OK;
+}
+
+static bool overridden_by_every_species(Input *input, const Problem *problem, const DeckEntry *entry) {
+  if (!entry->option->by_species || strcasecmp(entry->name, entry->option->name) != 0) return false;
+  for (int s = 0; s < problem->species_count; s++)
+    if (settings_species_option(input, &problem->species[s], entry->name) == entry->name) return false;
+  return true;
+}
+
+/* Options that are valid, but unwise or left with nothing to do. */
+static void warn(const Team *team, Input *input, const Problem *problem) {
+  Deck *deck = &input->deck;
+  const DeckEntry *cfl = deck_find(deck, "cfl");
+  if (cfl && problem->dt > 0 && cfl->source >= deck_find(deck, "dt")->source &&
+      !input_is(input, "cfl", cfl->option->fallback))
+    status_warn(team, "%s has no effect beside a fixed -dt: for the automatic step, give -dt auto",
+                deck_describe(deck, cfl));
+  if (cfl && problem->dt == 0 && problem->cfl > 1)
+    status_warn(team, "%s is above 1, so the step exceeds the stable limit and the run may blow up",
+                deck_describe(deck, cfl));
+  bool check = false;
+  if (input_flag(input, "tt_check", &check) == STATUS_OK && check && !problem->check)
+    status_warn(team, "%s has no effect beside -solver full, which has no train to check",
+                deck_describe(deck, deck_find(deck, "tt_check")));
+  for (const DeckEntry *entry = deck->entry; entry < deck->entry + deck->count; entry++)
+    if (entry == deck_find(deck, entry->name) && overridden_by_every_species(input, problem, entry))
+      status_warn(team, "%s has no effect, as every species has its own: change -%s_%s and its like",
+                  deck_describe(deck, entry), problem->species[0].name, entry->option->name);
+}
+
+static Status read_action(Input *input, Action *action) {
+  bool help = false, version = false, dry_run = false;
+  TRY(input_flag(input, "help", &help));
+  TRY(input_flag(input, "version", &version));
+  TRY(input_flag(input, "dry_run", &dry_run));
+  if (dry_run) *action = ACTION_DRY_RUN;
+  if (version) *action = ACTION_VERSION;
+  if (help) *action = ACTION_HELP;
+  return STATUS_OK;
+}
+
+static Status resolve(const Team *team, Settings *settings) {
+  Input *input = settings->input;
+  TRY(read_action(input, &settings->action));
+  if (settings->action == ACTION_HELP || settings->action == ACTION_VERSION) return STATUS_OK;
+
+  TRY(input_constants(input));
+  TRY(settings_read_species(input, &settings->problem));
+  TRY(read_fields(input, &settings->problem));
+  TRY(read_scheme(input, &settings->problem));
+  TRY(read_output(input, settings));
+  TRY(input_record_constants(input));
+  TRY(petsc_check_options(team, &input->deck, settings->output_dir));
+  settings->resolved_count = input->resolved_count;
+  settings->resolved = input->resolved;
+  warn(team, input, &settings->problem);
+  return STATUS_OK;
+}
+
+static Deck *create(Settings **settings) {
+  *settings = NEW(Settings, 1);
+  (*settings)->input = NEW(Input, 1);
+  return &(*settings)->input->deck;
+}
+
+static Status finish(const Team *team, Status read, Settings **settings) {
+  Status status = read == STATUS_OK ? resolve(team, *settings) : read;
+  if (status != STATUS_OK) settings_destroy(settings);
+  return status;
+}
+
+Status settings_read(const Team *team, int argc, const char *const *argv, Settings **settings) {
+  return finish(team, deck_read_arguments(create(settings), team, argc > 0 ? argc - 1 : 0, argv + 1),
+                settings);
+}
+
+Status settings_read_deck(const Team *team, const char *path, const char *bytes, size_t count,
+                          Settings **settings) {
+  return finish(team, deck_read_bytes(create(settings), team, path, bytes, count), settings);
+}
+
+void settings_destroy(Settings **settings) {
+  if (!*settings) return;
+  pool_release(&(*settings)->input->deck.pool);
+  free((*settings)->input);
+  free(*settings);
+  *settings = NULL;
+}
+
+void settings_print_help(void) {
+  printf(
+      "Usage: [mpirun -n N] ttdg -options_file DECK [OPTION VALUE]...\n\n"
+      "Solves the Vlasov-Maxwell system by discontinuous Galerkin, with f as a tensor train or a full grid.\n"
+      "A deck holds these same options. Any number may be a formula, such as 4*pi. Defaults stand in [];\n"
+      "-axes, -cells, -lower, -upper, -f0 and -t_end have none. With -species e,i, an option marked * can "
+      "be\n"
+      "given for one species, as in -i_mass.\n");
+  option_print_all();
+  printf("\nExit codes: 0 finished; 2 refused, nothing written; 3 failed; 75 stopped, continue with "
+         "-restart.\n");
+}

@@ -1,0 +1,11 @@
+/* The axes, and each species with its grid, start and train. */
+#pragma once
+
+#include "input/input.h"
+#include "plasma/problem.h"
+
+/* Fills in the problem's space, degree and species. */
+Status settings_read_species(Input *input, Problem *problem);
+
+/* The option that holds for a species: its own if that is given, else the plain one. */
+const char *settings_species_option(Input *input, const Species *species, const char *name);

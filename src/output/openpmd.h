@@ -1,0 +1,27 @@
+/* Functions of space as the meshes of one iteration of an openPMD 1.1.0 series, a file an iteration. Every
+ * function is collective. */
+#pragma once
+
+#include "output/hdf5_file.h"
+#include "simulation/simulation.h"
+
+typedef struct {
+  int64_t place; /* in a mesh, in C order */
+  int point;     /* among this process's */
+} PlacedPoint;
+
+typedef struct {
+  Hdf5File *file;
+  const Mesh *space;
+  int64_t step;
+  hid_t selection;     /* this process's part of a mesh */
+  PlacedPoint *sorted; /* its points, by place */
+} OpenPmd;
+
+OpenPmd openpmd_begin(Hdf5File *file, const Mesh *space, Progress now);
+void openpmd_end(OpenPmd *series);
+
+/* The values are those at this process's nodes. A vector leaves out NULL components, and is left out if all
+ * are. */
+void openpmd_add_scalar(const OpenPmd *series, const char *name, const double *values);
+void openpmd_add_vector(const OpenPmd *series, const char *name, const double *const values[3]);

@@ -1,0 +1,151 @@
+#include "output/snapshot.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "output/hdf5_archive.h"
+#include "output/openpmd.h"
+#include "output/species_record.h"
+#include "vlasov/train/exact_cores.h"
+
+enum { FORMAT_VERSION = 1, LARGEST_PROJECTION = 1 << 21, NAME_BYTES = 128 };
+
+/* Zeroed scratch for the density and for the components of the flow that exist. */
+static Moments new_moments(const Problem *problem, const Mesh *space) {
+  size_t bytes = space->points * sizeof(double);
+  Moments moments = {.density = memset(scratch_new(bytes, 1), 0, bytes)};
+  for (int c = 0; c < 3; c++)
+    if (problem_has_e(problem, c)) moments.flow[c] = memset(scratch_new(bytes, 1), 0, bytes);
+  return moments;
+}
+
+static const char *of_species(const char *quantity, const Species *species, char name[NAME_BYTES]) {
+  snprintf(name, NAME_BYTES, "%s%s%s", quantity, species_joint(species), species->name);
+  return name;
+}
+
+/* Writes the species' moments, and adds its charge and current to `sources`. */
+static void add_moments(const OpenPmd *series, const Problem *problem, Distribution *f,
+                        const Moments *sources) {
+  SCRATCH_SCOPE;
+  const Species *species = f->species;
+  Moments moments = new_moments(problem, f->space);
+  moments.square = SCRATCH(double, f->space->points);
+  f->methods->moments(f, &moments);
+  for (int point = 0; point < f->space->points; point++) {
+    moments.square[point] *= species->mass / 2;
+    sources->density[point] += species->charge * moments.density[point];
+    for (int c = 0; c < 3; c++)
+      if (sources->flow[c] && moments.flow[c])
+        sources->flow[c][point] += species->charge * moments.flow[c][point];
+  }
+  char name[NAME_BYTES];
+  openpmd_add_scalar(series, of_species("density", species, name), moments.density);
+  openpmd_add_vector(series, of_species("flow", species, name), (const double *const *)moments.flow);
+  openpmd_add_scalar(series, of_species("energy_kinetic", species, name), moments.square);
+}
+
+static void add_meshes(Hdf5File *file, const Problem *problem, Simulation *simulation, int solution) {
+  SCRATCH_SCOPE;
+  const Mesh *space = simulation_space(simulation);
+  OpenPmd series = openpmd_begin(file, space, simulation_progress(simulation));
+  Force fields = simulation_fields(simulation, solution);
+  openpmd_add_vector(&series, "E", fields.e);
+  openpmd_add_vector(&series, "B", fields.b);
+  Moments sources = new_moments(problem, space);
+  for (int s = 0; s < problem->species_count; s++)
+    add_moments(&series, problem, simulation_distribution(simulation, solution, s), &sources);
+  openpmd_add_scalar(&series, "rho", sources.density);
+  openpmd_add_vector(&series, "J", (const double *const *)sources.flow);
+  openpmd_end(&series);
+}
+
+static void describe_species(Hdf5File *file, const char *group, const SpeciesRecord *record, Distribution *f,
+                             bool train) {
+  hdf5_add_group(file, group);
+  hdf5_set_text(file, group, "name", f->species->name);
+  hdf5_set_real(file, group, "charge", f->species->charge);
+  hdf5_set_real(file, group, "mass", f->species->mass);
+  hdf5_set_text(file, group, "axes", record->axis_names);
+  hdf5_set(file, group, "cells", H5T_NATIVE_INT, record->axes, record->cells);
+  hdf5_set(file, group, "lower", H5T_NATIVE_DOUBLE, record->axes, record->lower);
+  hdf5_set(file, group, "upper", H5T_NATIVE_DOUBLE, record->axes, record->upper);
+  hdf5_set_integer(file, group, "degree", f->space->gauss.count - 1);
+  hdf5_set_text(file, group, "solver", solver_word(train ? SOLVER_TRAIN : SOLVER_FULL));
+  if (!train) return;
+  hdf5_set_text(file, group, "layout", record->layout);
+  hdf5_set_text(file, group, "order", record->order);
+}
+
+static Status add_nodes(Archive *archive, const Axis *axis, const Gauss *gauss) {
+  SCRATCH_SCOPE;
+  Slab slab = slab_whole((int64_t)axis->cells * gauss->count);
+  double *nodes = SCRATCH(double, slab.size[0]);
+  for (int i = 0; i < slab.size[0]; i++)
+    nodes[i] = axis_node(axis, gauss, i / gauss->count, i % gauss->count);
+  char name[NAME_BYTES];
+  snprintf(name, sizeof name, "nodes_%s", coordinate_name(axis->coordinate));
+  return archive->put(archive, name, &slab, nodes);
+}
+
+static Status add_projection(Archive *archive, Distribution *f, int velocity_axis) {
+  const Mesh *space = f->space;
+  const Axis *axis = &f->species->velocity[velocity_axis];
+  Slab slab = {.dimensions = 2,
+               .size = {(int64_t)space->cells * space->nodes, (int64_t)axis->cells * space->gauss.count},
+               .first = (int64_t)space->own.first * space->nodes,
+               .count = space->points};
+  if (slab.size[0] * slab.size[1] > LARGEST_PROJECTION) return STATUS_OK;
+  SCRATCH_SCOPE;
+  double *values = SCRATCH(double, slab.count *slab.size[1]);
+  f->methods->project(f, velocity_axis, values);
+  char name[NAME_BYTES];
+  snprintf(name, sizeof name, "projection_%s", coordinate_name(axis->coordinate));
+  return archive->put(archive, name, &slab, values);
+}
+
+static Status add_species(Hdf5File *file, const Problem *problem, int number, Distribution *f) {
+  char path[NAME_BYTES];
+  snprintf(path, sizeof path, "/species/%d", number);
+  SpeciesRecord record = species_record(problem, f->species);
+  bool as_train = f->is_train || problem->solver == SOLVER_AUTO;
+  describe_species(file, path, &record, f, as_train);
+  Hdf5Archive group = hdf5_archive(file, path);
+  for (int a = 0; a < record.axes; a++) TRY(add_nodes(&group.archive, &record.axis[a], &f->space->gauss));
+  for (int a = 0; a < f->species->velocity_axes; a++) TRY(add_projection(&group.archive, f, a));
+  return f->is_train == as_train ? f->methods->save(f, &group.archive) : exact_cores_save(f, &group.archive);
+}
+
+static Status write_contents(Hdf5File *file, const Problem *problem, Simulation *simulation, int solution) {
+  Progress now = simulation_progress(simulation);
+  hdf5_set_text(file, "/", "format", "ttdg snapshot");
+  hdf5_set_integer(file, "/", "format_version", FORMAT_VERSION);
+  hdf5_set_real(file, "/", "time", now.time);
+  hdf5_set_integer(file, "/", "step", now.step);
+  add_meshes(file, problem, simulation, solution);
+  for (int s = 0; s < problem->species_count; s++)
+    TRY(add_species(file, problem, s, simulation_distribution(simulation, solution, s)));
+  return STATUS_OK;
+}
+
+Status snapshot_write(const Folder *folder, const Problem *problem, Simulation *simulation, int solution) {
+  const char *series = solution == 0 ? SNAPSHOT_FOLDER : FULL_SNAPSHOT_FOLDER;
+  char name[FILE_NAME_BYTES];
+  snprintf(name, sizeof name, "%s/" SNAPSHOT_PREFIX "%08lld.h5", series,
+           (long long)simulation_progress(simulation).step);
+
+  bool first = folder->team->rank == 0;
+  bool exists = first && faccessat(folder->directory, name, F_OK, 0) == 0;
+  team_broadcast(folder->team, 0, &exists, sizeof exists);
+  if (exists) return STATUS_OK;
+  bool failed = first && mkdirat(folder->directory, series, 0777) != 0 && errno != EEXIST;
+  TRY(team_agree(folder->team, failed ? folder_write_error(folder, series) : STATUS_OK));
+
+  Hdf5File file;
+  Status status = hdf5_create(folder, name, &file);
+  if (status == STATUS_OK) status = write_contents(&file, problem, simulation, solution);
+  return hdf5_close(&file, status);
+}

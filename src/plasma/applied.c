@@ -1,0 +1,123 @@
+#include "plasma/applied.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/memory.h"
+
+static bool part_varies(const AppliedPart *part) {
+  return part->function->arguments & 1U << AT_TIME;
+}
+
+static void add_part(AppliedFields *applied, const Function *function, bool magnetic, int component) {
+  if (!function->evaluate) return;
+  AppliedPart *part = &applied->part[applied->parts++];
+  *part = (AppliedPart){function, magnetic, component, NAN, NEW(double, applied->space->points)};
+  applied->varies |= part_varies(part);
+  applied->does_work |= !magnetic;
+}
+
+AppliedFields applied_create(const Mesh *space, const Clock *clock) {
+  AppliedFields applied = {.space = space, .clock = clock};
+  for (int c = 0; c < 3; c++) {
+    if (problem_has_e(clock->problem, c)) add_part(&applied, &clock->problem->e_external[c], false, c);
+    if (problem_has_b(clock->problem, c)) add_part(&applied, &clock->problem->b_external[c], true, c);
+  }
+  return applied;
+}
+
+void applied_destroy(AppliedFields *applied) {
+  for (int p = 0; p < applied->parts; p++) free(applied->part[p].values);
+  applied->parts = 0;
+}
+
+static bool runs_backwards(const AppliedFields *applied) {
+  return applied->clock->mirrorings == 1;
+}
+
+/* The formula's t for a time of the run. Round-off must not take it outside [0, t_end]. */
+static double formula_time(const AppliedFields *applied, double time) {
+  double t_end = applied->clock->problem->t_end;
+  return fmax(0, fmin(t_end, applied->clock->mirrorings > 0 ? 2 * t_end - time : time));
+}
+
+static Status sample(const AppliedFields *applied, AppliedPart *part, double t) {
+  if (!part_varies(part)) t = 0;
+  if (t == part->time) return STATUS_OK;
+  part->time = NAN;
+  TRY(mesh_sample(applied->space, part->function, t, part->values));
+  part->time = t;
+  return STATUS_OK;
+}
+
+Status applied_check(AppliedFields *applied) {
+  enum { INTERVALS = 8 };
+  for (int p = 0; p < applied->parts; p++)
+    for (int i = 0; i <= INTERVALS; i++)
+      TRY(sample(applied, &applied->part[p], applied->clock->problem->t_end * i / INTERVALS));
+  return STATUS_OK;
+}
+
+Status applied_add(AppliedFields *applied, double time, Fields own, Fields *total) {
+  *total = own;
+  for (AppliedPart *part = applied->part; part < applied->part + applied->parts; part++) {
+    TRY(sample(applied, part, formula_time(applied, time)));
+    double **component = &(part->magnetic ? &total->b : &total->e)->component[part->component];
+    double sign = part->magnetic && runs_backwards(applied) ? -1 : 1;
+    double *sum = SCRATCH(double, applied->space->points);
+    for (int i = 0; i < applied->space->points; i++) sum[i] = (*component)[i] + sign * part->values[i];
+    *component = sum;
+  }
+  return STATUS_OK;
+}
+
+/* How far a part strays from the chord between the ends of a step, and how large it is there. */
+typedef struct {
+  double bend, size;
+} Curve;
+
+static Status measure_curve(const AppliedFields *applied, const AppliedPart *part, double time, double h,
+                            Curve *curve) {
+  /* The times that a step uses, and one in no simple ratio to them, so that no oscillation hides. */
+  enum { SAMPLES = 4 };
+  static const double fraction[SAMPLES] = {0, 1, 0.5, 0.236068};
+  SCRATCH_SCOPE;
+  const Mesh *space = applied->space;
+  double *at[SAMPLES], largest[2] = {0};
+  for (int s = 0; s < SAMPLES; s++) {
+    at[s] = SCRATCH(double, space->points);
+    TRY(mesh_sample(space, part->function, formula_time(applied, time + fraction[s] * h), at[s]));
+    for (int i = 0; i < space->points; i++) {
+      double chord = s < 2 ? at[s][i] : at[0][i] + fraction[s] * (at[1][i] - at[0][i]);
+      largest[0] = fmax(largest[0], fabs(at[s][i] - chord));
+      largest[1] = fmax(largest[1], fabs(at[s][i]));
+    }
+  }
+  team_max(space->team, largest, 2);
+  *curve = (Curve){largest[0], largest[1]};
+  return STATUS_OK;
+}
+
+/* The most velocity cells by which a unit field moves a particle in unit time. */
+static double cells_moved(const Problem *problem, bool magnetic) {
+  double most = 0;
+  for (const Species *s = problem->species; s < problem->species + problem->species_count; s++)
+    for (const Axis *axis = s->velocity; axis < s->velocity + s->velocity_axes; axis++)
+      most = fmax(most, fabs(s->charge / s->mass) * (magnetic ? axis->cells : 1 / axis_width(axis)));
+  return most;
+}
+
+Status applied_is_smooth(AppliedFields *applied, double time, double h, bool *smooth) {
+  /* A sine bends by 0.005 of its size in a fifth of a radian. The far tail of a pulse bends more, but moves
+   * nothing. */
+  const double most_bend = 0.005, negligible_cells = 1e-10;
+  *smooth = true;
+  for (const AppliedPart *part = applied->part; part < applied->part + applied->parts && *smooth; part++) {
+    if (!part_varies(part)) continue;
+    Curve curve;
+    TRY(measure_curve(applied, part, time, h, &curve));
+    *smooth = curve.bend <= most_bend * curve.size ||
+              curve.bend * h * cells_moved(applied->clock->problem, part->magnetic) <= negligible_cells;
+  }
+  return STATUS_OK;
+}

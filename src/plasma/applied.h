@@ -1,0 +1,37 @@
+/* The applied fields, which act on the particles only. In the second leg of the reversal test they run
+ * backwards in time, with B negated. Functions that return a Status are collective. */
+#pragma once
+
+#include "fields/field_model.h"
+#include "plasma/clock.h"
+
+/* One component of E or B that the user gave. */
+typedef struct {
+  const Function *function;
+  bool magnetic;
+  int component;
+  double time; /* the formula's t at which `values` were sampled */
+  double *values;
+} AppliedPart;
+
+typedef struct {
+  const Mesh *space;
+  const Clock *clock;
+  int parts;
+  AppliedPart part[6];
+  bool varies;    /* in time */
+  bool does_work; /* there is an electric part */
+} AppliedFields;
+
+/* The mesh and the clock must outlive it. */
+AppliedFields applied_create(const Mesh *space, const Clock *clock);
+void applied_destroy(AppliedFields *applied);
+
+/* Refuses formulas that are not finite at a few times spread over the run. */
+Status applied_check(AppliedFields *applied);
+
+/* The plasma's own fields plus the applied ones, until the caller's SCRATCH_SCOPE ends. */
+Status applied_add(AppliedFields *applied, double time, Fields own, Fields *total);
+
+/* Whether all parts are nearly linear in time from `time` to `time + h`, so that one step can follow them. */
+Status applied_is_smooth(AppliedFields *applied, double time, double h, bool *smooth);

@@ -1,0 +1,87 @@
+#include "plasma/clock.h"
+
+#include <math.h>
+
+#include "plasma/archive_group.h"
+
+double clock_leg_end(const Clock *clock) {
+  return clock->problem->t_end * (clock->mirrorings > 0 ? 2 : 1);
+}
+
+bool clock_landed(const Clock *clock) {
+  return clock->time == clock_leg_end(clock);
+}
+
+bool clock_finished(const Clock *clock) {
+  return clock->problem->reverse ? clock->mirrorings == 2 : clock_landed(clock);
+}
+
+static void cut_equal_steps(Clock *clock) {
+  double dt = clock->problem->dt, left = clock_leg_end(clock) - clock->time;
+  clock->equal.time = clock->time;
+  clock->equal.step = clock->step;
+  clock->equal.count = dt > 0 ? fmax(1, ceil(left / dt - 1e-9)) : 0;
+}
+
+Clock clock_start(const Problem *problem) {
+  Clock clock = {.problem = problem};
+  cut_equal_steps(&clock);
+  return clock;
+}
+
+Tick clock_next(const Clock *clock, double longest) {
+  double end = clock_leg_end(clock), left = end - clock->time;
+  if (clock->problem->dt > 0) {
+    double h = (end - clock->equal.time) / clock->equal.count, taken = clock->step + 1 - clock->equal.step;
+    return (Tick){h, taken < clock->equal.count ? clock->equal.time + taken * h : end};
+  }
+  if (left <= longest) return (Tick){left, end};
+  double h = fmin(longest, left / 2); /* two halves, rather than a whole step and a sliver */
+  return (Tick){h, clock->time + h};
+}
+
+void clock_advance(Clock *clock, Tick tick) {
+  clock->step++;
+  clock->time = tick.to;
+  clock->dt = tick.h;
+}
+
+void clock_count_mirroring(Clock *clock) {
+  clock->mirrorings++;
+  cut_equal_steps(clock);
+}
+
+static Status transfer(Clock *clock, Archive *archive, Transfer direction, double *t_end, double *dt) {
+  ArchiveGroup group = archive_group(archive, direction, "clock");
+  return GROUP_NUMBERS(&group, "", &clock->step, &clock->time, &clock->dt, &clock->mirrorings,
+                       &clock->equal.time, &clock->equal.step, &clock->equal.count, t_end, dt);
+}
+
+Status clock_save(Clock *clock, Archive *archive) {
+  double t_end = clock->problem->t_end, dt = clock->problem->dt;
+  return transfer(clock, archive, SAVING, &t_end, &dt);
+}
+
+Status clock_load(Clock *clock, Archive *archive) {
+  const Problem *problem = clock->problem;
+  double old_t_end = 0, old_dt = 0;
+  TRY(transfer(clock, archive, LOADING, &old_t_end, &old_dt));
+  if (clock->mirrorings > 0 && (!problem->reverse || problem->t_end != old_t_end))
+    return status_error(
+        STATUS_REFUSED,
+        "the checkpoint is of a reversal test that turned back at t = %.15g: continue it with "
+        "-reverse -t_end %.15g, or start anew with -overwrite",
+        old_t_end, old_t_end);
+  if (problem->t_end == old_t_end && problem->dt == old_dt) return STATUS_OK;
+
+  double end = clock_leg_end(clock);
+  if (fabs(clock->time - end) <= 1e-12 * end) clock->time = end;
+  if (clock->time > end)
+    return status_error(
+        STATUS_REFUSED,
+        "-t_end %.15g lies before the checkpoint's time, %.15g: give a later -t_end, or start "
+        "anew with -overwrite",
+        problem->t_end, clock->time);
+  cut_equal_steps(clock);
+  return STATUS_OK;
+}

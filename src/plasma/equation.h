@@ -1,0 +1,12 @@
+/* What the equations are: the terms of each species' kinetic equation, and the model of the fields. */
+#pragma once
+
+#include "fields/field_model.h"
+#include "plasma/problem.h"
+
+/* RHS in df/dt = RHS(f), for particles that feel `fields`, the applied ones included. */
+TermList equation_terms(Fields fields);
+
+const FieldEquations *equation_of_fields(const Problem *problem);
+
+Force force_of(Fields fields);

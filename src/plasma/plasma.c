@@ -1,0 +1,183 @@
+#include "plasma/plasma.h"
+
+#include <math.h>
+
+#include "base/memory.h"
+#include "plasma/equation.h"
+#include "vlasov/full/full_distribution.h"
+#include "vlasov/train/train_distribution.h"
+
+static Distribution *create_distribution(const Plasma *plasma, int s, Solver solver) {
+  const Problem *problem = plasma->problem;
+  if (solver == SOLVER_FULL)
+    return full_distribution_create(plasma->space, &problem->species[s], problem->flux,
+                                    problem_stages(problem));
+  return train_distribution_create(plasma->space, &problem->species[s], problem->flux);
+}
+
+static void replace_distribution(Plasma *plasma, int s, Distribution *f) {
+  plasma->f[s]->methods->destroy(plasma->f[s]);
+  plasma->f[s] = f;
+  scratch_trim();
+}
+
+Plasma plasma_create(const Problem *problem, const Mesh *space, AppliedFields *applied, Solver solver) {
+  bool has_e[3], has_b[3];
+  for (int c = 0; c < 3; c++) {
+    has_e[c] = problem_has_e(problem, c);
+    has_b[c] = problem_has_b(problem, c);
+  }
+  Plasma plasma = {.problem = problem,
+                   .space = space,
+                   .applied = applied,
+                   .field_model = field_model_on(equation_of_fields(problem), space, problem->light_speed),
+                   .fields = {vector_create(space, has_e), vector_create(space, has_b)},
+                   .current = vector_create(space, has_e)};
+  for (int s = 0; s < problem->species_count; s++) plasma.f[s] = create_distribution(&plasma, s, solver);
+  return plasma;
+}
+
+void plasma_destroy(Plasma *plasma) {
+  for (int s = 0; s < plasma->problem->species_count; s++) plasma->f[s]->methods->destroy(plasma->f[s]);
+  vector_destroy(&plasma->fields.e);
+  vector_destroy(&plasma->fields.b);
+  vector_destroy(&plasma->current);
+}
+
+double plasma_distribution_bytes(const Problem *problem, const Mesh *space, int species, Solver solver) {
+  return solver == SOLVER_FULL
+             ? full_distribution_bytes(space, &problem->species[species], problem_stages(problem))
+             : train_distribution_bytes(space, &problem->species[species]);
+}
+
+bool plasma_holds_train(const Plasma *plasma, int species) {
+  return plasma->f[species]->is_train;
+}
+
+bool plasma_stands_in_for_train(const Plasma *plasma, int species) {
+  return plasma->problem->solver == SOLVER_AUTO && !plasma_holds_train(plasma, species);
+}
+
+void plasma_move_to_full_grid(Plasma *plasma, int species, double time) {
+  scratch_trim();
+  Distribution *full = create_distribution(plasma, species, SOLVER_FULL);
+  full_distribution_copy(full, plasma->f[species]);
+  replace_distribution(plasma, species, full);
+  plasma->cost[species] = (Cost){.full_grid_since = time};
+}
+
+Status plasma_move_to_train(Plasma *plasma, int species) {
+  Distribution *train = create_distribution(plasma, species, SOLVER_TRAIN);
+  Status status = train_distribution_copy(train, plasma->f[species]);
+  replace_distribution(plasma, species, train);
+  plasma->cost[species] = (Cost){0};
+  return status;
+}
+
+/* uniform + the sum over species of weight(species) * density, in scratch. */
+static double *sum_densities(const Plasma *plasma, double uniform, double (*weight)(const Species *)) {
+  int points = plasma->space->points;
+  double *sum = SCRATCH(double, points), *density = SCRATCH(double, points);
+  for (int i = 0; i < points; i++) sum[i] = uniform;
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    Distribution *f = plasma->f[s];
+    f->methods->moments(f, &(Moments){.density = density});
+    for (int i = 0; i < points; i++) sum[i] += weight(f->species) * density[i];
+  }
+  return sum;
+}
+
+static double charge_of(const Species *species) {
+  return species->charge;
+}
+
+static double square_charge_over_mass(const Species *species) {
+  return species->charge * species->charge / species->mass;
+}
+
+double *plasma_charge(const Plasma *plasma) {
+  return sum_densities(plasma, plasma->background, charge_of);
+}
+
+void plasma_measure_frequency(Plasma *plasma) {
+  SCRATCH_SCOPE;
+  double square = scalar_largest(sum_densities(plasma, 0, square_charge_over_mass), plasma->space->points);
+  team_max(plasma->space->team, &square, 1);
+  plasma->plasma_frequency = sqrt(square);
+}
+
+/* A formula that the train refuses for another reason than its rank, the full grid refuses too. */
+static Status start_distribution(Plasma *plasma, int s, int most_rank) {
+  if (most_rank > 0) train_distribution_limit_start(plasma->f[s], most_rank);
+  if (most_rank != 0) {
+    Status status = plasma->f[s]->methods->start(plasma->f[s]);
+    if (status == STATUS_OK || most_rank < 0) return status;
+  }
+  replace_distribution(plasma, s, create_distribution(plasma, s, SOLVER_FULL));
+  return plasma->f[s]->methods->start(plasma->f[s]);
+}
+
+static Status start_species(Plasma *plasma, int s, int most_rank) {
+  TRY(start_distribution(plasma, s, most_rank));
+  SCRATCH_SCOPE;
+  const Mesh *space = plasma->space;
+  Distribution *f = plasma->f[s];
+  Vector flow = vector_scratch_copy(plasma->current);
+  Moments moments = {.density = SCRATCH(double, space->points)};
+  for (int c = 0; c < 3; c++) moments.flow[c] = flow.component[c];
+  f->methods->moments(f, &moments);
+  double particles = scalar_integral(space, moments.density);
+  plasma->ledger[s] = (Ledger){.start_particles = particles, .start_norm = f->methods->norm(f)};
+  plasma->background -= f->species->charge * particles / mesh_volume(space);
+  vector_add(plasma->current, f->species->charge, flow);
+  return STATUS_OK;
+}
+
+static Status start_vector(const Mesh *space, const Function functions[3], Vector vector) {
+  for (int c = 0; c < 3; c++)
+    if (vector.component[c]) TRY(mesh_sample(space, &functions[c], 0, vector.component[c]));
+  return STATUS_OK;
+}
+
+Status plasma_start(Plasma *plasma, const int most_rank[]) {
+  SCRATCH_SCOPE;
+  const Problem *problem = plasma->problem;
+  TRY(start_vector(plasma->space, problem->e_start, plasma->fields.e));
+  TRY(start_vector(plasma->space, problem->b_start, plasma->fields.b));
+  for (int s = 0; s < problem->species_count; s++)
+    TRY(start_species(plasma, s, most_rank ? most_rank[s] : -1));
+  if (problem->gauss_start) gauss_law_satisfy(&plasma->field_model, plasma->fields.e, plasma_charge(plasma));
+  plasma_measure_frequency(plasma);
+  return STATUS_OK;
+}
+
+bool plasma_archive_has_full_grid(Archive *archive, const char *prefix, int species) {
+  ArchiveGroup group = archive_group(archive, LOADING, "%sspecies%d/", prefix, species);
+  return group.archive.has(&group.archive, "f");
+}
+
+Status plasma_transfer(Plasma *plasma, Archive *archive, Transfer direction, const char *prefix) {
+  ArchiveGroup group = archive_group(archive, direction, "%s", prefix);
+  TRY(GROUP_NUMBERS(&group, "plasma", &plasma->background, &plasma->plasma_frequency));
+  TRY(group_vector(&group, 'E', plasma->space, plasma->fields.e));
+  TRY(group_vector(&group, 'B', plasma->space, plasma->fields.b));
+  TRY(group_vector(&group, 'J', plasma->space, plasma->current));
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    Ledger *ledger = &plasma->ledger[s];
+    group = archive_group(archive, direction, "%sspecies%d/", prefix, s);
+    TRY(GROUP_NUMBERS(&group, "ledger", &ledger->start_particles, &ledger->start_norm, &ledger->lost));
+    if (group_holds(&group, "cost"))
+      TRY(GROUP_NUMBERS(&group, "cost", &plasma->cost[s].excess, &plasma->cost[s].full_grid_since));
+    if (direction == LOADING && plasma_holds_train(plasma, s) &&
+        plasma_archive_has_full_grid(archive, prefix, s))
+      replace_distribution(plasma, s, create_distribution(plasma, s, SOLVER_FULL));
+    TRY(group_distribution(&group, plasma->f[s]));
+  }
+  return STATUS_OK;
+}
+
+void plasma_mirror(Plasma *plasma) {
+  for (int s = 0; s < plasma->problem->species_count; s++) plasma->f[s]->methods->mirror(plasma->f[s]);
+  vector_scale(plasma->fields.b, -1);
+  vector_scale(plasma->current, -1);
+}

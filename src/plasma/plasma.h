@@ -1,0 +1,66 @@
+/* One solution of a problem: the fields, and a distribution for each species. All functions are collective.
+ */
+#pragma once
+
+#include "fields/gauss_law.h"
+#include "plasma/applied.h"
+#include "plasma/archive_group.h"
+
+/* What is known of a species besides its distribution. */
+typedef struct {
+  double start_particles, start_norm;
+  double lost; /* through the velocity ends, so far */
+} Ledger;
+
+/* What a species' train has cost, for -solver auto (solver_choice.h). */
+typedef struct {
+  double step_seconds;    /* the model of this process's time in the present step */
+  double excess;          /* the time lost against the full grid of late, counted in its steps */
+  double full_grid_since; /* the time at which the species moved there */
+} Cost;
+
+typedef struct {
+  const Problem *problem;
+  const Mesh *space;
+  AppliedFields *applied;
+  FieldModel field_model;
+  Fields fields;
+  Vector current;          /* the latest that the time step has summed */
+  double background;       /* the uniform charge density that makes the start neutral */
+  double plasma_frequency; /* the highest in space, when it was last measured */
+  Distribution *f[MAX_SPECIES];
+  Ledger ledger[MAX_SPECIES];
+  Cost cost[MAX_SPECIES];
+} Plasma;
+
+/* `solver` is SOLVER_TRAIN or SOLVER_FULL. Follow with plasma_start, or plasma_transfer to load. */
+Plasma plasma_create(const Problem *problem, const Mesh *space, AppliedFields *applied, Solver solver);
+void plasma_destroy(Plasma *plasma);
+/* What this process needs for the distribution of one species. */
+double plasma_distribution_bytes(const Problem *problem, const Mesh *space, int species, Solver solver);
+
+/* Under -solver auto, `most_rank` gives for each species the rank above which it starts on the full grid: 0
+ * for always, and -1 for never. It may be NULL. */
+Status plasma_start(Plasma *plasma, const int most_rank[]);
+/* Saves or loads all that later steps depend on, under a prefix such as "0/". A load leaves each species as
+ * the archive holds it, train or full grid. */
+Status plasma_transfer(Plasma *plasma, Archive *archive, Transfer direction, const char *prefix);
+/* Whether the archive holds a species on the full grid. */
+bool plasma_archive_has_full_grid(Archive *archive, const char *prefix, int species);
+
+bool plasma_holds_train(const Plasma *plasma, int species);
+/* Whether the species is on the full grid, though its output is that of a train (vlasov/exact_cores.h). */
+bool plasma_stands_in_for_train(const Plasma *plasma, int species);
+/* Each replaces the species' distribution by one of the other kind, with the same values. */
+void plasma_move_to_full_grid(Plasma *plasma, int species, double time);
+Status plasma_move_to_train(Plasma *plasma, int species);
+
+/* One step of the problem's integrator, from `time` to `time + h`. */
+Status plasma_step(Plasma *plasma, double time, double h);
+
+/* v -> -v and B -> -B, after which the plasma retraces its path. */
+void plasma_mirror(Plasma *plasma);
+
+void plasma_measure_frequency(Plasma *plasma);
+/* The charge density, background included, until the caller's SCRATCH_SCOPE ends. */
+double *plasma_charge(const Plasma *plasma);

@@ -1,0 +1,108 @@
+#include "plasma/stable_step.h"
+
+#include <math.h>
+
+#include "base/memory.h"
+
+/* The largest stable h * (the sum over axes of max |speed| / cell width), by integrator and degree. */
+static const double vlasov_number[2][MAX_NODES] = {[INTEGRATOR_SCHEME1] = {1, 1. / 3, 0.148, 0.075, 0.047},
+                                                   [INTEGRATOR_RK3] = {1.25, 0.409, 0.209, 0.130, 0.089}};
+
+/* The largest stable h * frequency for an undamped wave: 2 for leapfrog, sqrt(3) for rk3. */
+static const double most_wave_phase[2] = {[INTEGRATOR_SCHEME1] = 2, [INTEGRATOR_RK3] = 1.7320508075688772};
+
+/* The phase that a plasma oscillation or a gyration may gain in a step. */
+static const double most_radians = 0.25;
+
+/* Largest values over space. They are all doubles, so that one reduction serves. */
+typedef struct {
+  double own_field, b[3];
+  struct {
+    double force[3], growth[3]; /* by velocity axis: |E + v x B| over the box, and the same of d/dt (E, B) */
+  } species[MAX_SPECIES];
+} Peaks;
+
+/* The largest |E_i + v_j B_k - v_k B_j| over this process's points and the species' velocity box. */
+static double largest_force(const Species *species, int i, Fields fields) {
+  double middle[3] = {0}, reach[3] = {0}, largest = 0;
+  for (const Axis *axis = species->velocity; axis < species->velocity + species->velocity_axes; axis++) {
+    middle[axis_component(axis)] = (axis->upper + axis->lower) / 2;
+    reach[axis_component(axis)] = (axis->upper - axis->lower) / 2;
+  }
+  int j = (i + 1) % 3, k = (i + 2) % 3;
+  for (int point = 0; point < fields.e.points; point++) {
+    double b_j = fields.b.component[j] ? fields.b.component[j][point] : 0;
+    double b_k = fields.b.component[k] ? fields.b.component[k][point] : 0;
+    double force = fabs(fields.e.component[i][point] + middle[j] * b_k - middle[k] * b_j) +
+                   reach[j] * fabs(b_k) + reach[k] * fabs(b_j);
+    if (force > largest) largest = force;
+  }
+  return largest;
+}
+
+static Status measure_peaks(Plasma *plasma, double time, Peaks *peaks) {
+  SCRATCH_SCOPE;
+  const Problem *problem = plasma->problem;
+  Fields own = plasma->fields, rate = field_rate(&plasma->field_model, own, plasma->current), total;
+  TRY(applied_add(plasma->applied, time, own, &total));
+
+  *peaks = (Peaks){.own_field = fmax(vector_largest(own.e), problem->light_speed * vector_largest(own.b))};
+  for (int c = 0; c < 3; c++)
+    if (total.b.component[c]) peaks->b[c] = scalar_largest(total.b.component[c], total.b.points);
+  for (int s = 0; s < problem->species_count; s++) {
+    const Species *species = &problem->species[s];
+    for (int a = 0; a < species->velocity_axes; a++) {
+      peaks->species[s].force[a] = largest_force(species, axis_component(&species->velocity[a]), total);
+      peaks->species[s].growth[a] = largest_force(species, axis_component(&species->velocity[a]), rate);
+    }
+  }
+  size_t bytes = offsetof(Peaks, species) + problem->species_count * sizeof *peaks->species;
+  team_max(plasma->space->team, (double *)peaks, bytes / sizeof(double));
+  return STATUS_OK;
+}
+
+/* The fields may grow within the step, from zero too, so this solves h (rate + h growth) = Vlasov number. */
+static double vlasov_step(const Plasma *plasma, int s, const Peaks *peaks) {
+  const Problem *problem = plasma->problem;
+  const Species *species = &problem->species[s];
+  double rate = 0, growth = 0; /* in cells per unit time, and per unit time squared */
+  for (int a = 0; a < species->velocity_axes; a++) {
+    const Axis *axis = &species->velocity[a];
+    int along = mesh_find(plasma->space, axis_component(axis));
+    if (along >= 0) rate += fmax(fabs(axis->lower), fabs(axis->upper)) / axis_width(&problem->space[along]);
+    double response = fabs(species->charge / species->mass) / axis_width(axis);
+    rate += response * peaks->species[s].force[a];
+    growth += response * peaks->species[s].growth[a];
+  }
+  double number = vlasov_number[problem->integrator][problem->degree];
+  return 2 * number / (rate + hypot(rate, 2 * sqrt(growth * number)));
+}
+
+static void tighten(StableStep *limit, double step, const char *cause) {
+  if (step >= limit->step) return;
+  limit->step = step;
+  limit->cause = cause;
+}
+
+Status stable_step_measure(Plasma *plasma, double time, StableStep *limit) {
+  const Problem *problem = plasma->problem;
+  Peaks peaks;
+  TRY(measure_peaks(plasma, time, &peaks));
+  *limit = (StableStep){.step = INFINITY, .cause = "nothing", .peak_field = peaks.own_field};
+
+  double largest_b = hypot(peaks.b[0], hypot(peaks.b[1], peaks.b[2]));
+  for (int s = 0; s < problem->species_count; s++) {
+    const Species *species = &problem->species[s];
+    tighten(limit, vlasov_step(plasma, s, &peaks), "the flow across the cells of phase space");
+    tighten(limit, most_radians / (fabs(species->charge / species->mass) * largest_b),
+            "the cyclotron frequency");
+  }
+  tighten(limit, most_radians / plasma->plasma_frequency, "the plasma frequency");
+  bool has_b = problem->species[0].velocity_axes > 1; /* without B there is no light */
+  if (has_b && plasma->field_model.equations->has_light) {
+    double light = problem->light_speed * field_highest_wavenumber(&plasma->field_model);
+    double frequency = hypot(light, plasma->plasma_frequency);
+    tighten(limit, most_wave_phase[problem->integrator] / frequency, "the speed of light");
+  }
+  return STATUS_OK;
+}

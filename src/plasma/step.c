@@ -1,0 +1,96 @@
+/* The time step, written once for the train and the full grid. */
+#include "base/memory.h"
+#include "base/work.h"
+#include "plasma/equation.h"
+#include "plasma/plasma.h"
+
+/* out = (1 - blend) F + blend source + h RHS(source), for every species. */
+typedef struct {
+  State out, source;
+  double blend, h;
+  bool sum_current;    /* J becomes J(out) */
+  double outflow_time; /* for how long the outflow of `source` counts as lost */
+} Push;
+
+/* The particles feel `fields`, and the applied ones at `time`. */
+static Status push(Plasma *plasma, Fields fields, double time, Push how) {
+  SCRATCH_SCOPE;
+  TRY(applied_add(plasma->applied, time, fields, &fields));
+  Vector flow = vector_scratch_copy(plasma->current);
+  if (how.sum_current) vector_zero(plasma->current);
+
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    Distribution *f = plasma->f[s];
+    double outflow = 0;
+    Work before = work_so_far();
+    TRY(f->methods->stage(f, &(Stage){.out = how.out,
+                                      .source = how.source,
+                                      .blend = how.blend,
+                                      .h = how.h,
+                                      .terms = equation_terms(fields),
+                                      .flow = how.sum_current ? flow.component : NULL,
+                                      .outflow = how.outflow_time > 0 ? &outflow : NULL}));
+    plasma->cost[s].step_seconds += work_seconds_since(before);
+    if (how.sum_current) vector_add(plasma->current, f->species->charge, flow);
+    plasma->ledger[s].lost += how.outflow_time * outflow;
+  }
+  return STATUS_OK;
+}
+
+/* y = (1 - share) x + share y */
+static void blend(Vector y, double share, Vector x) {
+  vector_scale(y, share);
+  vector_add(y, 1 - share, x);
+}
+
+/* Scheme-1 of Cheng, Christlieb and Zhong: the midpoint rule for f, and leapfrog for the fields. */
+static Status step_scheme1(Plasma *plasma, double t, double h) {
+  SCRATCH_SCOPE;
+  const FieldModel *model = &plasma->field_model;
+  Vector e = plasma->fields.e, b = plasma->fields.b, mean_e = vector_scratch_copy(e);
+  Push half = {.out = STATE_FIRST, .source = STATE_NOW, .h = h / 2, .sum_current = true};
+  Push whole = {.out = STATE_NOW, .source = STATE_FIRST, .h = h, .outflow_time = h};
+
+  TRY(push(plasma, (Fields){e, b}, t, half));       /* F' = F + h/2 RHS(F; E, B) */
+  field_advance_b(model, h / 2, e, b);              /* B' = B - h/2 curl E */
+  field_advance_e(model, h, b, plasma->current, e); /* E+ = E + h (c^2 curl B' - J(F')) */
+  blend(mean_e, 0.5, e);
+  TRY(push(plasma, (Fields){mean_e, b}, t + h / 2, whole)); /* F+ = F + h RHS(F'; (E + E+)/2, B') */
+  field_advance_b(model, h / 2, e, b);                      /* B+ = B' - h/2 curl E+ */
+  return STATUS_OK;
+}
+
+/* The strong-stability-preserving third-order method of Shu and Osher, on u = (f, E, B). Each stage is
+ * out = (1 - blend) u + blend (source + h du/dt(source)). */
+static Status step_rk3(Plasma *plasma, double t, double h) {
+  static const struct {
+    State out, source;
+    double blend;
+    double at, weight; /* the time of `source`, and the share of its du/dt in the step */
+  } stages[3] = {{STATE_FIRST, STATE_NOW, 1, 0, 1. / 6},
+                 {STATE_SECOND, STATE_FIRST, 1. / 4, 1, 1. / 6},
+                 {STATE_NOW, STATE_SECOND, 2. / 3, 1. / 2, 2. / 3}};
+  SCRATCH_SCOPE;
+  Fields fields = plasma->fields, start = {vector_scratch_copy(fields.e), vector_scratch_copy(fields.b)};
+
+  for (int k = 0; k < 3; k++) {
+    Fields rate = field_rate(&plasma->field_model, fields, plasma->current);
+    TRY(push(plasma, fields, t + stages[k].at * h,
+             (Push){.out = stages[k].out,
+                    .source = stages[k].source,
+                    .blend = k ? stages[k].blend : 0, /* the first source is F itself */
+                    .h = stages[k].blend * h,
+                    .sum_current = true,
+                    .outflow_time = stages[k].weight * h}));
+    vector_add(fields.e, h, rate.e);
+    vector_add(fields.b, h, rate.b);
+    blend(fields.e, stages[k].blend, start.e);
+    blend(fields.b, stages[k].blend, start.b);
+  }
+  return STATUS_OK;
+}
+
+Status plasma_step(Plasma *plasma, double time, double h) {
+  for (int s = 0; s < plasma->problem->species_count; s++) plasma->cost[s].step_seconds = 0;
+  return (plasma->problem->integrator == INTEGRATOR_RK3 ? step_rk3 : step_scheme1)(plasma, time, h);
+}

@@ -1,0 +1,39 @@
+/* The terms of the right-hand side of a species' equation, df/dt = RHS(f). plasma/equation.c says which of
+ * them a species has, and each solver has one function for each kind. */
+#pragma once
+
+#include <stddef.h>
+
+/* The fields that act on the particles, applied ones included. */
+typedef struct {
+  const double *e[3], *b[3];
+} Force;
+
+typedef enum {
+  TERM_STREAMING, /* -v . grad_x f */
+  TERM_LORENTZ    /* -(q/m) (E + v x B) . grad_v f */
+} TermKind;
+
+typedef struct {
+  TermKind kind;
+  Force force; /* of TERM_LORENTZ */
+} Term;
+
+enum { MAX_TERMS = 4 };
+
+/* Each kind at most once, in the order of TermKind. */
+typedef struct {
+  int count;
+  Term term[MAX_TERMS];
+} TermList;
+
+static inline void terms_add(TermList *terms, Term term) {
+  terms->term[terms->count++] = term;
+}
+
+/* NULL if there is no term of that kind. */
+static inline const Term *terms_find(const TermList *terms, TermKind kind) {
+  for (int t = 0; t < terms->count; t++)
+    if (terms->term[t].kind == kind) return &terms->term[t];
+  return NULL;
+}

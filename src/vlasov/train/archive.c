@@ -1,0 +1,181 @@
+/* Saving and loading a train, with all that its next stage depends on. docs/files.md gives the format. */
+#include <math.h>
+#include <stdio.h>
+
+#include "base/memory.h"
+#include "vlasov/train/state.h"
+
+/* Where each number stands in the array "sketch". */
+enum { STAGES, CAPPED_ERROR, UNUSED, ROUGHNESS, SPARE = ROUGHNESS + 4, SKETCH_LENGTH = SPARE + 4 * 8 };
+_Static_assert(MAX_DIRECTIONS == 4 && TT_MAX_CORES == 8 && CROSS_MAX_CORES == 4,
+               "these sizes are in the file format");
+
+/* "pivots_A" holds the number of pivots at each bond, then the indices of each pivot. */
+enum { PIVOT_LENGTH = CROSS_MAX_CORES, MOST_PIVOTS = 1 << 20, MOST_RANK = 1 << 15 };
+
+typedef struct {
+  char text[32];
+} ArrayName;
+
+static ArrayName numbered(const char *stem, int number) {
+  ArrayName name;
+  snprintf(name.text, sizeof name.text, "%.16s_%d", stem, number);
+  return name;
+}
+
+static Slab core_slab(const Train *train, int k) {
+  Range own = train_own(train, k);
+  return (Slab){
+      3, {train->core[k].right, train->core[k].left, mode_size(train->mode[k])}, 2, own.first, own.count};
+}
+
+static Status damaged(const char *name) {
+  return status_error(STATUS_REFUSED, "its array %s does not belong to a train on this grid", name);
+}
+
+static bool is_count(double value, double limit) {
+  return value >= 0 && value < limit && value == floor(value);
+}
+
+static Status save_pivots(const Pivots *pivots, const char *name, Archive *archive) {
+  SCRATCH_SCOPE;
+  size_t length = PIVOT_LENGTH;
+  for (int bond = 0; bond < CROSS_MAX_CORES; bond++) length += (size_t)PIVOT_LENGTH * pivots->count[bond];
+  double *values = SCRATCH(double, length), *next = values + PIVOT_LENGTH;
+  for (int bond = 0; bond < CROSS_MAX_CORES; bond++) {
+    values[bond] = pivots->count[bond];
+    for (int n = 0; n < pivots->count[bond]; n++)
+      for (int k = 0; k < PIVOT_LENGTH; k++) *next++ = pivots->entry[bond][n].index[k];
+  }
+  Slab slab = slab_whole((int64_t)length);
+  return archive->put(archive, name, &slab, values);
+}
+
+static Status load_pivots(Magnitude *magnitude, const char *name, Archive *archive) {
+  SCRATCH_SCOPE;
+  const Train *train = &magnitude->train;
+  Slab slab = {0};
+  TRY(archive->measure(archive, name, &slab));
+  if (slab.size[0] < PIVOT_LENGTH || slab.size[0] > MOST_PIVOTS) return damaged(name);
+  slab = slab_whole(slab.size[0]);
+  double *values = SCRATCH(double, slab.size[0]), *next = values + PIVOT_LENGTH;
+  TRY(archive->get(archive, name, &slab, values));
+
+  pivots_destroy(&magnitude->pivots);
+  for (int bond = 0; bond < train->order - 1; bond++) {
+    double room = (double)(values + slab.size[0] - next) / PIVOT_LENGTH;
+    if (!is_count(values[bond], floor(room) + 1)) return damaged(name);
+    for (int n = 0; n < (int)values[bond]; n++, next += PIVOT_LENGTH) {
+      Entry entry = {0};
+      for (int k = 0; k < train->order; k++) {
+        if (!is_count(next[k], mode_size(train->mode[k]))) return damaged(name);
+        entry.index[k] = (int)next[k];
+      }
+      pivots_append(&magnitude->pivots, bond, entry);
+    }
+  }
+  return STATUS_OK;
+}
+
+static Status save_experience(const StageMemory *memory, Archive *archive) {
+  double values[SKETCH_LENGTH] = {(double)memory->stages, memory->capped_error};
+  for (int d = 0; d < MAX_DIRECTIONS; d++) values[ROUGHNESS + d] = memory->roughness[d];
+  for (int d = 0, at = SPARE; d < MAX_DIRECTIONS; d++)
+    for (int k = 0; k < TT_MAX_CORES; k++) values[at++] = memory->sketch[d].spare[k];
+  Slab slab = slab_whole(SKETCH_LENGTH);
+  return archive->put(archive, "sketch", &slab, values);
+}
+
+static Status load_experience(StageMemory *memory, Archive *archive) {
+  double values[SKETCH_LENGTH];
+  Slab slab = slab_whole(SKETCH_LENGTH);
+  TRY(archive->get(archive, "sketch", &slab, values));
+  if (!is_count(values[STAGES], 0x1p53)) return damaged("sketch");
+  memory->stages = (int64_t)values[STAGES];
+  memory->capped_error = values[CAPPED_ERROR];
+  for (int d = 0; d < MAX_DIRECTIONS; d++) memory->roughness[d] = values[ROUGHNESS + d];
+  for (int d = 0, at = SPARE; d < MAX_DIRECTIONS; d++)
+    for (int k = 0; k < TT_MAX_CORES; k++, at++) {
+      if (!is_count(values[at], MOST_RANK)) return damaged("sketch");
+      memory->sketch[d].spare[k] = (int)values[at];
+    }
+  return STATUS_OK;
+}
+
+/* Where each number stands in the array "change". */
+enum { VARYING, RATE, UNIFORM, TOO_FAINT, PERIOD, AGE, TOLERANCE, CHANGE_LENGTH };
+
+static Status save_change(const TrainDistribution *self, Archive *archive) {
+  const Change *change = &self->change;
+  double values[CHANGE_LENGTH] = {[VARYING] = change->varying,
+                                  [RATE] = change->rate,
+                                  [UNIFORM] = change->uniform,
+                                  [TOO_FAINT] = change->too_faint,
+                                  [PERIOD] = change->period,
+                                  [AGE] = change->age,
+                                  [TOLERANCE] = self->truncation.tolerance};
+  Slab slab = slab_whole(CHANGE_LENGTH);
+  return archive->put(archive, "change", &slab, values);
+}
+
+/* A file without the array leaves the next stage to measure, as at a start. */
+static Status load_change(TrainDistribution *self, Archive *archive) {
+  double values[CHANGE_LENGTH] = {[TOLERANCE] = self->truncation.tolerance};
+  Slab slab = slab_whole(CHANGE_LENGTH);
+  if (archive->has(archive, "change")) TRY(archive->get(archive, "change", &slab, values));
+  if (!is_count(values[PERIOD], MOST_RANK) || !is_count(values[AGE], MOST_RANK)) return damaged("change");
+  self->change = (Change){.varying = values[VARYING],
+                          .rate = values[RATE],
+                          .uniform = values[UNIFORM] != 0,
+                          .too_faint = values[TOO_FAINT] != 0,
+                          .period = (int)values[PERIOD],
+                          .age = (int)values[AGE]};
+  if (self->base.species->train.tolerance == 0) self->truncation.tolerance = values[TOLERANCE];
+  return STATUS_OK;
+}
+
+static Status save_cores(const Train *train, const char *stem, Archive *archive) {
+  for (int k = 0; k < train->order; k++) {
+    Slab slab = core_slab(train, k);
+    TRY(archive->put(archive, numbered(stem, k).text, &slab, train->core[k].data));
+  }
+  return STATUS_OK;
+}
+
+static Status load_cores(Train *train, const char *stem, Archive *archive) {
+  for (int k = 0; k < train->order; k++) {
+    ArrayName name = numbered(stem, k);
+    Slab slab = {0};
+    TRY(archive->measure(archive, name.text, &slab));
+    int64_t right = slab.size[0], left = k ? train->core[k - 1].right : 1;
+    if (right < 1 || right > (k == train->order - 1 ? 1 : MOST_RANK)) return damaged(name.text);
+    Core core = train_resize(train, k, (int)left, (int)right);
+    slab = core_slab(train, k);
+    TRY(archive->get(archive, name.text, &slab, core.data));
+  }
+  return STATUS_OK;
+}
+
+Status vlasov_train_save(Distribution *f, Archive *archive) {
+  const TrainDistribution *self = as_train(f);
+  TRY(save_cores(&self->state[STATE_NOW], "core", archive));
+  for (int d = 1; d < self->layout.directions; d++) {
+    const Magnitude *magnitude = &self->velocity[d].magnitude;
+    TRY(save_cores(&magnitude->train, numbered("magnitude", d - 1).text, archive));
+    TRY(save_pivots(&magnitude->pivots, numbered("pivots", d - 1).text, archive));
+  }
+  TRY(save_change(self, archive));
+  return save_experience(&self->memory, archive);
+}
+
+Status vlasov_train_load(Distribution *f, Archive *archive) {
+  TrainDistribution *self = as_train(f);
+  TRY(load_cores(&self->state[STATE_NOW], "core", archive));
+  for (int d = 1; d < self->layout.directions; d++) {
+    Magnitude *magnitude = &self->velocity[d].magnitude;
+    TRY(load_cores(&magnitude->train, numbered("magnitude", d - 1).text, archive));
+    TRY(load_pivots(magnitude, numbered("pivots", d - 1).text, archive));
+  }
+  TRY(load_change(self, archive));
+  return load_experience(&self->memory, archive);
+}

@@ -1,0 +1,103 @@
+/* Error control: the tolerance of each stage.
+ *
+ * Split f into its mean over space and the rest, the varying part g. Waves live in g, which may be 1e-8 of f,
+ * and a stage of length h changes only a little of g. So with -tt_tol auto a stage may err by
+ *
+ *     accuracy * h |dg/dt|        (in the L2 norm)
+ *
+ * The error of a unit of time then depends on neither the step, the wave's amplitude nor the units. While
+ * nothing varies in space, g is round-off, and all of f takes its place.
+ *
+ * |dg/dt| is measured from the first stage of a step, F' = F + h RHS(F), as |g' - g| / h. */
+#include <math.h>
+
+#include "base/memory.h"
+#include "vlasov/train/state.h"
+
+/* Steps between measurements, at most. One costs about a third of a stage. */
+enum { LONGEST_PERIOD = 16 };
+
+/* A rate that moved by less than the first factor is steady, and is measured half as often. A stage whose
+ * tolerance proves too loose by the second is done again. */
+static const double STEADY = 1.5, TOO_LOOSE = 4;
+
+/* A guess at the relative change of the very first stage. It errs on the large side, where stages are cheap.
+ */
+static const double FIRST_CHANGE = 0.01;
+
+/* Round-off gathers to this size in the varying part of a uniform f, and a force that moves f by a tenth of
+ * it in a stage, counted in velocity cells, is round-off too. */
+static const double NOISE = 1e-12;
+
+/* A tolerance is too coarse above these parts of both a stage's change in g, and g itself. Landau damping
+ * is a few percent off there. The second spares a steady state, in which g is large and hardly changes. */
+static const double MOST_OF_CHANGE = 0.2, MOST_OF_VARYING = 1e-4;
+
+static bool force_is_uniform(const Layout *layout, const Speed speeds[], double h) {
+  double cells = 0;
+  for (int d = 1; d < layout->directions; d++)
+    for (int t = 0; t < speeds[d].terms; t++)
+      cells += h * speeds[d].term[t].spread / axis_width(layout->direction[d].mesh->axis);
+  return cells < NOISE / 10;
+}
+
+static double tolerance_for(const TrainDistribution *self, double h) {
+  const TrainSettings *settings = &self->base.species->train;
+  if (settings->tolerance > 0) return settings->tolerance;
+  double change = self->change.period ? h * self->change.rate : FIRST_CHANGE;
+  return fmax(TRUNCATION_SHARE * settings->accuracy * fmin(change, 1), LEAST_TOLERANCE);
+}
+
+void tolerance_choose(TrainDistribution *self, const Stage *stage, const Speed speeds[]) {
+  Change *change = &self->change;
+  if (stage->source == STATE_NOW) change->age++;
+  if (change->uniform && !force_is_uniform(&self->layout, speeds, stage->h)) {
+    /* A drive sets in. Until the next step has measured it, it may be as faint as can be. */
+    *change = (Change){.period = 1, .age = 1};
+  }
+  self->truncation.tolerance = tolerance_for(self, stage->h);
+}
+
+/* |a - b|, of the varying parts or of the whole. `b` may be NULL. */
+static double distance(const Layout *layout, const Train *a, const Train *b, bool varying) {
+  SCRATCH_SCOPE;
+  Sum difference = sum_begin(a);
+  for (int sign = 1; a; sign = -1, a = b, b = NULL) {
+    TrainFactors factors = train_factors(layout, a);
+    const DirectionFactor *part =
+        varying ? operator_varying(&factors, sign) : operator_multiply(&factors, SPACE, sign, NULL);
+    operator_add_to_sum(&factors, (Product){{[SPACE] = part}}, &difference);
+  }
+  sum_finish(&difference);
+  return tt_sum_norm(&difference);
+}
+
+static Change measure(const TrainDistribution *self, const Stage *stage, const Speed speeds[]) {
+  const Layout *layout = &self->layout;
+  const Train *now = &self->state[STATE_NOW];
+  double norm = fmax(train_core_norm(now, 0), train_core_norm(&self->work, 0));
+  if (!(norm > 0)) return (Change){.uniform = true};
+
+  Change change = {.varying = distance(layout, now, NULL, true) / norm};
+  change.uniform = change.varying < NOISE && force_is_uniform(layout, speeds, stage->h);
+  change.rate = distance(layout, &self->work, now, !change.uniform) / norm / stage->h;
+  return change;
+}
+
+bool tolerance_accepts_stage(TrainDistribution *self, const Stage *stage, const Speed speeds[]) {
+  const Change before = self->change;
+  if (stage->source != STATE_NOW || before.age < before.period) return true;
+
+  Change *change = &self->change;
+  *change = measure(self, stage, speeds);
+  bool steady = change->rate <= STEADY * before.rate && before.rate <= STEADY * change->rate;
+  change->period = steady ? min_int(max_int(2 * before.period, 1), LONGEST_PERIOD) : 1;
+
+  double used = self->truncation.tolerance, wanted = tolerance_for(self, stage->h);
+  change->too_faint = !change->uniform && wanted > MOST_OF_CHANGE * stage->h * change->rate &&
+                      wanted > MOST_OF_VARYING * change->varying;
+  if (used <= TOO_LOOSE * wanted) return true;
+  change->age = change->period; /* what was measured may be the truncation's doing: measure again */
+  self->truncation.tolerance = wanted;
+  return false;
+}

@@ -14,7 +14,9 @@ typedef enum { BELOW, ABOVE } Side;
 /* What becomes of particles at an end. */
 typedef enum {
   END_PERIODIC, /* they come back at the other end, which is periodic too */
-  END_ABSORB    /* they leave, and none come in */
+  END_ABSORB,   /* they leave, and none come in */
+  END_REFLECT,  /* of space: they come back with their normal velocity reversed */
+  END_RESERVOIR /* of space: they leave, and what comes in is the start's f at that end */
 } End;
 
 typedef struct {

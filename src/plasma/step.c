@@ -21,7 +21,7 @@ static Status push(Plasma *plasma, Fields fields, double time, Push how) {
 
   for (int s = 0; s < plasma->problem->species_count; s++) {
     Distribution *f = plasma->f[s];
-    double outflow = 0;
+    ParticleRates rates = {0};
     Work before = work_so_far();
     TRY(f->methods->stage(f, &(Stage){.out = how.out,
                                       .source = how.source,
@@ -29,10 +29,10 @@ static Status push(Plasma *plasma, Fields fields, double time, Push how) {
                                       .h = how.h,
                                       .terms = equation_terms(fields),
                                       .flow = how.sum_current ? flow.component : NULL,
-                                      .outflow = how.outflow_time > 0 ? &outflow : NULL}));
+                                      .rates = how.outflow_time > 0 ? &rates : NULL}));
     plasma->cost[s].step_seconds += work_seconds_since(before);
     if (how.sum_current) vector_add(plasma->current, f->species->charge, flow);
-    plasma->ledger[s].lost += how.outflow_time * outflow;
+    plasma->ledger[s].lost += how.outflow_time * rates.lost;
   }
   return STATUS_OK;
 }

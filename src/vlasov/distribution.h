@@ -8,49 +8,41 @@
 
 #include "base/archive.h"
 #include "dg/mesh.h"
+#include "vlasov/species.h"
 #include "vlasov/term.h"
-
-enum { MAX_BONDS = 7, NO_MOMENTS = -1 };
-
-typedef enum { FLUX_UPWIND, FLUX_SPLIT } Flux;
-typedef enum { LAYOUT_FUSED, LAYOUT_INTERLEAVED, LAYOUT_GROUPED } LayoutKind;
-typedef enum { METHOD_PROJECTED, METHOD_ROUNDED } Method;
-
-typedef struct {
-  double tolerance; /* of each truncation, or 0 to follow `accuracy` */
-  double accuracy;  /* the error of a stage, over the change that it makes in the varying part of f */
-  int moments;      /* the degree kept, or NO_MOMENTS */
-  int max_rank;     /* 0 for none */
-  LayoutKind layout;
-  Method method;
-  Coordinate order[MAX_AXES]; /* every axis once, with the space axes together */
-} TrainSettings;
-
-typedef struct {
-  const char *name; /* "" for the single unnamed species */
-  double charge, mass;
-  int velocity_axes;
-  Axis velocity[3];
-  Function start;
-  TrainSettings train;
-} Species;
 
 /* The states that a distribution holds: F itself, and two for the stages of a step. */
 typedef enum { STATE_NOW, STATE_FIRST, STATE_SECOND, STATE_COUNT } State;
+
+/* The particles that a stage's terms take from `source` or add to it, in a unit of time. */
+typedef struct {
+  double lost;     /* through the ends of velocity */
+  double absorbed; /* through the ends of space, less those that come in */
+  double added;    /* by the source */
+} ParticleRates;
 
 /* out = (1 - blend) F + blend source + h RHS(source), where `out` is not `source`. */
 typedef struct {
   State out, source;
   double blend, h;
-  TermList terms;      /* of RHS */
-  double *const *flow; /* unless NULL, gets the integral of v `out` dv, by component */
-  double *outflow;     /* unless NULL, gets the rate at which `source` leaves through the velocity ends */
+  TermList terms;       /* of RHS */
+  double *const *flow;  /* unless NULL, gets the integral of v `out` dv, by component */
+  ParticleRates *rates; /* unless NULL, is filled in */
 } Stage;
 
-/* Integrals over velocity of f, v f and v^2 f, exact for the DG solution. NULL entries are left out. */
+/* Integrals over velocity of f, v f and v^2 f, exact for the DG solution. NULL entries are left out. For a
+ * relativistic species `flow` is that of v = u / gamma, `momentum` that of u, and `square` that of
+ * 2 c^2 (gamma - 1); otherwise `momentum` is `flow`. */
 typedef struct {
-  double *density, *flow[3], *square;
+  double *density, *flow[3], *square, *momentum[3];
 } Moments;
+
+/* A function of velocity: the product of a factor for each velocity axis, and of 1/gamma if asked. A factor
+ * is a table of plain values at all points of its axis, cell * (p + 1) + node; NULL stands for ones. */
+typedef struct {
+  const double *along[3];
+  bool over_gamma;
+} VelocityWeight;
 
 /* How a distribution is stored, and what that has cost. */
 typedef struct {
@@ -71,6 +63,9 @@ typedef struct {
   Status (*stage)(Distribution *f, const Stage *stage);
 
   void (*moments)(Distribution *f, const Moments *moments);
+  /* out[w] = the integral over velocity of a state times weight[w], by the Gauss rule. */
+  void (*integrals)(Distribution *f, State state, int count, const VelocityWeight weight[],
+                    double *const out[]);
   double (*norm)(Distribution *f);
   Storage (*storage)(const Distribution *f);
   /* F integrated over all velocity axes but one, as plain values: [own space point][point of that axis]. */
@@ -98,10 +93,3 @@ struct Distribution {
   Flux flux;
   bool is_train;
 };
-
-/* The number of points in velocity space. */
-static inline double species_velocity_points(const Species *species, int degree) {
-  double points = 1;
-  for (int a = 0; a < species->velocity_axes; a++) points *= species->velocity[a].cells * (degree + 1.0);
-  return points;
-}

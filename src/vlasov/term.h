@@ -11,12 +11,14 @@ typedef struct {
 
 typedef enum {
   TERM_STREAMING, /* -v . grad_x f */
-  TERM_LORENTZ    /* -(q/m) (E + v x B) . grad_v f */
+  TERM_LORENTZ,   /* -(q/m) (E + v x B) . grad_v f */
+  TERM_SOURCE     /* the species' source */
 } TermKind;
 
 typedef struct {
   TermKind kind;
   Force force; /* of TERM_LORENTZ */
+  double time; /* of TERM_SOURCE */
 } Term;
 
 enum { MAX_TERMS = 4 };

@@ -211,15 +211,16 @@ static void assert_stages_agree(const Grid *grid, Flux flux, const Stage *stages
   SCRATCH_SCOPE;
   Case *c = case_create(grid, flux);
   const Force force = sample_force(c);
-  double *state[STATE_COUNT] = {sample_whole(c, 1)}, *flow[3] = {0}, outflow = NAN;
+  double *state[STATE_COUNT] = {sample_whole(c, 1)}, *flow[3] = {0};
+  ParticleRates rates = {.lost = NAN};
   for (int k = 0; k < 3; k++) flow[k] = force.e[k] ? SCRATCH(double, c->space->points) : NULL;
   for (int s = 0; s < count; s++) {
-    Stage stage = {stages[s].out, stages[s].source, stages[s].blend, stages[s].h, vlasov_terms(force),
-                   flow,          &outflow};
+    Stage stage = {stages[s].out, stages[s].source, stages[s].blend, stages[s].h, vlasov_terms(force), flow,
+                   &rates};
     assert_ok(c->f->methods->stage(c->f, &stage));
 
     double *out = right_hand_side(c, state[stage.source]);
-    assert_near(outflow, -integral(c, out), 1e-9);
+    assert_near(rates.lost, -integral(c, out), 1e-9);
     for (int i = 0; i < c->points; i++)
       out[i] =
           (1 - stage.blend) * state[STATE_NOW][i] + stage.blend * state[stage.source][i] + stage.h * out[i];

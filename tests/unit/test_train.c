@@ -119,13 +119,13 @@ static double moments_and_projections_difference(const Pair *pair) {
 }
 
 /* Two stages, the second one blended. Sets the outflow of each solver. */
-static void advance(const Pair *pair, double h, double outflow[2]) {
+static void advance(const Pair *pair, double h, ParticleRates rates[2]) {
   for (int s = 0; s < 2; s++) {
     Distribution *f = pair->f[s];
     assert_ok(
         f->methods->stage(f, &(Stage){STATE_FIRST, STATE_NOW, .h = h, .terms = vlasov_terms(pair->force)}));
     assert_ok(f->methods->stage(
-        f, &(Stage){STATE_NOW, STATE_FIRST, 0.25, h, vlasov_terms(pair->force), .outflow = &outflow[s]}));
+        f, &(Stage){STATE_NOW, STATE_FIRST, 0.25, h, vlasov_terms(pair->force), .rates = &rates[s]}));
   }
 }
 
@@ -135,9 +135,10 @@ static void assert_agreement(const Grid *grid, TrainSettings settings, Flux flux
   pair_start(&pair, grid, settings, flux);
   assert_at_most(values_difference(&pair), settings.tolerance);
 
-  double outflow[2], distance[2];
-  advance(&pair, 0.02, outflow);
-  assert_near(outflow[TRAIN], outflow[FULL], 1e-9);
+  ParticleRates rates[2];
+  double distance[2];
+  advance(&pair, 0.02, rates);
+  assert_near(rates[TRAIN].lost, rates[FULL].lost, 1e-9);
   for (int s = 0; s < 2; s++) {
     pair.f[s]->methods->mirror(pair.f[s]);
     assert_ok(pair.f[s]->methods->distance_from_start(pair.f[s], &distance[s]));
@@ -179,16 +180,17 @@ static void a_kink_of_high_rank_keeps_the_tolerance_and_the_particles(void **sta
   Pair pair;
   pair_start(&pair, &grid, (TrainSettings){tolerance, .moments = 2}, FLUX_UPWIND);
   Distribution *f = pair.f[TRAIN];
-  double before = particles(&pair), outflow[2];
+  double before = particles(&pair);
+  ParticleRates rates[2];
   for (int s = 0; s < 2; s++) {
     assert_ok(pair.f[s]->methods->stage(
         pair.f[s], &(Stage){STATE_FIRST, STATE_NOW, .h = h / 2, .terms = vlasov_terms(pair.force)}));
     assert_ok(pair.f[s]->methods->stage(
-        pair.f[s], &(Stage){STATE_NOW, STATE_FIRST, 0, h, vlasov_terms(pair.force), .outflow = &outflow[s]}));
+        pair.f[s], &(Stage){STATE_NOW, STATE_FIRST, 0, h, vlasov_terms(pair.force), .rates = &rates[s]}));
   }
   assert_at_most(values_difference(&pair), 2 * tolerance);
-  assert_near(outflow[TRAIN] / outflow[FULL], 1, 1e-3);
-  assert_near((particles(&pair) + h * outflow[TRAIN]) / before, 1, 1e-13);
+  assert_near(rates[TRAIN].lost / rates[FULL].lost, 1, 1e-3);
+  assert_near((particles(&pair) + h * rates[TRAIN].lost) / before, 1, 1e-13);
   assert_true(f->methods->storage(f).compression > 1);
   pair_destroy(&pair);
 }

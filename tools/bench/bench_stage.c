@@ -28,7 +28,8 @@ static double time_stage(Distribution *f) {
   SCRATCH_SCOPE;
   const int axes = f->species->velocity_axes;
   Force force = {0};
-  double *flow[3] = {0}, outflow = 0;
+  double *flow[3] = {0};
+  ParticleRates rates;
   for (int c = 0; c < 3; c++) {
     if (c < axes) force.e[c] = wave(f->space, c);
     if (c < axes) flow[c] = SCRATCH(double, f->space->points);
@@ -37,7 +38,7 @@ static double time_stage(Distribution *f) {
   const TermList terms = {2, {{.kind = TERM_STREAMING}, {.kind = TERM_LORENTZ, .force = force}}};
   const Stage stages[] = {
       {.out = STATE_FIRST, .source = STATE_NOW, .h = 5e-5, .terms = terms, .flow = flow},
-      {.out = STATE_NOW, .source = STATE_FIRST, .h = 1e-4, .terms = terms, .outflow = &outflow}};
+      {.out = STATE_NOW, .source = STATE_FIRST, .h = 1e-4, .terms = terms, .rates = &rates}};
   const double start = bench_clock(f->space->team);
   for (int s = 0; s < 2; s++)
     if (f->methods->stage(f, &stages[s]) != STATUS_OK) status_abort("%s", status_message());

@@ -54,11 +54,11 @@ static Status full_stage(Distribution *f, const Stage *stage) {
 }
 
 /* The integral over velocity of f times a factor, whose rows for the nodes are `pitch` apart. */
-static double integrate(const FullGrid *grid, int point, const double *factor, ptrdiff_t pitch) {
+static double integrate(const FullGrid *grid, State state, int point, const double *factor, ptrdiff_t pitch) {
   double sum = 0;
   for (int node = 0; node < grid->nodes; node++)
     sum += grid->root_weight[node] *
-           row_dot(full_grid_row(grid, STATE_NOW, point, node), factor + node * pitch, grid->row);
+           row_dot(full_grid_row(grid, state, point, node), factor + node * pitch, grid->row);
   return sum / grid->space->root_weight[point];
 }
 
@@ -85,11 +85,40 @@ static void full_moments(Distribution *f, const Moments *moments) {
 
   const unsigned saved = denormals_off();
   for (int point = 0; point < f->space->points; point++) {
-    if (moments->density) moments->density[point] = integrate(grid, point, ones, 0);
-    if (square) moments->square[point] = integrate(grid, point, square, grid->pitch);
+    if (moments->density) moments->density[point] = integrate(grid, STATE_NOW, point, ones, 0);
+    if (square) moments->square[point] = integrate(grid, STATE_NOW, point, square, grid->pitch);
     for (int c = 0; c < 3; c++)
       if (moments->flow[c]) moments->flow[c][point] = 0;
     full_grid_add_flow(grid, STATE_NOW, point, grid->row, moments->flow);
+  }
+  denormals_restore(saved);
+}
+
+/* The weight, as [node][cell] in rows. */
+static const double *weight_rows(const FullGrid *grid, const VelocityWeight *weight) {
+  double *rows = SCRATCH(double, grid->nodes * grid->pitch);
+  for (int node = 0; node < grid->nodes; node++)
+    for (ptrdiff_t cell = 0; cell < grid->pitch; cell++) {
+      double product = cell < grid->cells;
+      for (int a = 0; a < grid->dimensions; a++) {
+        ptrdiff_t index = cell / grid->axis[a].cell_stride % grid->axis[a].axis->cells;
+        if (weight->along[a])
+          product *= weight->along[a][index * grid->space->gauss.count + full_grid_node_along(grid, a, node)];
+      }
+      rows[node * grid->pitch + cell] = product;
+    }
+  return rows;
+}
+
+static void full_integrals(Distribution *f, State state, int count, const VelocityWeight weight[],
+                           double *const out[]) {
+  const FullGrid *grid = grid_of(f);
+  const unsigned saved = denormals_off();
+  for (int w = 0; w < count; w++) {
+    SCRATCH_SCOPE;
+    const double *rows = weight_rows(grid, &weight[w]);
+    for (int point = 0; point < f->space->points; point++)
+      out[w][point] = integrate(grid, state, point, rows, grid->pitch);
   }
   denormals_restore(saved);
 }
@@ -241,6 +270,7 @@ static void full_destroy(Distribution *f) {
 static const DistributionMethods methods = {.start = full_start,
                                             .stage = full_stage,
                                             .moments = full_moments,
+                                            .integrals = full_integrals,
                                             .norm = full_norm,
                                             .storage = full_storage,
                                             .project = full_project,

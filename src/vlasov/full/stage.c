@@ -95,6 +95,8 @@ static void add_term(GridSweep *sweep, const Term *term) {
     for (int a = 0; a < grid->dimensions; a++)
       add_direction(sweep, grid->axis[a].axis, a, grid->axis[a].node_stride);
     break;
+  case TERM_SOURCE:
+    break;
   }
 }
 
@@ -248,7 +250,7 @@ static Tile tile_at(const GridSweep *sweep, int cell, Span block, ptrdiff_t firs
 static void update_block(GridSweep *sweep, int cell, Span block) {
   for (ptrdiff_t first = block.first; first < block.end; first += TILE_CELLS)
     update_tile(sweep, tile_at(sweep, cell, block, first), tile_at(sweep, cell, block, first + TILE_CELLS));
-  if (sweep->stage->outflow)
+  if (sweep->stage->rates)
     for (int d = sweep->grid->space->dimensions; d < sweep->directions; d++)
       sweep->outflow += block_outflow(sweep, &sweep->direction[d], cell, block);
 }
@@ -333,7 +335,7 @@ void full_grid_stage(const FullGrid *grid, const Species *species, Flux flux, co
   update_cells(&sweep, ALL_CELLS, (Span){early.end, grid->row.end});
 
   denormals_restore(saved);
-  if (!stage->outflow) return;
-  *stage->outflow = sweep.outflow;
-  team_sum(space->team, stage->outflow, 1);
+  if (!stage->rates) return;
+  *stage->rates = (ParticleRates){.lost = sweep.outflow};
+  team_sum(space->team, &stage->rates->lost, 1);
 }

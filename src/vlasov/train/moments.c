@@ -61,8 +61,8 @@ void vlasov_train_prepare_moments(TrainDistribution *self) {
   }
 }
 
-/* Adds the integral of f v^power, with v along direction `along`, one choice of nodes at a time. */
-static void add_integral(const Layout *layout, const Train *train, const Core small[], int along, int power,
+/* Adds the integral of f times test[d] along each velocity direction d, one choice of nodes at a time. */
+static void add_integral(const Layout *layout, const Train *train, const Core small[], const int test[],
                          double *out) {
   const Direction *space = &layout->direction[SPACE];
   int choices = 1;
@@ -72,7 +72,7 @@ static void add_integral(const Layout *layout, const Train *train, const Core sm
     for (int d = 0, rest = choice; d < layout->directions; d++) {
       const Direction *direction = &layout->direction[d];
       int picks = picks_of(direction), node = rest % picks;
-      pick[direction->cell_core] = (d == along ? power : 0) * picks + node;
+      pick[direction->cell_core] = test[d] * picks + node;
       if (direction->node_core != NO_CORE) pick[direction->node_core] = node;
       rest /= picks;
     }
@@ -86,7 +86,11 @@ static void integrate(const Layout *layout, const Train *train, const Core small
   const Mesh *space = layout->direction[SPACE].mesh;
   if (!out) return;
   for (int i = 0; i < space->points; i++) out[i] = 0;
-  for (int d = first; d <= last; d++) add_integral(layout, train, small, d, power, out);
+  for (int d = first; d <= last; d++) {
+    int test[MAX_DIRECTIONS] = {0};
+    test[d] = power;
+    add_integral(layout, train, small, test, out);
+  }
   for (int i = 0; i < space->points; i++) out[i] /= space->root_weight[i];
 }
 
@@ -99,6 +103,36 @@ void vlasov_train_moments(const TrainDistribution *self, const Train *train, con
   for (int d = 1; d < layout->directions; d++)
     integrate(layout, train, small, d, d, 1, moments->flow[axis_component(layout->direction[d].mesh->axis)]);
   integrate(layout, train, small, 1, layout->directions - 1, 2, moments->square);
+}
+
+/* As powers_of, with a weight's factor in the place of each power. In scratch. */
+static Matrix factors_of(const Direction *direction, int axis, int count, const VelocityWeight weight[]) {
+  const Mesh *mesh = direction->mesh;
+  int picks = picks_of(direction), first = mesh->own.first * mesh->nodes;
+  Matrix tests = matrix_new(mesh->points / picks, count * picks);
+  for (int w = 0; w < count; w++)
+    for (int i = 0; i < mesh->points; i++)
+      *matrix_at(tests, i / picks, w * picks + i % picks) =
+          mesh->root_weight[i] * (weight[w].along[axis] ? weight[w].along[axis][first + i] : 1);
+  return tests;
+}
+
+void vlasov_train_integrals(Distribution *f, State state, int count, const VelocityWeight weight[],
+                            double *const out[]) {
+  SCRATCH_SCOPE;
+  const TrainDistribution *self = as_train(f);
+  const Layout *layout = &self->layout;
+  Matrix tests[TT_MAX_CORES];
+  for (int k = 0; k < layout->cores; k++) tests[k] = self->tests[k];
+  for (int d = 1; d < layout->directions; d++)
+    tests[layout->direction[d].cell_core] = factors_of(&layout->direction[d], d - 1, count, weight);
+  Core small[TT_MAX_CORES];
+  tt_test_cores(&self->state[state], tests, small);
+  for (int w = 0; w < count; w++) {
+    for (int i = 0; i < f->space->points; i++) out[w][i] = 0;
+    add_integral(layout, &self->state[state], small, (int[MAX_DIRECTIONS]){0, w, w, w}, out[w]);
+    for (int i = 0; i < f->space->points; i++) out[w][i] /= f->space->root_weight[i];
+  }
 }
 
 double vlasov_train_integral(const TrainDistribution *self, const Sum *sum) {

@@ -20,7 +20,7 @@ typedef struct {
 
 /* Sets speeds[d] for each velocity direction d. Terms that change a velocity by less than its round-off in a
  * time h are left out. Returns false if a field is not finite. Collective. */
-bool speeds_of(const Layout *layout, const Force *force, double charge_to_mass, double h, Speed speeds[]);
+bool speeds_of(const Layout *layout, const Species *species, const Force *force, double h, Speed speeds[]);
 
 /* The speed without those of its smallest terms that together stay below `error`. */
 Speed speed_pruned(Speed speed, double error);

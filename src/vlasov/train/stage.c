@@ -32,8 +32,7 @@ Status vlasov_train_stage(Distribution *f, const Stage *stage) {
   StageMemory *memory = &self->memory;
   const Term *lorentz = terms_find(&stage->terms, TERM_LORENTZ);
   Speed speeds[MAX_DIRECTIONS] = {0};
-  if (lorentz &&
-      !speeds_of(&self->layout, &lorentz->force, f->species->charge / f->species->mass, stage->h, speeds))
+  if (lorentz && !speeds_of(&self->layout, f->species, &lorentz->force, stage->h, speeds))
     return status_error(STATUS_FAILED, "the fields are no longer finite");
 
   uint64_t key = random_key(0, memory->stages);
@@ -49,7 +48,8 @@ Status vlasov_train_stage(Distribution *f, const Stage *stage) {
   memory->stages++;
 
   event_begin(EVENT_MOMENTS);
-  if (stage->outflow) *stage->outflow = vlasov_train_integral(self, &sums.outflow) + sums.outflow_found;
+  if (stage->rates)
+    *stage->rates = (ParticleRates){.lost = vlasov_train_integral(self, &sums.outflow) + sums.outflow_found};
   if (stage->flow)
     vlasov_train_moments(self, &self->work,
                          &(Moments){.flow = {stage->flow[0], stage->flow[1], stage->flow[2]}});

@@ -72,6 +72,8 @@ Status vlasov_train_sample_start(const TrainDistribution *self, Train *out);
 
 void vlasov_train_prepare_moments(TrainDistribution *self);
 void vlasov_train_moments(const TrainDistribution *self, const Train *train, const Moments *moments);
+void vlasov_train_integrals(Distribution *f, State state, int count, const VelocityWeight weight[],
+                            double *const out[]);
 /* The integral of a sum over phase space. */
 double vlasov_train_integral(const TrainDistribution *self, const Sum *sum);
 

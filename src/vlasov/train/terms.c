@@ -34,7 +34,7 @@ static void add_product(SumWriter *writer, Product speed, FluxPart part) {
   speed.along[part.direction] = part.inside;
   operator_add_to_sum(&writer->source, speed, &writer->sums.update);
   speed.along[part.direction] = part.at_ends;
-  if (writer->stage->outflow) operator_add_to_sum(&writer->source, speed, &writer->sums.outflow);
+  if (writer->stage->rates) operator_add_to_sum(&writer->source, speed, &writer->sums.outflow);
 }
 
 static void add_train(SumWriter *writer, const TrainFactors *factors, double weight) {
@@ -123,7 +123,7 @@ static void add_compressed(SumWriter *writer, const Magnitude *magnitude, FluxPa
   Sum term = sum_begin(rough);
   for (int p = 0; p < magnitude_terms(magnitude); p++) operator_add_to_sum(&factors, products[p], &term);
   sum_finish(&term);
-  if (writer->stage->outflow)
+  if (writer->stage->rates)
     writer->sums.outflow_found -= vlasov_train_integral(self, &term) / writer->stage->h;
 
   Truncation truncation = {tolerance, self->truncation.max_rank, &self->kept, .guard = false};
@@ -195,6 +195,8 @@ static void add_term(SumWriter *writer, const Term *term, const Speed speeds[]) 
     break;
   case TERM_LORENTZ:
     for (int d = 1; d < self->layout.directions; d++) add_acceleration(writer, d, &speeds[d]);
+    break;
+  case TERM_SOURCE:
     break;
   }
 }

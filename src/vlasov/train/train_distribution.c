@@ -162,6 +162,7 @@ Distribution *train_distribution_create(const Mesh *space, const Species *specie
   static const DistributionMethods methods = {.start = start,
                                               .stage = vlasov_train_stage,
                                               .moments = moments,
+                                              .integrals = vlasov_train_integrals,
                                               .norm = norm,
                                               .storage = storage,
                                               .project = project,

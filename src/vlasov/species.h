@@ -1,0 +1,41 @@
+/* One species, as plain data. */
+#pragma once
+
+#include "dg/function.h"
+
+enum { MAX_BONDS = 7, NO_MOMENTS = -1 };
+
+typedef enum { FLUX_UPWIND, FLUX_SPLIT, FLUX_LAX } Flux;
+typedef enum { LAYOUT_FUSED, LAYOUT_INTERLEAVED, LAYOUT_GROUPED } LayoutKind;
+typedef enum { METHOD_PROJECTED, METHOD_ROUNDED } Method;
+
+typedef struct {
+  double tolerance; /* of each truncation, or 0 to follow `accuracy` */
+  double accuracy;  /* the error of a stage, over the change that it makes in the varying part of f */
+  int moments;      /* the degree kept, or NO_MOMENTS */
+  int max_rank;     /* 0 for none */
+  LayoutKind layout;
+  Method method;
+  Coordinate order[MAX_AXES]; /* every axis once, with the space axes together */
+} TrainSettings;
+
+typedef struct {
+  const char *name; /* "" for the single unnamed species */
+  double charge, mass;
+  int velocity_axes;
+  Axis velocity[3];
+  End space_end[3][2]; /* [axis of space][Side]; periodic where the mesh of space is */
+  Function start;
+  Function source; /* added to df/dt */
+  /* 1/c if the species is relativistic, and else 0. Its velocity axes then hold u = gamma v, with
+   * gamma = sqrt(1 + u^2 / c^2). */
+  double inverse_light_speed;
+  TrainSettings train;
+} Species;
+
+/* The number of points in velocity space. */
+static inline double species_velocity_points(const Species *species, int degree) {
+  double points = 1;
+  for (int a = 0; a < species->velocity_axes; a++) points *= species->velocity[a].cells * (degree + 1.0);
+  return points;
+}

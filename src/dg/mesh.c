@@ -66,6 +66,14 @@ double mesh_volume(const Mesh *mesh) {
   return volume;
 }
 
+int mesh_cell_number(const Mesh *mesh, int own_cell) {
+  return mesh->own.first + own_cell;
+}
+
+int mesh_cell_owner(const Mesh *mesh, int cell_number) {
+  return partition_owner(mesh->cells, mesh->team->size, cell_number);
+}
+
 void mesh_locate(const Mesh *mesh, int point, double at[COORDINATE_COUNT]) {
   for (int a = 0; a < mesh->dimensions; a++) at[mesh->axis[a].coordinate] = mesh->position[a][point];
 }

@@ -32,6 +32,11 @@ void mesh_destroy(Mesh **mesh);
 int mesh_find(const Mesh *mesh, int component);
 double mesh_volume(const Mesh *mesh);
 
+/* The number in C order, as files hold it, of one of this process's cells, counted from its first. */
+int mesh_cell_number(const Mesh *mesh, int own_cell);
+/* The process that owns the cell of that number. */
+int mesh_cell_owner(const Mesh *mesh, int cell_number);
+
 /* Fills in the coordinates of one of this process's points, and leaves the others as they are. */
 void mesh_locate(const Mesh *mesh, int point, double at[COORDINATE_COUNT]);
 

@@ -6,6 +6,7 @@
 #include "../support/harness.h"
 #include "../support/terms.h"
 #include "base/memory.h"
+#include "vlasov/force.h"
 #include "vlasov/full/full_distribution.h"
 
 typedef struct {
@@ -136,7 +137,7 @@ static double apply(const Case *c, int a, const Stencil *stencil, const double *
 }
 
 /* The sum over axes of T D f + |T| S f. */
-static double *right_hand_side(const Case *c, const double *f) {
+static double *right_hand_side(const Case *c, const ForceExtremes *extremes, const double *f) {
   double *rate = memset(SCRATCH(double, c->points), 0, c->points * sizeof(double));
   const double ratio = c->species.charge / c->species.mass;
   for (int a = 0; a < c->grid->axes; a++) {
@@ -152,6 +153,8 @@ static double *right_hand_side(const Case *c, const double *f) {
       if (axis_is_velocity(axis)) term[2] = -ratio * v[z] * field(3 + y, at);
       double speed = term[0] + term[1] + term[2];
       double size = c->f->flux == FLUX_SPLIT ? fabs(term[0]) + fabs(term[1]) + fabs(term[2]) : fabs(speed);
+      if (c->f->flux == FLUX_LAX && axis_is_velocity(axis))
+        size = force_lax_speed(&c->species, extremes, a - c->grid->space_axes);
       rate[i] += speed * apply(c, a, &d, f, i) + size * apply(c, a, &s, f, i);
     }
   }
@@ -211,6 +214,7 @@ static void assert_stages_agree(const Grid *grid, Flux flux, const Stage *stages
   SCRATCH_SCOPE;
   Case *c = case_create(grid, flux);
   const Force force = sample_force(c);
+  const ForceExtremes extremes = force_extremes(c->space, &force);
   double *state[STATE_COUNT] = {sample_whole(c, 1)}, *flow[3] = {0};
   ParticleRates rates = {.lost = NAN};
   for (int k = 0; k < 3; k++) flow[k] = force.e[k] ? SCRATCH(double, c->space->points) : NULL;
@@ -219,7 +223,7 @@ static void assert_stages_agree(const Grid *grid, Flux flux, const Stage *stages
                    &rates};
     assert_ok(c->f->methods->stage(c->f, &stage));
 
-    double *out = right_hand_side(c, state[stage.source]);
+    double *out = right_hand_side(c, &extremes, state[stage.source]);
     assert_near(rates.lost, -integral(c, out), 1e-9);
     for (int i = 0; i < c->points; i++)
       out[i] =
@@ -238,6 +242,11 @@ static const Stage midpoint[] = {{.out = STATE_FIRST, .source = STATE_NOW, .h = 
 static void upwind_stages_follow_the_scheme(void **unused) {
   (void)unused;
   for (int g = 0; g < GRIDS; g++) assert_stages_agree(&grids[g], FLUX_UPWIND, midpoint, 2);
+}
+
+static void lax_stages_follow_the_scheme(void **unused) {
+  (void)unused;
+  for (int g = 0; g < GRIDS; g++) assert_stages_agree(&grids[g], FLUX_LAX, midpoint, 2);
 }
 
 static void split_and_blended_stages_follow_the_scheme(void **unused) {
@@ -383,6 +392,7 @@ static void the_estimate_of_memory_covers_the_states_of_any_grid(void **unused) 
 
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(upwind_stages_follow_the_scheme),
+                                     cmocka_unit_test(lax_stages_follow_the_scheme),
                                      cmocka_unit_test(split_and_blended_stages_follow_the_scheme),
                                      cmocka_unit_test(a_stage_in_cache_blocks_follows_the_scheme),
                                      cmocka_unit_test(moments_and_norm_are_the_gauss_sums),

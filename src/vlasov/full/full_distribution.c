@@ -304,6 +304,10 @@ double full_distribution_stage_seconds(const Mesh *space, const Species *species
   return 1e-9 * (2500 + values * nanoseconds);
 }
 
+void full_distribution_set_values(Distribution *f, Range cells, const double *values) {
+  reorder(grid_of(f), FROM_VALUES, cells, (double *)values);
+}
+
 void full_distribution_copy(Distribution *f, Distribution *other) {
   SCRATCH_SCOPE;
   Chunks chunks = chunks_of(f->space, f->species);

@@ -12,5 +12,8 @@ double full_distribution_bytes(const Mesh *space, const Species *species, int st
 /* A model of the time of one stage on the busiest process, in the prices of base/work.h. */
 double full_distribution_stage_seconds(const Mesh *space, const Species *species, Flux flux);
 
+/* Sets F on a range of this process's cells: the inverse of the method `values`. Collective. */
+void full_distribution_set_values(Distribution *f, Range cells, const double *values);
+
 /* Sets F to that of `other`, a distribution on the same grid. Collective. */
 void full_distribution_copy(Distribution *f, Distribution *other);

@@ -114,6 +114,7 @@ KERNEL void carry_both_ways(LineShape shape, const Upwind *upwind, const Line *l
     up = (speed->constant > 0 ? speed->constant : 0) +
          positive_part(speed->slope[0] * simd_load(speed->velocity[0] + cell)) +
          positive_part(speed->slope[1] * simd_load(speed->velocity[1] + cell));
+  if (speed->lax > 0) up = (total + speed->lax) / 2;
   carry(shape, BELOW, upwind, line, line_base(shape, line), cell, up);
   carry(shape, ABOVE, upwind, line, line->out, cell, total - up);
 }
@@ -122,7 +123,7 @@ KERNEL void carry_both_ways(LineShape shape, const Upwind *upwind, const Line *l
 KERNEL void advect(LineShape shape, Upwind upwind, Line line, Span span) {
   while (span.first < span.end) {
     const ptrdiff_t first = span.first;
-    if (!line.speed.split) {
+    if (!line.speed.split && !(line.speed.lax > 0)) {
       span.first = carry_one_way(shape, BELOW, &upwind, &line, span);
       span.first = carry_one_way(shape, ABOVE, &upwind, &line, span);
     }

@@ -32,6 +32,7 @@ typedef struct {
   double constant, slope[2];
   const double *velocity[2];
   bool split; /* each of the three terms is upwinded on its own */
+  double lax; /* if positive, the dissipation speed, in place of |T| */
 } LineSpeed;
 
 /* A line's neighbour on one side: rows `stride` apart. */

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "vlasov/force.h"
 
 /* Measured. Shorter tiles starve the hardware prefetcher; larger blocks fall out of a shared last cache. */
 enum { TILE_CELLS = 2048, BLOCK_BYTES = 4 << 20 };
@@ -33,6 +34,7 @@ typedef struct {
   const Force *force;
   double charge_to_mass;
   Flux flux;
+  double lax[3]; /* [velocity axis]: the dissipation speed of FLUX_LAX */
   Upwind upwind;
   int directions, tracks;
   SweepAxis direction[MAX_AXES];
@@ -109,6 +111,10 @@ static GridSweep sweep_create(const FullGrid *grid, const Species *species, Flux
                      .upwind = upwind_create(&space->gauss),
                      .tracks = space->nodes * grid->nodes / space->gauss.count};
   for (int t = 0; t < stage->terms.count; t++) add_term(&sweep, &stage->terms.term[t]);
+  if (flux == FLUX_LAX && sweep.force) {
+    const ForceExtremes extremes = force_extremes(space, sweep.force);
+    for (int a = 0; a < grid->dimensions; a++) sweep.lax[a] = force_lax_speed(species, &extremes, a);
+  }
   return sweep;
 }
 
@@ -131,6 +137,7 @@ static LineSpeed track_speed(const GridSweep *sweep, const SweepAxis *along, con
   if (!axis_is_velocity(along->axis)) return speed;
   const Force *force = sweep->force;
   const int a = axis_component(along->axis), point = track_point(sweep, track, cell);
+  speed.lax = scale * sweep->lax[along->index];
   scale *= sweep->charge_to_mass;
   speed.constant = scale * field_at(force->e, a, point);
   speed.slope[0] = scale * field_at(force->b, a + 2, point);
@@ -186,7 +193,8 @@ static void advect_tile(const GridSweep *sweep, int d, State base, Tile tile, Ti
 static double speed_from(const LineSpeed *speed, Side side, ptrdiff_t cell) {
   const double a = speed->constant, b = speed->slope[0] * speed->velocity[0][cell],
                c = speed->slope[1] * speed->velocity[1][cell];
-  const double total = a + b + c, size = speed->split ? fabs(a) + fabs(b) + fabs(c) : fabs(total);
+  const double total = a + b + c;
+  const double size = speed->lax > 0 ? speed->lax : speed->split ? fabs(a) + fabs(b) + fabs(c) : fabs(total);
   return (side == BELOW ? size + total : size - total) / 2;
 }
 

@@ -40,7 +40,7 @@ static const Option options[] = {
     {"dt", KIND_FORMULA, "TIME|auto", "auto", .help = "a fixed step, or one that follows the speeds"},
     {"cfl", KIND_FORMULA, "FRACTION", "0.9", .help = "the automatic step over the stable limit"},
     {"integrator", KIND_WORDS, "scheme1|rk3", "scheme1", .help = "second or third order in time"},
-    {"flux", KIND_WORDS, "upwind|split", "upwind", .help = "split is cheaper, and dissipates more"},
+    {"flux", KIND_WORDS, "upwind|split|lax", "upwind", .help = "the last two are cheaper for a train, and dissipate more"},
     {"solver", KIND_WORDS, "tt|full|both|auto", "auto",
      .help = "train, full grid, both, or whichever is faster"},
     {"reverse", KIND_FLAG, "", "false", .help = "run to -t_end and back, and report the error"},

@@ -54,6 +54,15 @@ const DirectionFactor *operator_multiply(const TrainFactors *factors, int direct
   return factor;
 }
 
+const DirectionFactor *operator_scaled(const DirectionFactor *factor, double scale) {
+  DirectionFactor *scaled = direction_factor_new(factor->pieces);
+  for (int p = 0; p < factor->pieces; p++) {
+    const Factor *cell = factor->piece[p].cell;
+    scaled->piece[p] = (Piece){factor_new(cell->core, cell->diagonal, scale * cell->scale), factor->piece[p].node};
+  }
+  return scaled;
+}
+
 /* A constant is held as the vector w of root weights, so a core's mean is w (w . core) / (w . w). */
 static void split_off_mean(const TrainFactors *factors, int k, Core *mean, Core *rest) {
   Core core = factors->train->core[k];

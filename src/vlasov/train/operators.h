@@ -39,6 +39,8 @@ TrainFactors train_factors(const Layout *layout, const Train *train);
 const DirectionFactor *operator_multiply(const TrainFactors *factors, int direction, double scale,
                                          const double *values);
 
+const DirectionFactor *operator_scaled(const DirectionFactor *factor, double scale);
+
 /* scale * (f - its mean over space). Collective. */
 const DirectionFactor *operator_varying(const TrainFactors *factors, double scale);
 

@@ -25,7 +25,7 @@ bool speeds_of(const Layout *layout, const Species *species, const Force *force,
     const Axis *axis = layout->direction[d].mesh->axis;
     int c = axis_component(axis);
     double negligible = 2 * DBL_EPSILON * fmax(fabs(axis->lower), fabs(axis->upper)) / h;
-    speeds[d] = (Speed){0};
+    speeds[d] = (Speed){.lax = force_lax_speed(species, &extremes, d - 1)};
     SpeedTerm electric = {.factor = charge_to_mass, .field = force->e[c], .component = c, .direction = SPACE};
     add_term(species, electric, e[c], negligible, &speeds[d]);
     for (int turn = 1; turn <= 2; turn++) { /* (v x B)_x = vy Bz - vz By */

@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
   int terms;
   SpeedTerm term[3];
+  double lax; /* force_lax_speed */
 } Speed;
 
 /* Sets speeds[d] for each velocity direction d. Terms that change a velocity by less than its round-off in a

@@ -78,6 +78,14 @@ static void add_split(SumWriter *writer, const Speed *speed, FluxPart part) {
   }
 }
 
+/* Adds the one speed of -flux lax. It goes into the direction's own factor, so that the terms of all velocity
+ * axes share the plain core of space. */
+static void add_lax(SumWriter *writer, const Speed *speed, FluxPart part) {
+  part.inside = operator_scaled(part.inside, speed->lax);
+  part.at_ends = operator_scaled(part.at_ends, speed->lax);
+  add_product(writer, (Product){0}, part);
+}
+
 /* Sets self->work to hS G. */
 static void form_rough(const SumWriter *writer, FluxPart part) {
   SCRATCH_SCOPE;
@@ -168,7 +176,9 @@ static void add_acceleration(SumWriter *writer, int d, const Speed *speed) {
   FluxPart central = {d, flux.central, operator_multiply(&writer->source, d, 1, leaving[0])};
   FluxPart dissipative = {d, flux.dissipative, operator_multiply(&writer->source, d, 1, leaving[1])};
   add_speed(writer, speed, central);
-  if (writer->self->base.flux == FLUX_SPLIT || speed->terms == 1) {
+  if (writer->self->base.flux == FLUX_LAX) {
+    add_lax(writer, speed, dissipative);
+  } else if (writer->self->base.flux == FLUX_SPLIT || speed->terms == 1) {
     add_split(writer, speed, dissipative);
   } else {
     event_begin(EVENT_CROSS);

@@ -39,3 +39,12 @@ def positive(word: str) -> int:
     if not word.isdecimal() or int(word) == 0:
         raise argparse.ArgumentTypeError(f"'{word}' is not a whole number above zero")
     return int(word)
+
+
+def positive_number(word: str) -> float:
+    try:
+        if 0 < float(word) < float("inf"):
+            return float(word)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{word}' is not a number above zero")

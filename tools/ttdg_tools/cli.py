@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from .arguments import Parser
 from .messages import ToolError, tell
 from .paper import reproduce
-from .plots import histories, pictures
+from .plots import histories, pictures, spectrum
 from .scaling import study
 from .studies import layouts
 from .theory import decks
 
-COMMANDS = (histories, pictures, layouts, decks, reproduce, study)
+COMMANDS = (histories, pictures, spectrum, layouts, decks, reproduce, study)
 
 
 def parse(words: Sequence[str]) -> argparse.Namespace:

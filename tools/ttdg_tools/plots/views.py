@@ -9,9 +9,10 @@ from matplotlib.colors import LogNorm, Normalize
 
 from ..messages import ToolError
 from ..runs import Array
-from ..snapshots import Samples, Snapshot
+from ..snapshots import Samples, Snapshot, short_name
 from .drawing import plain
 
+AXES = ("x", "y", "z", "vx", "vy", "vz")
 PIXELS = 256  # f is sampled at least this finely, from its own polynomials
 DECADES = 6  # of a logarithmic scale
 
@@ -52,41 +53,60 @@ def mesh_view(example: Snapshot, name: str, at: Mapping[str, float]) -> View:
     if len(cuts) == len(mesh.axes):
         cuts = {}
     if len(mesh.axes) - len(cuts) == 3:
-        flattest = min((2, 1, 0), key=lambda place: float(f"{mesh.values.std(axis=place).mean():.3g}"))
+        flattest = min((2, 1, 0), key=lambda place: float(f"{np.nan_to_num(mesh.values).std(axis=place).mean():.3g}"))
         cuts[flattest] = mesh.values.shape[flattest] // 2
     axes = tuple(axis for place, axis in enumerate(mesh.axes) if place not in cuts)
     cut = tuple(cuts.get(place, slice(None)) for place in range(len(mesh.axes)))
     where = {mesh.axes[place].name: mesh.positions[place][index] for place, index in cuts.items()}
-    title = name.replace("/", "") if name[1:2] == "/" else name
-    return View(title + places(where), lambda snapshot: Samples(axes, snapshot.mesh(name).values[cut]))
+    return View(short_name(name) + places(where), lambda snapshot: Samples(axes, snapshot.mesh(name).values[cut]))
+
+
+def field_names(snapshot: Snapshot, faintest: float = 1e-10) -> list[str]:
+    """The components of E and B above that part of the strongest; the others are taken for round-off."""
+    peaks = {name: np.abs(snapshot.mesh(name).values).max() for name in snapshot.mesh_names if name[:2] in ("E/", "B/")}
+    return sorted(
+        (name for name in peaks if peaks[name] > faintest * max(peaks.values())), key=lambda n: (n[0] != "E", n)
+    )
 
 
 def standard_names(snapshot: Snapshot) -> list[str]:
-    """Phase-space planes, a velocity plane, the fields that are more than round-off, and the charge density."""
-    f = snapshot.distribution()
-    planes = [f"{axis},v{axis}" for axis in f.space] + [",".join(f.velocity[:2])]
-    peaks = {name: np.abs(snapshot.mesh(name).values).max() for name in snapshot.mesh_names if name[:2] in ("E/", "B/")}
-    fields = sorted(
-        (name for name in peaks if peaks[name] > 1e-10 * max(peaks.values())), key=lambda n: (n[0] != "E", n)
-    )
-    return [*planes, *fields, "rho"]
+    """Phase-space planes and a velocity plane if there is an f, then the fields and the charge density."""
+    planes = []
+    if snapshot.species:
+        f = snapshot.distribution()
+        planes = [f"{axis},v{axis}" for axis in f.space] + [",".join(f.velocity[:2])]
+    return [*planes, *field_names(snapshot), "rho"]
+
+
+def shows_distribution(name: str) -> bool:
+    """A view's name is axes of f, such as y,vy, or else a mesh, such as E/y or Ey."""
+    return "," in name or name in AXES
+
+
+def mesh_names(example: Snapshot, name: str, species: Sequence[str]) -> list[str]:
+    """A moment that names no species, such as temperature, stands for that of each."""
+    quantity, slash, component = name.partition("/")
+    known = [*example.mesh_names, *example.temperature_names]
+    species = species or [mesh.removeprefix("density_") for mesh in known if mesh.startswith("density_")]
+    of_each = [f"{quantity}_{one}{slash}{component}" for one in species]
+    return of_each if set(of_each) & set(known) else [example.full_name(name)]
 
 
 def choose_views(
     example: Snapshot, names: Sequence[str], species: Sequence[str], at: Mapping[str, float], perturbation: bool
 ) -> list[View]:
-    """A name is a mesh, such as E/y or Ey, or axes of f, such as y,vy."""
-    axes = example.distribution().axes
+    axes = list(example.distribution().axes) if example.species else [axis.name for axis in example.space]
     if unknown := set(at) - set(axes):
         raise ToolError(f"{example.path} has no axis '{unknown.pop()}'; it has {', '.join(axes)}")
-    species = [example.distribution(name).name for name in species] or [f.name for f in example.species]
-    meshes = {mesh.replace("/", ""): mesh for mesh in example.mesh_names}
+    if example.species:
+        species = [example.distribution(name).name for name in species] or [f.name for f in example.species]
     views = []
     for name in names or standard_names(example):
-        if "," in name or name in axes:
+        if shows_distribution(name):
+            example.distribution()  # refuses a snapshot without f
             views += [distribution_view(one, name.split(","), at, perturbation) for one in species]
         else:
-            views.append(mesh_view(example, meshes.get(name, name), at))
+            views += [mesh_view(example, mesh, at) for mesh in mesh_names(example, name, species)]
     return views
 
 
@@ -102,7 +122,9 @@ def value_range(frames: Sequence[Samples], logarithmic: bool) -> tuple[float, fl
     return (low, high) if high - low > margin else (low - margin, high + margin)
 
 
-def draw_view(axes: Axes, view: View, frames: Sequence[Samples], logarithmic: bool) -> Callable[[Array], object]:
+def draw_view(
+    axes: Axes, view: View, frames: Sequence[Samples], logarithmic: bool, colour_bar: bool = True
+) -> Callable[[Array], object]:
     """Draws the first frame on a scale that fits them all. Returns a function that shows other values."""
     first, logarithmic = frames[0], logarithmic and view.of_f
     low, high = value_range(frames, logarithmic)
@@ -128,5 +150,6 @@ def draw_view(axes: Axes, view: View, frames: Sequence[Samples], logarithmic: bo
     )
     axes.set_ylabel(first.axes[1].name)
     axes.grid(False)
-    axes.figure.colorbar(image, ax=axes)
+    if colour_bar:
+        axes.figure.colorbar(image, ax=axes)
     return lambda values: image.set_data(values.T.clip(low))

@@ -12,7 +12,17 @@ from typing import Any
 from ..messages import ToolError
 from ..runs import read_summary
 
-ROOT = Path(__file__).resolve().parents[3]  # the checkout, or PREFIX/share/ttdg
+
+def find_root() -> Path:
+    """The checkout, or PREFIX/share/ttdg. pip installs no decks or job scripts, so there it is the solver's."""
+    places = [Path(__file__).resolve().parents[3]]
+    if solver := shutil.which(os.environ.get("TTDG") or "ttdg"):
+        prefix = Path(solver).resolve().parent.parent
+        places += [prefix, prefix / "share/ttdg"]
+    return next((place for place in places if (place / "tools/ttdg-tools").is_file()), places[0])
+
+
+ROOT = find_root()
 INPUTS = ROOT / "inputs"
 THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "GOTO_NUM_THREADS", "OMP_NUM_THREADS")
 

@@ -202,7 +202,7 @@ install: all $(BUILD)/ttdg.pc ## install under DESTDIR and PREFIX; an installed 
 	ln -sf ../share/ttdg/tools/ttdg-tools $(BINDIR)/ttdg-tools
 
 ARCHIVE = ttdg-$(VERSION)
-SHIPPED = Makefile README.md src include inputs jobscripts tests tools docs \
+SHIPPED = Makefile README.md pyproject.toml src include inputs jobscripts tests tools docs \
           .ci .clang-format .clang-tidy .gitignore .mypy.ini .ruff.toml
 
 dist: ## pack the sources as build/ttdg-VERSION.tar.gz

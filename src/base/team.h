@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
   int64_t collectives, collective_bytes;
   int64_t messages, message_bytes;
+  double seconds; /* of processor time inside those calls, mostly spent waiting */
 } Traffic;
 
 Team team_of(MPI_Comm comm);
@@ -40,3 +41,8 @@ size_t team_receive(const Team *team, int from, double *values, size_t capacity)
 
 MPI_Request team_start_send(const Team *team, int to, int tag, const double *values, size_t count);
 MPI_Request team_start_receive(const Team *team, int from, int tag, double *values, size_t count);
+void team_wait(MPI_Request *requests, int count);
+
+/* Brackets a call of MPI that is made elsewhere, so that its time counts as traffic. */
+void team_enter_mpi(void);
+void team_leave_mpi(void);

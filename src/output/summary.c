@@ -93,6 +93,7 @@ static void put_profile(Json *json, const Profile *profile) {
   begin_object(json, "profile");
   put_number(json, "steps", profile->steps);
   put_number(json, "step_seconds", profile->step_seconds);
+  put_number(json, "compute_seconds", profile->compute_seconds);
   begin_object(json, "phase_seconds");
   for (Event event = 0; event < EVENT_COUNT; event++)
     put_number(json, event_name(event), profile->phase_seconds[event]);

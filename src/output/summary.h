@@ -14,6 +14,7 @@ typedef struct {
 /* What this start of the program cost. All members are doubles, so that one reduction serves. */
 typedef struct {
   double steps, step_seconds;
+  double compute_seconds; /* of processor time in the steps, outside MPI */
   double collectives, collective_bytes, messages, message_bytes; /* in all the steps */
   double phase_seconds[EVENT_COUNT];
   double peak_memory_bytes;

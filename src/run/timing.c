@@ -28,9 +28,11 @@ void timing_begin_step(RunTimer *timer) {
 
 void timing_end_step(RunTimer *timer) {
   timer->steps.step_seconds += timing_clock() - timer->mark.wall;
-  timer->cpu_seconds += read_clock(CLOCK_PROCESS_CPUTIME_ID) - timer->mark.cpu;
+  double cpu = read_clock(CLOCK_PROCESS_CPUTIME_ID) - timer->mark.cpu;
+  timer->cpu_seconds += cpu;
   timer->steps.steps++;
   Traffic now = team_traffic(), before = timer->mark.traffic;
+  timer->steps.compute_seconds += cpu - (now.seconds - before.seconds);
   timer->steps.collectives += (double)(now.collectives - before.collectives);
   timer->steps.collective_bytes += (double)(now.collective_bytes - before.collective_bytes);
   timer->steps.messages += (double)(now.messages - before.messages);

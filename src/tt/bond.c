@@ -24,6 +24,30 @@ static int rank_for(const double *values, int count, double error) {
   return count;
 }
 
+/* The directions within this factor of the allowed error get an SVD in a quick cut. Across such a gap, a larger
+ * direction disturbs a singular value by a few parts in a thousand. */
+static const double NEAR_THE_CUT = 20;
+
+/* Orthonormal columns that span `a`, with the norm of a's part along each in `values`. They are singular vectors;
+ * or, for a quick cut, those of a pivoted QR, a P = Q R, up to the row from which R is near the allowed error, and
+ * from there on Q times the singular vectors of the rest of R. Destroys `a`. */
+static Matrix graded_range(Matrix a, BondLimits limits, double *values) {
+  enum { SMALL = 12 }; /* up to which an SVD is as fast */
+  if (!limits.quick || limits.max_rank || min_int(a.rows, a.columns) <= SMALL || !isfinite(limits.norm))
+    return matrix_left_singular(a, false, values);
+  Matrix q = matrix_pivoted_qr(a), r = matrix_rows(a, 0, q.columns);
+  for (int i = 0; i < r.rows; i++) {
+    values[i] = 0;
+    for (int j = i; j < r.columns; j++) values[i] += *matrix_at(r, i, j) * *matrix_at(r, i, j);
+    values[i] = sqrt(values[i]);
+  }
+  int large = rank_for(values, r.rows, NEAR_THE_CUT * limits.error), small = r.rows - large;
+  Matrix rest = matrix_columns(matrix_rows(r, large, small), large, r.columns - large);
+  Matrix trailing = matrix_columns(q, large, small);
+  matrix_copy(matrix_product(trailing, matrix_left_singular(matrix_clone(rest), false, values + large)), trailing);
+  return q;
+}
+
 /* Orthonormal columns K that span `moments` down to round-off, and `a` to within the error:
  *
  *     moments = [U V] Sigma Z^T      U has the singular values above round-off, and V is all the rest
@@ -39,7 +63,7 @@ static Matrix kept_range(Matrix a, Matrix moments, BondLimits limits, BondCut *c
   while (exact < min_int(a.rows, moments.columns) && values[exact] > MOMENT_FLOOR * limits.norm) exact++;
 
   Matrix others = matrix_columns(basis, exact, a.rows - exact);
-  Matrix singular = matrix_left_singular(exact ? matrix_inner(others, a) : matrix_clone(a), false, values);
+  Matrix singular = graded_range(exact ? matrix_inner(others, a) : matrix_clone(a), limits, values);
   int rank = max_int(1, exact + rank_for(values, singular.columns, limits.error));
   if (limits.max_rank && rank > limits.max_rank) {
     cut->capped = true;
@@ -59,7 +83,7 @@ static Matrix kept_range(Matrix a, Matrix moments, BondLimits limits, BondCut *c
   return range;
 }
 
-static BondCut decide(const Bond *bond, BondLimits limits) {
+BondCut bond_cut(const Bond *bond, BondLimits limits) {
   BondCut cut = {0};
   if (bond->right_moments.columns) { /* they are functions of the left side, so project that side */
     Matrix left = kept_range(matrix_transpose(bond->matrix), bond->right_moments, limits, &cut);
@@ -72,26 +96,4 @@ static BondCut decide(const Bond *bond, BondLimits limits) {
     cut.carry = matrix_inner(bond->matrix, cut.frame);
   }
   return cut;
-}
-
-BondCut bond_cut(const Team *team, const Bond *bond, BondLimits limits) {
-  if (team->size == 1) return decide(bond, limits);
-
-  /* One message: the rank, the error and the cap, then room for the frame above the carry. */
-  enum { RANK, ERROR, CAPPED, HEADER };
-  int right = bond->matrix.rows, left = bond->matrix.columns;
-  Matrix message = matrix_zeros(HEADER + (right + left) * right, 1);
-  Matrix both = matrix_view(message.data + HEADER, right + left, right);
-  if (team->rank == 0) {
-    BondCut cut = decide(bond, limits);
-    message.data[RANK] = cut.frame.columns;
-    message.data[ERROR] = cut.error;
-    message.data[CAPPED] = cut.capped;
-    matrix_copy(cut.frame, matrix_rows(both, 0, right));
-    matrix_copy(cut.carry, matrix_rows(both, right, left));
-  }
-  team_broadcast(team, 0, message.data, matrix_size(message) * sizeof(double));
-  both.columns = (int)message.data[RANK];
-  return (BondCut){matrix_rows(both, 0, right), matrix_rows(both, right, left), message.data[ERROR],
-                   message.data[CAPPED] != 0};
 }

@@ -1,7 +1,6 @@
 /* Choosing what to keep at one bond of a train: the small, dense heart of rounding. */
 #pragma once
 
-#include "base/team.h"
 #include "matrix/matrix.h"
 
 /* The tensor between orthonormal frames on the two sides of the bond. At most one side has moments. */
@@ -15,7 +14,7 @@ typedef struct {
   double error; /* that this bond may make */
   double norm;  /* of the tensor, which tells round-off from moments */
   int max_rank; /* 0 for none */
-  bool guard;
+  bool guard, quick; /* as in Truncation */
 } BondLimits;
 
 /* matrix is nearly frame carry^T, where `frame` has orthonormal columns. They lie in scratch space. */
@@ -25,5 +24,4 @@ typedef struct {
   bool capped;
 } BondCut;
 
-/* The first process decides for all. Collective. */
-BondCut bond_cut(const Team *team, const Bond *bond, BondLimits limits);
+BondCut bond_cut(const Bond *bond, BondLimits limits);

@@ -31,9 +31,10 @@ enum { ERROR_PROBES = 2 };
  * the SVD, which spends it better. And the least miss that the round-off of a QR lets it see. */
 static const double SKETCH_SHARE = 0.5, ROUND_OFF = 2e-14;
 
-/* Parts of the allowed miss. Below the first, with fewer columns, the sketch narrows: the gap to 1 covers the
- * scatter of two samples, so that it seldom has to widen again. Below the second it has found nothing. */
-static const double LITTLE = 0.25, NOTHING = 0.1;
+/* Parts of the allowed miss. Above the first, the next stage gets a wider sketch, which costs less than a second
+ * sweep. Below the second, with fewer columns, the sketch narrows: the gap covers the
+ * scatter of two samples, so that it seldom has to widen again. Below the third it has found nothing. */
+static const double MUCH = 0.7, LITTLE = 0.25, NOTHING = 0.1;
 
 /* A random test estimates the sum's norm, but as a product of a few random factors it can be some times too
  * large. Divided by this, it is a safe lower bound. */
@@ -136,10 +137,27 @@ static SketchResult assess_sketch(Matrix r, bool spans_all, Range guessed, int s
   result.missed = miss_before(r, first_probe) / norm;
   if (result.missed > allowed)
     result.spare += 2 + spare / 2;
+  else if (result.missed > MUCH * allowed)
+    result.spare += 1 + spare / 8;
   else if (miss_before(r, first_probe - narrowing) / norm < LITTLE * allowed)
     result.spare -= narrowing;
   if (result.missed < NOTHING * allowed) result.rank = first_probe;
   return result;
+}
+
+/* The news of a frame is the left side's polynomials in it, as rows, and below their first column these. */
+enum { MISSED, SPARE, SCALARS };
+
+/* On the first process. The sketch's first `own` columns were those polynomials. */
+static TsqrChoice choose_frame(const Sweep *sweep, int k, Matrix r, int own) {
+  double rows = (double)(k ? sweep->result[k].rank : 1) * mode_size(sweep->guess->mode[k]);
+  SketchResult result = assess_sketch(r, rows <= r.columns, (Range){own, sweep->guess->core[k].right},
+                                      sweep->sketch->spare[k + 1], sweep->allowed);
+  Matrix news = matrix_zeros(own + SCALARS, result.rank);
+  matrix_copy(matrix_transpose(matrix_columns(matrix_rows(r, 0, result.rank), 0, own)), matrix_rows(news, 0, own));
+  *matrix_at(news, own + MISSED, 0) = result.missed;
+  *matrix_at(news, own + SPARE, 0) = result.spare;
+  return (TsqrChoice){matrix_identity(r.rows, result.rank), news};
 }
 
 /* Y = Q R, for core k of `out`. `left` holds the sum's earlier cores in the frame so far, as
@@ -157,17 +175,17 @@ static void find_frame(Sweep *sweep, int k, Matrix *left, Matrix *polynomials, T
   Core sketch = core_new(left->columns, x.count, own + tests);
   if (own) moments_spread(*polynomials, sweep->kept->polynomials[k], k, sketch);
   core_multiply_left(*left, core_columns(x, 0, tests), core_columns(sketch, own, tests));
-  double rows = (double)sketch.left * mode_size(out->mode[k]);
-  Tsqr qr = tsqr_factor(out->team, core_matrix(sketch), rows);
+  Tsqr qr = tsqr_factor(out->team, core_matrix(sketch), (Matrix){0});
+  TsqrChoice choice = {0};
+  if (out->team->rank == 0) choice = choose_frame(sweep, k, qr.r, own);
+  choice = tsqr_spread(&qr, choice, own + SCALARS, (Matrix){0});
 
-  SketchResult *result = &sweep->result[k + 1];
-  *result = assess_sketch(qr.r, rows <= sketch.right, (Range){own, sweep->guess->core[k].right},
-                          sweep->sketch->spare[k + 1], sweep->allowed);
-  team_broadcast(out->team, 0, result, sizeof *result);
-  Core frame = train_resize(out, k, sketch.left, result->rank);
-  tsqr_apply(&qr, matrix_identity(qr.r.rows, frame.right), core_matrix(frame));
+  Core frame = train_resize(out, k, sketch.left, choice.amounts.columns);
+  tsqr_apply(&qr, choice, core_matrix(frame));
+  const double *scalars = matrix_at(choice.news, own, 0);
+  sweep->result[k + 1] = (SketchResult){frame.right, scalars[MISSED], (int)scalars[SPARE]};
   *polynomials = matrix_rows(next_polynomials, 0, frame.right);
-  matrix_copy(matrix_columns(matrix_rows(qr.r, 0, frame.right), 0, own), *polynomials);
+  matrix_copy(matrix_transpose(matrix_rows(choice.news, 0, own)), *polynomials);
 
   if (k > 0) {
     Core spread = core_new(left->rows, x.count, frame.right);
@@ -195,7 +213,7 @@ static void run_sweep(Sweep *sweep, Train *out) {
 static bool widen(const Sweep *sweep, int max_rank, Sketch *sketch) {
   bool widened = false;
   for (int k = 1; k < sweep->guess->order; k++)
-    if (sweep->result[k].spare > sketch->spare[k] && !(max_rank && sketch->spare[k] >= max_rank)) {
+    if (sweep->result[k].missed > sweep->allowed && !(max_rank && sketch->spare[k] >= max_rank)) {
       sketch->spare[k] = sweep->result[k].spare;
       widened = true;
     }
@@ -212,7 +230,7 @@ double tt_project(const Sum *sum, const Train *guess, Truncation truncation, uin
   double missed = 0;
   for (int k = 1; k < out->order; k++) {
     missed = hypot(missed, sweep.result[k].missed);
-    sketch->spare[k] = min_int(sketch->spare[k], sweep.result[k].spare);
+    if (!truncation.max_rank || sweep.result[k].spare <= truncation.max_rank) sketch->spare[k] = sweep.result[k].spare;
   }
   return missed;
 }

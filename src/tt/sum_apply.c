@@ -143,14 +143,38 @@ void sum_form(const Sum *sum, Train *out) {
   }
 }
 
+/* Each link's factor against the vector is a small matrix (a, b), and one reduction completes them all. */
 double sum_against(const Sum *sum, const double *const vectors[]) {
   if (sum->terms == 0) return 0;
   SCRATCH_SCOPE;
-  Matrix right = matrix_identity(1, 1);
-  for (int k = sum->shape->order - 1; k >= 0; k--) {
-    Core core = sum_core_times(sum, k, right);
-    right = matrix_inner(core_slice(core, 0), matrix_view((double *)vectors[k], core.count, 1));
-    team_sum(sum->shape->team, right.data, matrix_size(right));
+  const int cores = sum->shape->order;
+  size_t total = 0;
+  for (int k = 0; k < cores; k++)
+    for (const Link *link = sum->link[k]; link < sum->link[k] + sum->links[k]; link++)
+      total += (size_t)link->factor->core->left * link->factor->core->right;
+  double *small = SCRATCH(double, total), *next = small;
+  for (int k = 0; k < cores; k++) {
+    Matrix vector = matrix_view((double *)vectors[k], sum->shape->core[k].count, 1);
+    Matrix weighted = matrix_new(vector.rows, 1);
+    for (const Link *link = sum->link[k]; link < sum->link[k] + sum->links[k]; link++) {
+      Matrix fibres = core_fibres(*link->factor->core);
+      weigh(link->factor, (Range){0, vector.rows}, vector, SET, weighted);
+      matrix_multiply_transposed(fibres, weighted, SET, matrix_view(next, fibres.columns, 1));
+      next += fibres.columns;
+    }
   }
-  return right.data[0];
+  team_sum(sum->shape->team, small, total);
+
+  Matrix left = matrix_identity(1, 1);
+  for (int k = 0; k < cores; k++) {
+    Matrix right = matrix_zeros(sum->width[k + 1], 1);
+    for (const Link *link = sum->link[k]; link < sum->link[k] + sum->links[k]; link++) {
+      Matrix factor = matrix_view(small, link->factor->core->left, link->factor->core->right);
+      matrix_multiply_transposed(factor, matrix_rows(left, link->from, factor.rows), ADD,
+                                 matrix_rows(right, link->to, factor.columns));
+      small += matrix_size(factor);
+    }
+    left = right;
+  }
+  return left.data[0];
 }

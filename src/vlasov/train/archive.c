@@ -134,6 +134,26 @@ static Status load_change(TrainDistribution *self, Archive *archive) {
   return STATUS_OK;
 }
 
+enum { SPECTRUM_LENGTH = TT_MAX_CORES * SPECTRUM_LEVELS };
+
+static Status save_spectrum(const Spectrum *spectrum, Archive *archive) {
+  double values[SPECTRUM_LENGTH];
+  for (int i = 0; i < SPECTRUM_LENGTH; i++) values[i] = spectrum->rank[i / SPECTRUM_LEVELS][i % SPECTRUM_LEVELS];
+  Slab slab = slab_whole(SPECTRUM_LENGTH);
+  return archive->put(archive, "spectrum", &slab, values);
+}
+
+static Status load_spectrum(Spectrum *spectrum, Archive *archive) {
+  double values[SPECTRUM_LENGTH] = {0};
+  Slab slab = slab_whole(SPECTRUM_LENGTH);
+  if (archive->has(archive, "spectrum")) TRY(archive->get(archive, "spectrum", &slab, values));
+  for (int i = 0; i < SPECTRUM_LENGTH; i++) {
+    if (!is_count(values[i], MOST_RANK)) return damaged("spectrum");
+    spectrum->rank[i / SPECTRUM_LEVELS][i % SPECTRUM_LEVELS] = (int)values[i];
+  }
+  return STATUS_OK;
+}
+
 static Status save_cores(const Train *train, const char *stem, Archive *archive) {
   for (int k = 0; k < train->order; k++) {
     Slab slab = core_slab(train, k);
@@ -164,6 +184,7 @@ Status vlasov_train_save(Distribution *f, Archive *archive) {
     TRY(save_cores(&magnitude->train, numbered("magnitude", d - 1).text, archive));
     TRY(save_pivots(&magnitude->pivots, numbered("pivots", d - 1).text, archive));
   }
+  TRY(save_spectrum(&self->spectrum[STATE_NOW], archive));
   TRY(save_change(self, archive));
   return save_experience(&self->memory, archive);
 }
@@ -176,6 +197,7 @@ Status vlasov_train_load(Distribution *f, Archive *archive) {
     TRY(load_cores(&magnitude->train, numbered("magnitude", d - 1).text, archive));
     TRY(load_pivots(magnitude, numbered("pivots", d - 1).text, archive));
   }
+  TRY(load_spectrum(&self->spectrum[STATE_NOW], archive));
   TRY(load_change(self, archive));
   return load_experience(&self->memory, archive);
 }

@@ -7,8 +7,10 @@
 #include "vlasov/train/terms.h"
 
 /* Sets self->work to the update, within the tolerance. */
-static Truncated compress(TrainDistribution *self, const Sum *update, const Train *guess, uint64_t key) {
+static Truncated compress(TrainDistribution *self, const Sum *update, const Train *guess, uint64_t key, Spectrum *spectrum) {
   Truncation truncation = self->truncation;
+  truncation.quick = self->base.species->train.method == METHOD_PROJECTED;
+  truncation.spectrum = spectrum;
   double missed = 0;
   event_begin(EVENT_PROJECT);
   if (self->base.species->train.method == METHOD_PROJECTED)
@@ -41,7 +43,7 @@ Status vlasov_train_stage(Distribution *f, const Stage *stage) {
   tolerance_choose(self, stage, speeds);
   do {
     sums = vlasov_train_terms(self, stage, speeds, key);
-    result = compress(self, &sums.update, &self->state[stage->source], key);
+    result = compress(self, &sums.update, &self->state[stage->source], key, &self->spectrum[stage->out]);
     if (!isfinite(result.norm)) return status_error(STATUS_FAILED, "the distribution is no longer finite");
   } while (!tolerance_accepts_stage(self, stage, speeds));
   if (result.capped) memory->capped_error = fmax(memory->capped_error, result.error);

@@ -42,6 +42,7 @@ typedef struct {
   Truncation truncation;
   Matrix tests[TT_MAX_CORES]; /* for moments; see train_moments.c */
   Train state[STATE_COUNT];   /* always right-orthonormal */
+  Spectrum spectrum[STATE_COUNT]; /* of each, if a stage made it */
   Train work;
   StageMemory memory;
   Change change;

@@ -4,11 +4,13 @@
 #include <ctype.h>
 #include <math.h>
 #include <muParserDLL.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 #include "base/memory.h"
+#include "input/noise.h"
 
 static double sign(double x) {
   return isnan(x) ? x : (x > 0) - (x < 0);
@@ -101,18 +103,30 @@ static size_t token_length(const char *text) {
   return length;
 }
 
+/* Whether the text starts with a call of noise(). */
+static bool calls_noise(const char *text) {
+  size_t length = strlen("noise");
+  return !strncasecmp(text, "noise", length) && text[length + strspn(text + length, " ")] == '(';
+}
+
 bool formula_names(const char *text, const char *name) {
   if (!strcasestr(text, name)) return false;
   for (size_t length = 0; *text; text += length) {
     length = token_length(text);
-    if (length == strlen(name) && !strncasecmp(text, name, length)) return true;
+    if (length == strlen(name) && !strncasecmp(text, name, length) && !calls_noise(text)) return true;
   }
   return false;
 }
 
+enum { MOST_NOISES = 16 };
+
+/* To muParser, each call of noise() is a variable. */
 typedef struct {
   muParserHandle_t parser;
   double at[COORDINATE_COUNT];
+  int noises;
+  Noise *noise[MOST_NOISES];
+  double noise_value[MOST_NOISES];
 } Formula;
 
 typedef struct {
@@ -124,6 +138,7 @@ typedef struct {
 
 /* One pass over a formula, which checks it, defines its names and spells it as muParser wants. */
 typedef struct {
+  Pool *pool;
   const Scope *scope;
   Formula *formula;
   const char *rest;       /* the text after the present token */
@@ -141,6 +156,8 @@ static Status refuse_name(const Scan *scan, const char *name) {
   if (!strcmp(name, "nan") || !strcmp(name, "inf") || !strcmp(name, "infinity"))
     return REFUSE("%s is not a finite number: give one", name);
   if (!strcmp(name, "e")) return REFUSE("unknown name e: write exp(1) for Euler's number, or define -let_e");
+  if (!strcmp(name, "noise"))
+    return REFUSE("unknown name noise: write noise(seed, modes) for the function, or define -let_noise");
 
   Nearest nearest = nearest_to(name);
   char usable[MAX_NAME] = "", *end = usable;
@@ -155,6 +172,7 @@ static Status refuse_name(const Scan *scan, const char *name) {
   }
   if (is_coordinate) return REFUSE("unknown name %s here: use only %spi and -let_ constants", name, usable);
   nearest_offer(&nearest, "pi");
+  nearest_offer(&nearest, "noise");
   for (int i = 0; i < BUILTIN_COUNT; i++) nearest_offer(&nearest, builtins[i].name);
   if (2 * nearest.distance <= (int)strlen(name))
     return REFUSE("unknown name %s: did you mean %s? Or define it with -let_%s", name, nearest.name, name);
@@ -162,7 +180,52 @@ static Status refuse_name(const Scan *scan, const char *name) {
                 name);
 }
 
-static Status scan_name(Scan *scan, const char *name) {
+/* Takes the argument of noise() that follows the present ( or comma, and that `end` must close. */
+static Status scan_noise_argument(Scan *scan, const char *what, char end, double least, double most,
+                                  double *value) {
+  const char *first = ++scan->rest;
+  for (int depth = 0; *scan->rest && (depth > 0 || !strchr(",)", *scan->rest)); scan->rest++)
+    depth += (*scan->rest == '(') - (*scan->rest == ')');
+  if (*scan->rest != end) return REFUSE("noise takes two arguments: write noise(seed, modes)");
+  Scope constants = {.constant_count = scan->scope->constant_count, .constants = scan->scope->constants};
+  const char *text = pool_print(scan->pool, "%.*s", (int)(scan->rest - first), first);
+  if (formula_number(text, &constants, value) != STATUS_OK)
+    return REFUSE("in the %s of noise(seed, modes), %s", what, status_message());
+  double whole = round(*value);
+  if (fabs(*value - whole) > 1e-14 * fabs(whole) || whole < least || whole > most)
+    return REFUSE("the %s of noise(seed, modes) must be a whole number from %.15g to %.15g, not %.15g", what,
+                  least, most, *value);
+  *value = whole;
+  return STATUS_OK;
+}
+
+/* Takes a whole call, and spells it as a variable. That has a capital, which no other name keeps. */
+static Status scan_noise(Scan *scan, char *name) {
+  const Scope *scope = scan->scope;
+  Formula *formula = scan->formula;
+  unsigned space = 0;
+  for (int a = 0; a < scope->space_axes; a++) space |= 1U << scope->space[a].coordinate;
+  if (!space || (space & ~scope->coordinates))
+    return REFUSE("noise() is a function of space, and this value cannot vary in space: use it in a formula "
+                  "such as -f0 or -Ex0");
+  if (formula->noises == MOST_NOISES)
+    return REFUSE("a formula can call noise() at most %d times: use fewer", MOST_NOISES);
+  double seed = 0, modes = 0;
+  TRY(scan_noise_argument(scan, "seed", ',', -1e12, 1e12, &seed));
+  TRY(scan_noise_argument(scan, "modes", ')', 1, noise_most_modes(scope->space_axes), &modes));
+  scan->rest += 1 + strspn(scan->rest + 1, " ");
+
+  snprintf(name, MAX_NAME, "N%d", formula->noises);
+  mupDefineVar(formula->parser, name, &formula->noise_value[formula->noises]);
+  formula->noise[formula->noises++] =
+      noise_create(scan->pool, scope->space, scope->space_axes, (long long)seed, (int)modes);
+  scan->arguments |= space;
+  scan->after_value = true;
+  return STATUS_OK;
+}
+
+static Status scan_name(Scan *scan, char *name) {
+  if (!strcmp(name, "noise") && *scan->rest == '(') return scan_noise(scan, name);
   muParserHandle_t parser = scan->formula->parser;
   const Builtin *function = scan->calling = find_builtin(name);
   if (function) {
@@ -291,6 +354,7 @@ static Status scan_text(Scan *scan, char *out) {
 static double evaluate(void *context, const double at[COORDINATE_COUNT]) {
   Formula *formula = context;
   memcpy(formula->at, at, sizeof formula->at);
+  for (int n = 0; n < formula->noises; n++) formula->noise_value[n] = noise_at(formula->noise[n], at);
   return mupEval(formula->parser);
 }
 
@@ -301,7 +365,11 @@ Status formula_compile(Pool *pool, const char *text, const Scope *scope, Functio
   mupClearFun(formula->parser);
   mupClearConst(formula->parser);
 
-  Scan scan = {.scope = scope, .formula = formula, .rest = text, .open = SCRATCH(Bracket, strlen(text) + 1)};
+  Scan scan = {.pool = pool,
+               .scope = scope,
+               .formula = formula,
+               .rest = text,
+               .open = SCRATCH(Bracket, strlen(text) + 1)};
   scan.open[0] = (Bracket){0};
   char *spelt = SCRATCH(char, (strlen(text) + 1) * sizeof AS_CONDITION);
   TRY(scan_text(&scan, spelt));

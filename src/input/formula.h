@@ -15,6 +15,8 @@ typedef struct {
   unsigned coordinates; /* bit c for coordinate c */
   int constant_count;
   const Constant *constants;
+  int space_axes; /* with `space`, the box of noise(); 0 while there is none */
+  const Axis *space;
 } Scope;
 
 /* Leaves the function's origin alone. The function lives as long as the pool, and is not thread-safe. */
@@ -23,8 +25,9 @@ Status formula_compile(Pool *pool, const char *text, const Scope *scope, Functio
 /* The finite value of a formula in constants alone. */
 Status formula_number(const char *text, const Scope *scope, double *value);
 
-/* Whether the text, which need not be a valid formula, holds the name. */
+/* Whether the text, which need not be a valid formula, holds the name; a call of noise() does not count. */
 bool formula_names(const char *text, const char *name);
 
-/* Whether the name is that of pi or of a function. */
+/* Whether the name is that of pi or of a function. A constant may be named noise, since only a bracket
+ * after that name makes it the function. */
 bool formula_reserves(const char *name);

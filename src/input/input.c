@@ -107,7 +107,7 @@ Status input_choice(Input *input, const char *name, int *choice) {
 }
 
 static Scope scope_of(const Input *input, unsigned coordinates) {
-  return (Scope){coordinates, input->constant_count, input->constant};
+  return (Scope){coordinates, input->constant_count, input->constant, input->space_axes, input->space};
 }
 
 /* Names the option in a formula's refusal. */

@@ -11,6 +11,8 @@ typedef struct Input {
   Deck deck;
   int constant_count;
   Constant constant[MAX_ENTRIES];
+  int space_axes; /* with `space`, the box of noise(), once the grid has been read */
+  const Axis *space;
   int resolved_count;
   ResolvedOption resolved[MAX_RESOLVED];
 } Input;

@@ -42,7 +42,7 @@ static Status evaluate(Input *input, Constant *constant) {
   constant->value = INFINITY;
   for (Constant *other = input->constant; other < input->constant + input->constant_count; other++)
     if (formula_names(entry->value, other->name)) TRY(evaluate(input, other));
-  Scope scope = {0, input->constant_count, input->constant};
+  Scope scope = {.constant_count = input->constant_count, .constants = input->constant};
   if (formula_number(entry->value, &scope, &constant->value) == STATUS_OK) return STATUS_OK;
   return deck_refuse(&input->deck, entry, "%s", status_message());
 }

@@ -261,7 +261,8 @@ static Status read_one(Input *input, const Axes *axes, Problem *problem, Species
 Status settings_read_species(Input *input, Problem *problem) {
   Axes axes = {0};
   TRY(read_axes(input, &axes));
-  problem->space_axes = axes.space;
+  problem->space_axes = input->space_axes = axes.space;
+  input->space = problem->space;
   TRY(input_integer(input, "degree", 0, MAX_DEGREE, &problem->degree));
   TRY(read_names(input, problem));
   for (int i = 0; i < input->deck.count; i++) TRY(check_prefix(input, problem, &input->deck.entry[i]));

@@ -7,7 +7,8 @@
 #include "input/formula.h"
 
 static const double at[COORDINATE_COUNT] = {[AT_X] = 0.75, [AT_VX] = -1.25};
-static const Scope scope = {1U << AT_X | 1U << AT_VX, 1, &(const Constant){"Alpha", 3}};
+static const Scope scope = {
+    .coordinates = 1U << AT_X | 1U << AT_VX, .constant_count = 1, .constants = &(const Constant){"Alpha", 3}};
 
 static double value_of(const char *text) {
   Pool pool = {0};

@@ -135,6 +135,9 @@ static Status read_output(Input *input, Settings *settings) {
   double t_end = settings->problem.t_end;
   TRY(read_interval(input, "history_every", t_end / 200, &settings->history_every));
   TRY(read_interval(input, "snapshot_every", t_end / 10, &settings->snapshot_every));
+  settings->distribution_every = settings->snapshot_every;
+  if (!input_is(input, "distribution_every", "all"))
+    TRY(read_interval(input, "distribution_every", 0, &settings->distribution_every));
   TRY(read_interval(input, "checkpoint_every", t_end / 10, &settings->checkpoint_every));
   settings->checkpoint_every_given = input_given(input, "checkpoint_every");
   TRY(read_interval(input, "ranks_every", t_end / 10, &settings->ranks_every));

@@ -13,6 +13,7 @@ typedef struct {
   const char *output_dir;
   /* In simulated time, with their defaults filled in. 0 means only at the end. */
   double history_every, snapshot_every, checkpoint_every, ranks_every;
+  double distribution_every; /* between the snapshots that hold f */
   bool checkpoint_every_given;
   bool restart, overwrite;
   double wall_limit; /* seconds; 0 for none */

@@ -167,3 +167,14 @@ void openpmd_add_vector(const OpenPmd *series, const char *name, const double *c
   }
   if (values[0] || values[1] || values[2]) describe_record(series, path);
 }
+
+void openpmd_add_tensor(const OpenPmd *series, const char *name, double *const values[3][3]) {
+  char path[PATH_BYTES], component[PATH_BYTES + 3];
+  locate(series, name, path);
+  for (int a = 0; a < 3; a++)
+    for (int b = a; b < 3; b++) {
+      snprintf(component, sizeof component, "%s/%c%c", path, "xyz"[a], "xyz"[b]);
+      if (values[a][b]) add_component(series, component, values[a][b]);
+    }
+  if (values[0][0] || values[1][1] || values[2][2]) describe_record(series, path);
+}

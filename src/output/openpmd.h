@@ -25,3 +25,5 @@ void openpmd_end(OpenPmd *series);
  * are. */
 void openpmd_add_scalar(const OpenPmd *series, const char *name, const double *values);
 void openpmd_add_vector(const OpenPmd *series, const char *name, const double *const values[3]);
+/* The upper triangle of a symmetric tensor, likewise: the components xx, xy, xz, yy, yz and zz. */
+void openpmd_add_tensor(const OpenPmd *series, const char *name, double *const values[3][3]);

@@ -9,6 +9,7 @@
 #include "output/hdf5_archive.h"
 #include "output/openpmd.h"
 #include "output/species_record.h"
+#include "vlasov/thermal_moments.h"
 #include "vlasov/train/exact_cores.h"
 
 enum { FORMAT_VERSION = 1, LARGEST_PROJECTION = 1 << 21, NAME_BYTES = 128 };
@@ -46,6 +47,10 @@ static void add_moments(const OpenPmd *series, const Problem *problem, Distribut
   openpmd_add_scalar(series, of_species("density", species, name), moments.density);
   openpmd_add_vector(series, of_species("flow", species, name), (const double *const *)moments.flow);
   openpmd_add_scalar(series, of_species("energy_kinetic", species, name), moments.square);
+  const ThermalMoments thermal = thermal_moments(f);
+  openpmd_add_tensor(series, of_species("pressure", species, name), thermal.pressure);
+  openpmd_add_vector(series, of_species("heat_flux", species, name),
+                     (const double *const *)thermal.heat_flux);
 }
 
 static void add_meshes(Hdf5File *file, const Problem *problem, Simulation *simulation, int solution) {
@@ -107,7 +112,8 @@ static Status add_projection(Archive *archive, Distribution *f, int velocity_axi
   return archive->put(archive, name, &slab, values);
 }
 
-static Status add_species(Hdf5File *file, const Problem *problem, int number, Distribution *f) {
+static Status add_species(Hdf5File *file, const Problem *problem, int number, Distribution *f,
+                          SnapshotKind kind) {
   char path[NAME_BYTES];
   snprintf(path, sizeof path, "/species/%d", number);
   SpeciesRecord record = species_record(problem, f->species);
@@ -115,11 +121,13 @@ static Status add_species(Hdf5File *file, const Problem *problem, int number, Di
   describe_species(file, path, &record, f, as_train);
   Hdf5Archive group = hdf5_archive(file, path);
   for (int a = 0; a < record.axes; a++) TRY(add_nodes(&group.archive, &record.axis[a], &f->space->gauss));
+  if (kind == MESHES_ALONE) return STATUS_OK;
   for (int a = 0; a < f->species->velocity_axes; a++) TRY(add_projection(&group.archive, f, a));
   return f->is_train == as_train ? f->methods->save(f, &group.archive) : exact_cores_save(f, &group.archive);
 }
 
-static Status write_contents(Hdf5File *file, const Problem *problem, Simulation *simulation, int solution) {
+static Status write_contents(Hdf5File *file, const Problem *problem, Simulation *simulation, int solution,
+                             SnapshotKind kind) {
   Progress now = simulation_progress(simulation);
   hdf5_set_text(file, "/", "format", "ttdg snapshot");
   hdf5_set_integer(file, "/", "format_version", FORMAT_VERSION);
@@ -127,11 +135,23 @@ static Status write_contents(Hdf5File *file, const Problem *problem, Simulation 
   hdf5_set_integer(file, "/", "step", now.step);
   add_meshes(file, problem, simulation, solution);
   for (int s = 0; s < problem->species_count; s++)
-    TRY(add_species(file, problem, s, simulation_distribution(simulation, solution, s)));
+    TRY(add_species(file, problem, s, simulation_distribution(simulation, solution, s), kind));
   return STATUS_OK;
 }
 
-Status snapshot_write(const Folder *folder, const Problem *problem, Simulation *simulation, int solution) {
+/* A restart may make a step the last whose snapshot was written as one of many. Not collective. */
+static bool holds_meshes_alone(const Folder *folder, const char *name) {
+  Team alone = team_of(MPI_COMM_SELF);
+  Hdf5File file;
+  bool lacks = hdf5_open(folder, &alone, name, &file) == STATUS_OK &&
+               H5Lexists(file.id, "/species/0/f", H5P_DEFAULT) == 0 &&
+               H5Lexists(file.id, "/species/0/core_0", H5P_DEFAULT) == 0;
+  hdf5_close(&file, STATUS_OK);
+  return lacks;
+}
+
+Status snapshot_write(const Folder *folder, const Problem *problem, Simulation *simulation, int solution,
+                      SnapshotKind kind) {
   const char *series = solution == 0 ? SNAPSHOT_FOLDER : FULL_SNAPSHOT_FOLDER;
   char name[FILE_NAME_BYTES];
   snprintf(name, sizeof name, "%s/" SNAPSHOT_PREFIX "%08lld.h5", series,
@@ -139,6 +159,7 @@ Status snapshot_write(const Folder *folder, const Problem *problem, Simulation *
 
   bool first = folder->team->rank == 0;
   bool exists = first && faccessat(folder->directory, name, F_OK, 0) == 0;
+  if (exists && kind == WITH_DISTRIBUTIONS) exists = !holds_meshes_alone(folder, name);
   team_broadcast(folder->team, 0, &exists, sizeof exists);
   if (exists) return STATUS_OK;
   bool failed = first && mkdirat(folder->directory, series, 0777) != 0 && errno != EEXIST;
@@ -146,6 +167,6 @@ Status snapshot_write(const Folder *folder, const Problem *problem, Simulation *
 
   Hdf5File file;
   Status status = hdf5_create(folder, name, &file);
-  if (status == STATUS_OK) status = write_contents(&file, problem, simulation, solution);
+  if (status == STATUS_OK) status = write_contents(&file, problem, simulation, solution, kind);
   return hdf5_close(&file, status);
 }

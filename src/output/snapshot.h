@@ -4,5 +4,8 @@
 #include "output/folder.h"
 #include "simulation/simulation.h"
 
-/* Writes one solution's, unless the folder already has that of the present step. Collective. */
-Status snapshot_write(const Folder *folder, const Problem *problem, Simulation *simulation, int solution);
+typedef enum { MESHES_ALONE, WITH_DISTRIBUTIONS } SnapshotKind;
+
+/* Writes one solution's, unless the folder already has as much of the present step. Collective. */
+Status snapshot_write(const Folder *folder, const Problem *problem, Simulation *simulation, int solution,
+                      SnapshotKind kind);

@@ -121,9 +121,10 @@ static Status write_ranks(Output *output) {
   return table_append(&output->ranks, ranks_row(output));
 }
 
-static Status write_snapshot(const Output *output, int solution) {
+static Status write_snapshot(const Output *output, int solution, SnapshotKind kind) {
   event_begin(EVENT_SNAPSHOT);
-  Status status = snapshot_write(output->folder, &output->settings->problem, output->simulation, solution);
+  Status status =
+      snapshot_write(output->folder, &output->settings->problem, output->simulation, solution, kind);
   event_end(EVENT_SNAPSHOT);
   return status;
 }
@@ -137,8 +138,9 @@ Status output_write(Output *output, double before, double wall_seconds) {
       if (output->history[solution].last_step < now.step) TRY(write_history(output, solution, wall_seconds));
   if (compares(output) && is_due(now, before, settings->ranks_every))
     if (output->ranks.last_step < now.step && !output->ranks_refused) TRY(write_ranks(output));
-  if (is_due(now, before, settings->snapshot_every))
-    for (int solution = 0; solution < solutions; solution++) TRY(write_snapshot(output, solution));
+  SnapshotKind kind = is_due(now, before, settings->distribution_every) ? WITH_DISTRIBUTIONS : MESHES_ALONE;
+  if (kind == WITH_DISTRIBUTIONS || is_due(now, before, settings->snapshot_every))
+    for (int solution = 0; solution < solutions; solution++) TRY(write_snapshot(output, solution, kind));
   return STATUS_OK;
 }
 

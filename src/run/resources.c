@@ -138,16 +138,33 @@ double least_state_bytes(const Problem *problem) {
   return FILE_OVERHEAD_BYTES + (solver_has_full_grid(problem->solver) ? uncompressed_bytes(problem) : 0);
 }
 
-static double snapshots_after(const Settings *settings, double time) {
-  const Problem *problem = &settings->problem;
+/* How often an output that comes at an interval is written, from `time` on. */
+static double outputs_after(const Problem *problem, double every, double time) {
   double span = (problem->reverse ? 2 * problem->t_end : problem->t_end) - time;
-  return settings->snapshot_every > 0 ? 1 + ceil(span / fmax(settings->snapshot_every, problem->dt)) : 1;
+  return every > 0 ? 1 + ceil(span / fmax(every, problem->dt)) : 1;
+}
+
+/* Those that hold f. */
+static double snapshots_after(const Settings *settings, double time) {
+  return outputs_after(&settings->problem, settings->distribution_every, time);
+}
+
+/* What the snapshots that hold meshes alone take together, from `time` on. With V velocity axes, E and J
+ * have V meshes each, B has V (V - 1) / 2 and rho one. A species has two scalars, two vectors and a tensor.
+ */
+static double lean_snapshot_bytes(const Settings *settings, double time) {
+  const Problem *problem = &settings->problem;
+  double v = problem->species[0].velocity_axes, bytes = sizeof(double);
+  bytes *= 2 * v + v * (v - 1) / 2 + 1 + problem->species_count * (2 + 2 * v + v * (v + 1) / 2);
+  for (int a = 0; a < problem->space_axes; a++) bytes *= problem->space[a].cells * (problem->degree + 1.0);
+  double count = outputs_after(problem, settings->snapshot_every, time) - snapshots_after(settings, time);
+  return fmax(count, 0) * (problem->solver == SOLVER_BOTH ? 2 : 1) * (FILE_OVERHEAD_BYTES + bytes);
 }
 
 /* Two checkpoints stand side by side for a moment. A snapshot's exact cores can be twice the full grid. */
 double resources_largest_state(const Folder *folder, const Settings *settings, double time) {
-  double largest =
-      -fmin(folder->free_bytes / (2 + 2 * snapshots_after(settings, time)), process_limit(RLIMIT_FSIZE) / 3);
+  double room = fmax(folder->free_bytes - lean_snapshot_bytes(settings, time), 0);
+  double largest = -fmin(room / (2 + 2 * snapshots_after(settings, time)), process_limit(RLIMIT_FSIZE) / 3);
   team_max(folder->team, &largest, 1);
   return -largest;
 }
@@ -168,7 +185,7 @@ Status resources_check_disk(const Folder *folder, const Settings *settings) {
                           bytes_in_words(state).text, bytes_in_words(largest_file).text);
   TRY(team_agree(folder->team, status));
 
-  double all = (snapshots_after(settings, 0) + 1) * state;
+  double all = (snapshots_after(settings, 0) + 1) * state + lean_snapshot_bytes(settings, 0);
   if (all > folder->free_bytes && !folder->has_checkpoint)
     status_warn(folder->team,
                 "the snapshots and the checkpoint will need about %s, but the disk has only %s free",

@@ -33,6 +33,6 @@ Matrix matrix_inner(Matrix a, Matrix b);
  * `complete`, or else one for each value. Destroys `a`. A matrix that is not finite gives NaN. */
 Matrix matrix_left_singular(Matrix a, bool complete, double *values);
 
-/* a P = Q R, with the permutation P that makes R's diagonal fall. Returns Q, with a column for each row of R, and
- * leaves R in the first rows of `a`. */
+/* a P = Q R, with the permutation P that makes R's diagonal fall. Returns Q, with a column for each row of R,
+ * and leaves R in the first rows of `a`. */
 Matrix matrix_pivoted_qr(Matrix a);

@@ -24,13 +24,13 @@ static int rank_for(const double *values, int count, double error) {
   return count;
 }
 
-/* The directions within this factor of the allowed error get an SVD in a quick cut. Across such a gap, a larger
- * direction disturbs a singular value by a few parts in a thousand. */
+/* The directions within this factor of the allowed error get an SVD in a quick cut. Across such a gap, a
+ * larger direction disturbs a singular value by a few parts in a thousand. */
 static const double NEAR_THE_CUT = 20;
 
-/* Orthonormal columns that span `a`, with the norm of a's part along each in `values`. They are singular vectors;
- * or, for a quick cut, those of a pivoted QR, a P = Q R, up to the row from which R is near the allowed error, and
- * from there on Q times the singular vectors of the rest of R. Destroys `a`. */
+/* Orthonormal columns that span `a`, with the norm of a's part along each in `values`. They are singular
+ * vectors; or, for a quick cut, those of a pivoted QR, a P = Q R, up to the row from which R is near the
+ * allowed error, and from there on Q times the singular vectors of the rest of R. Destroys `a`. */
 static Matrix graded_range(Matrix a, BondLimits limits, double *values) {
   enum { SMALL = 12 }; /* up to which an SVD is as fast */
   if (!limits.quick || limits.max_rank || min_int(a.rows, a.columns) <= SMALL || !isfinite(limits.norm))
@@ -44,7 +44,8 @@ static Matrix graded_range(Matrix a, BondLimits limits, double *values) {
   int large = rank_for(values, r.rows, NEAR_THE_CUT * limits.error), small = r.rows - large;
   Matrix rest = matrix_columns(matrix_rows(r, large, small), large, r.columns - large);
   Matrix trailing = matrix_columns(q, large, small);
-  matrix_copy(matrix_product(trailing, matrix_left_singular(matrix_clone(rest), false, values + large)), trailing);
+  matrix_copy(matrix_product(trailing, matrix_left_singular(matrix_clone(rest), false, values + large)),
+              trailing);
   return q;
 }
 

@@ -11,9 +11,9 @@ typedef struct {
 } Bond;
 
 typedef struct {
-  double error; /* that this bond may make */
-  double norm;  /* of the tensor, which tells round-off from moments */
-  int max_rank; /* 0 for none */
+  double error;      /* that this bond may make */
+  double norm;       /* of the tensor, which tells round-off from moments */
+  int max_rank;      /* 0 for none */
   bool guard, quick; /* as in Truncation */
 } BondLimits;
 

@@ -31,9 +31,9 @@ enum { ERROR_PROBES = 2 };
  * the SVD, which spends it better. And the least miss that the round-off of a QR lets it see. */
 static const double SKETCH_SHARE = 0.5, ROUND_OFF = 2e-14;
 
-/* Parts of the allowed miss. Above the first, the next stage gets a wider sketch, which costs less than a second
- * sweep. Below the second, with fewer columns, the sketch narrows: the gap covers the
- * scatter of two samples, so that it seldom has to widen again. Below the third it has found nothing. */
+/* Parts of the allowed miss. Above the first, the next stage gets a wider sketch, which costs less than a
+ * second sweep. Below the second, with fewer columns, the sketch narrows: the gap covers the scatter of two
+ * samples, so that it seldom has to widen again. Below the third it has found nothing. */
 static const double MUCH = 0.7, LITTLE = 0.25, NOTHING = 0.1;
 
 /* A random test estimates the sum's norm, but as a product of a few random factors it can be some times too
@@ -154,7 +154,8 @@ static TsqrChoice choose_frame(const Sweep *sweep, int k, Matrix r, int own) {
   SketchResult result = assess_sketch(r, rows <= r.columns, (Range){own, sweep->guess->core[k].right},
                                       sweep->sketch->spare[k + 1], sweep->allowed);
   Matrix news = matrix_zeros(own + SCALARS, result.rank);
-  matrix_copy(matrix_transpose(matrix_columns(matrix_rows(r, 0, result.rank), 0, own)), matrix_rows(news, 0, own));
+  matrix_copy(matrix_transpose(matrix_columns(matrix_rows(r, 0, result.rank), 0, own)),
+              matrix_rows(news, 0, own));
   *matrix_at(news, own + MISSED, 0) = result.missed;
   *matrix_at(news, own + SPARE, 0) = result.spare;
   return (TsqrChoice){matrix_identity(r.rows, result.rank), news};
@@ -230,7 +231,8 @@ double tt_project(const Sum *sum, const Train *guess, Truncation truncation, uin
   double missed = 0;
   for (int k = 1; k < out->order; k++) {
     missed = hypot(missed, sweep.result[k].missed);
-    if (!truncation.max_rank || sweep.result[k].spare <= truncation.max_rank) sketch->spare[k] = sweep.result[k].spare;
+    if (!truncation.max_rank || sweep.result[k].spare <= truncation.max_rank)
+      sketch->spare[k] = sweep.result[k].spare;
   }
   return missed;
 }

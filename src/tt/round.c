@@ -110,13 +110,12 @@ static TsqrChoice choose(const Bond *bond, Truncation truncation, int bonds, dou
 /* `carry` has the weight of each of the bond's frame vectors as the length of a column. */
 static void note_spectrum(Matrix carry, double norm, int rank[SPECTRUM_LEVELS]) {
   int kept = carry.columns;
-  double dropped = 0;
+  double dropped = 0, next = matrix_sum_of_squares(matrix_columns(carry, kept - 1, 1));
   for (int level = SPECTRUM_LEVELS - 1; level >= 0; level--) {
     double allowed = ldexp(norm, -level);
-    for (; kept > 1; kept--) {
-      double more = dropped + matrix_sum_of_squares(matrix_columns(carry, kept - 1, 1));
-      if (more > allowed * allowed) break;
-      dropped = more;
+    while (kept > 1 && dropped + next <= allowed * allowed) {
+      dropped += next;
+      next = matrix_sum_of_squares(matrix_columns(carry, --kept - 1, 1));
     }
     rank[level] = kept;
   }
@@ -164,12 +163,13 @@ Truncated tt_truncate(Train *train, Truncation truncation) {
     result.capped |= scalars[CAPPED] != 0;
     next_carry.columns = frame.right;
     matrix_copy(matrix_rows(cut.news, 0, old.left), next_carry);
-    if (truncation.spectrum) note_spectrum(next_carry, result.norm, truncation.spectrum->rank[k]);
+    note_spectrum(next_carry, result.norm, train->spectrum[k]);
     scratch_release(&mark);
     carry = next_carry;
     right = next_right; /* the cut has kept these moments, so they serve the next bond as they are */
   }
   train_set_core(train, 0, core_times(train->core[0], carry));
+  train->is_graded = true;
   result.error = lost > 0 ? sqrt(lost) / result.norm : 0;
   return result;
 }
@@ -179,11 +179,11 @@ Truncated tt_round(Train *train, Truncation truncation) {
   return tt_truncate(train, truncation);
 }
 
-Train tt_leading_part(const Train *train, const Spectrum *spectrum, double error) {
+Train tt_leading_part(const Train *train, double error) {
   const double level = ceil(-log2(error / sqrt(max_int(train->order - 1, 1))));
   Train part = *train;
-  for (int k = 1; k < train->order && level < SPECTRUM_LEVELS; k++) {
-    int rank = spectrum->rank[k][(int)fmax(level, 0)];
+  for (int k = 1; k < train->order && train->is_graded && level < SPECTRUM_LEVELS; k++) {
+    int rank = train->spectrum[k][(int)fmax(level, 0)];
     if (rank > 0 && rank < part.core[k].left) part.core[k - 1].right = part.core[k].left = rank;
   }
   for (int k = 1; k < train->order; k++) {

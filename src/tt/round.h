@@ -4,14 +4,6 @@
 #include "tt/moments.h"
 #include "tt/sum.h"
 
-enum { SPECTRUM_LEVELS = 48 };
-
-/* rank[k][level] is how many of the leading frame vectors at the bond before core k hold the train to a relative
- * error of 2^-level. Zeros stand for not known. */
-typedef struct {
-  int rank[TT_MAX_CORES][SPECTRUM_LEVELS];
-} Spectrum;
-
 typedef struct {
   double tolerance;           /* on the Frobenius error, relative to the train's norm */
   int max_rank;               /* 0 for none; it outranks the tolerance and the moments */
@@ -20,10 +12,9 @@ typedef struct {
    * never gets to grow. Kept moments hold the door open for it; at a bond without them, a guard does: one
    * more rank, if the discarded part comes near its limit. */
   bool guard;
-  /* Takes the SVD only of the directions near the tolerance. It keeps the tolerance, and at most a rank or two more
-   * if the frames are nearly singular vectors already, as they are after tt_project. */
+  /* Takes the SVD only of the directions near the tolerance. It keeps the tolerance, and at most a rank or
+   * two more if the frames are nearly singular vectors already, as they are after tt_project. */
   bool quick;
-  Spectrum *spectrum; /* unless NULL, gets that of the result */
 } Truncation;
 
 typedef struct {
@@ -35,9 +26,9 @@ typedef struct {
 /* Rounds the train in place, and leaves it right-orthonormal. */
 Truncated tt_round(Train *train, Truncation truncation);
 
-/* The leading frame vectors of a train with that spectrum, to a relative error. Its cores lie in scratch space, or
- * are the train's own, so it must not be destroyed. Does not communicate. */
-Train tt_leading_part(const Train *train, const Spectrum *spectrum, double error);
+/* The leading frame vectors of a train, to a relative error; all of it unless it is graded. Its cores lie in
+ * scratch space, or are the train's own, so it must not be destroyed. Does not communicate. */
+Train tt_leading_part(const Train *train, double error);
 
 /* The two halves of rounding: the first leaves the train left-orthonormal, and the second needs it so. */
 void tt_orthonormalise(Train *train);

@@ -24,6 +24,7 @@ void train_destroy(Train *train) {
 
 Core train_resize(Train *train, int k, int left, int right) {
   Core *core = &train->core[k];
+  train->is_graded = false;
   core->left = left;
   core->right = right;
   if (core_size(*core) > train->capacity[k]) {
@@ -59,23 +60,6 @@ Core train_share_part(const Train *train, int k, int process) {
     part = core_new(part.left, mode_share(train->mode[k], train->team, process).count, part.right);
   if (part.count) team_broadcast(train->team, process, part.data, core_size(part) * sizeof(double));
   return part;
-}
-
-void train_reverse_mode(Train *train, int k) {
-  SCRATCH_SCOPE;
-  const Team *team = train->team;
-  Range own = train_own(train, k);
-  Core reversed = core_new(train->core[k].left, own.count, train->core[k].right);
-  for (int process = 0; process < team->size; process++) {
-    ScratchMark mark = scratch_mark();
-    Matrix part = core_fibres(train_share_part(train, k, process));
-    int last = mode_size(train->mode[k]) - 1 - own.first - mode_share(train->mode[k], team, process).first;
-    for (int fibre = 0; fibre < part.columns; fibre++)
-      for (int i = max_int(0, last - part.rows + 1); i < min_int(own.count, last + 1); i++)
-        *matrix_at(core_fibres(reversed), i, fibre) = *matrix_at(part, last - i, fibre);
-    scratch_release(&mark);
-  }
-  train_set_core(train, k, reversed);
 }
 
 double train_core_norm(const Train *train, int k) {

@@ -5,7 +5,7 @@
 #include "base/team.h"
 #include "tt/core.h"
 
-enum { TT_MAX_CORES = 8 };
+enum { TT_MAX_CORES = 8, SPECTRUM_LEVELS = 48 };
 
 /* A physical index: `blocks` blocks of `block` entries each, shared out by whole blocks. */
 typedef struct {
@@ -18,6 +18,10 @@ typedef struct {
   Mode mode[TT_MAX_CORES];
   Core core[TT_MAX_CORES];
   size_t capacity[TT_MAX_CORES];
+  /* Truncation leaves a train graded: the first spectrum[k][level] frame vectors at the bond before core k
+   * hold it to a relative error of 2^-level. Resizing a core ends that. */
+  bool is_graded;
+  int spectrum[TT_MAX_CORES][SPECTRUM_LEVELS];
 } Train;
 
 static inline int mode_size(Mode mode) {
@@ -51,9 +55,6 @@ void train_copy(const Train *from, Train *to);
 
 /* The number of values in all cores, over all processes. */
 double train_stored_values(const Train *train);
-
-/* Reverses the order of the entries along one mode. Collective. */
-void train_reverse_mode(Train *train, int k);
 
 /* One process's part of core k, in scratch space on all processes. Collective. */
 Core train_share_part(const Train *train, int k, int process);

@@ -38,7 +38,8 @@ Tsqr tsqr_factor(const Team *team, Matrix a, Matrix summed) {
   return qr;
 }
 
-/* A message down the tree is `summed`, and then the news above the amounts. Its length gives their columns. */
+/* A message down the tree is `summed`, and then the news above the amounts. Its length gives their columns.
+ */
 TsqrChoice tsqr_spread(const Tsqr *qr, TsqrChoice choice, int news_rows, Matrix summed) {
   const Team *team = qr->team;
   const size_t header = matrix_size(summed);

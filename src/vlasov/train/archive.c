@@ -51,9 +51,8 @@ static Status save_pivots(const Pivots *pivots, const char *name, Archive *archi
   return archive->put(archive, name, &slab, values);
 }
 
-static Status load_pivots(Magnitude *magnitude, const char *name, Archive *archive) {
+static Status load_pivots(Pivots *pivots, const Train *train, const char *name, Archive *archive) {
   SCRATCH_SCOPE;
-  const Train *train = &magnitude->train;
   Slab slab = {0};
   TRY(archive->measure(archive, name, &slab));
   if (slab.size[0] < PIVOT_LENGTH || slab.size[0] > MOST_PIVOTS) return damaged(name);
@@ -61,7 +60,7 @@ static Status load_pivots(Magnitude *magnitude, const char *name, Archive *archi
   double *values = SCRATCH(double, slab.size[0]), *next = values + PIVOT_LENGTH;
   TRY(archive->get(archive, name, &slab, values));
 
-  pivots_destroy(&magnitude->pivots);
+  pivots_destroy(pivots);
   for (int bond = 0; bond < train->order - 1; bond++) {
     double room = (double)(values + slab.size[0] - next) / PIVOT_LENGTH;
     if (!is_count(values[bond], floor(room) + 1)) return damaged(name);
@@ -71,7 +70,7 @@ static Status load_pivots(Magnitude *magnitude, const char *name, Archive *archi
         if (!is_count(next[k], mode_size(train->mode[k]))) return damaged(name);
         entry.index[k] = (int)next[k];
       }
-      pivots_append(&magnitude->pivots, bond, entry);
+      pivots_append(pivots, bond, entry);
     }
   }
   return STATUS_OK;
@@ -136,21 +135,23 @@ static Status load_change(TrainDistribution *self, Archive *archive) {
 
 enum { SPECTRUM_LENGTH = TT_MAX_CORES * SPECTRUM_LEVELS };
 
-static Status save_spectrum(const Spectrum *spectrum, Archive *archive) {
+static Status save_spectrum(const Train *train, Archive *archive) {
   double values[SPECTRUM_LENGTH];
-  for (int i = 0; i < SPECTRUM_LENGTH; i++) values[i] = spectrum->rank[i / SPECTRUM_LEVELS][i % SPECTRUM_LEVELS];
+  for (int i = 0; i < SPECTRUM_LENGTH; i++)
+    values[i] = train->is_graded ? train->spectrum[i / SPECTRUM_LEVELS][i % SPECTRUM_LEVELS] : 0;
   Slab slab = slab_whole(SPECTRUM_LENGTH);
   return archive->put(archive, "spectrum", &slab, values);
 }
 
-static Status load_spectrum(Spectrum *spectrum, Archive *archive) {
+static Status load_spectrum(Train *train, Archive *archive) {
   double values[SPECTRUM_LENGTH] = {0};
   Slab slab = slab_whole(SPECTRUM_LENGTH);
   if (archive->has(archive, "spectrum")) TRY(archive->get(archive, "spectrum", &slab, values));
   for (int i = 0; i < SPECTRUM_LENGTH; i++) {
     if (!is_count(values[i], MOST_RANK)) return damaged("spectrum");
-    spectrum->rank[i / SPECTRUM_LEVELS][i % SPECTRUM_LEVELS] = (int)values[i];
+    train->spectrum[i / SPECTRUM_LEVELS][i % SPECTRUM_LEVELS] = (int)values[i];
   }
+  train->is_graded = true; /* a rank of 0 leaves a bond whole */
   return STATUS_OK;
 }
 
@@ -181,12 +182,21 @@ Status vlasov_train_save(Distribution *f, Archive *archive) {
   TRY(save_cores(&self->state[STATE_NOW], "core", archive));
   for (int d = 1; d < self->layout.directions; d++) {
     const Magnitude *magnitude = &self->velocity[d].magnitude;
-    TRY(save_cores(&magnitude->train, numbered("magnitude", d - 1).text, archive));
+    TRY(save_cores(&magnitude->table.train, numbered("magnitude", d - 1).text, archive));
     TRY(save_pivots(&magnitude->pivots, numbered("pivots", d - 1).text, archive));
   }
-  TRY(save_spectrum(&self->spectrum[STATE_NOW], archive));
+  if (f->species->source.evaluate) TRY(save_pivots(&self->inflows.source_pivots, "pivots_source", archive));
+  TRY(save_spectrum(&self->state[STATE_NOW], archive));
   TRY(save_change(self, archive));
   return save_experience(&self->memory, archive);
+}
+
+static Status load_source_pivots(TrainDistribution *self, Archive *archive) {
+  if (!archive->has(archive, "pivots_source")) return STATUS_OK;
+  Train shape = sampling_shape(&self->layout);
+  Status status = load_pivots(&self->inflows.source_pivots, &shape, "pivots_source", archive);
+  train_destroy(&shape);
+  return status;
 }
 
 Status vlasov_train_load(Distribution *f, Archive *archive) {
@@ -194,10 +204,11 @@ Status vlasov_train_load(Distribution *f, Archive *archive) {
   TRY(load_cores(&self->state[STATE_NOW], "core", archive));
   for (int d = 1; d < self->layout.directions; d++) {
     Magnitude *magnitude = &self->velocity[d].magnitude;
-    TRY(load_cores(&magnitude->train, numbered("magnitude", d - 1).text, archive));
-    TRY(load_pivots(magnitude, numbered("pivots", d - 1).text, archive));
+    TRY(load_cores(&magnitude->table.train, numbered("magnitude", d - 1).text, archive));
+    TRY(load_pivots(&magnitude->pivots, &magnitude->table.train, numbered("pivots", d - 1).text, archive));
   }
-  TRY(load_spectrum(&self->spectrum[STATE_NOW], archive));
+  TRY(load_source_pivots(self, archive));
+  TRY(load_spectrum(&self->state[STATE_NOW], archive));
   TRY(load_change(self, archive));
   return load_experience(&self->memory, archive);
 }

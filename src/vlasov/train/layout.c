@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "vlasov/train/velocity_mesh.h"
 
 static int direction_of(const Species *species, Coordinate coordinate) {
   for (int a = 0; a < species->velocity_axes; a++)
@@ -23,6 +24,8 @@ CoreMap core_map(const Mesh *space, const Species *species) {
     int d = map.sequence[place];
     Mode points = d == SPACE ? (Mode){space->cells, space->nodes}
                              : (Mode){species->velocity[d - 1].cells, space->gauss.count};
+    if (d != SPACE && velocity_is_shared_by_points(space, species, d - 1))
+      points = (Mode){mode_size(points), 1};
     int cell_core = map.cell_core[d] = kind == LAYOUT_INTERLEAVED ? 2 * place : place;
     if (kind == LAYOUT_FUSED) {
       map.node_core[d] = NO_CORE;

@@ -94,45 +94,131 @@ static void integrate(const Layout *layout, const Train *train, const Core small
   for (int i = 0; i < space->points; i++) out[i] /= space->root_weight[i];
 }
 
-void vlasov_train_moments(const TrainDistribution *self, const Train *train, const Moments *moments) {
+static void plain_moments(const TrainDistribution *self, const Train *train, const Moments *moments) {
   SCRATCH_SCOPE;
   const Layout *layout = &self->layout;
   Core small[TT_MAX_CORES];
   tt_test_cores(train, self->tests, small);
   integrate(layout, train, small, 1, 1, 0, moments->density);
-  for (int d = 1; d < layout->directions; d++)
-    integrate(layout, train, small, d, d, 1, moments->flow[axis_component(layout->direction[d].mesh->axis)]);
+  for (int d = 1; d < layout->directions; d++) {
+    int c = axis_component(layout->direction[d].mesh->axis);
+    integrate(layout, train, small, d, d, 1, moments->flow[c]);
+    integrate(layout, train, small, d, d, 1, moments->momentum[c]);
+  }
   integrate(layout, train, small, 1, layout->directions - 1, 2, moments->square);
 }
 
-/* As powers_of, with a weight's factor in the place of each power. In scratch. */
-static Matrix factors_of(const Direction *direction, int axis, int count, const VelocityWeight weight[]) {
+/* As powers_of, with the product of `factor` and each of `fibres` in the place of the powers. In scratch. */
+static Matrix tests_of(const Direction *direction, const double *factor, Matrix fibres) {
   const Mesh *mesh = direction->mesh;
   int picks = picks_of(direction), first = mesh->own.first * mesh->nodes;
-  Matrix tests = matrix_new(mesh->points / picks, count * picks);
-  for (int w = 0; w < count; w++)
+  Matrix tests = matrix_new(mesh->points / picks, fibres.columns * picks);
+  for (int f = 0; f < fibres.columns; f++)
     for (int i = 0; i < mesh->points; i++)
-      *matrix_at(tests, i / picks, w * picks + i % picks) =
-          mesh->root_weight[i] * (weight[w].along[axis] ? weight[w].along[axis][first + i] : 1);
+      *matrix_at(tests, i / picks, f * picks + i % picks) = mesh->root_weight[i] *
+                                                            (factor ? factor[first + i] : 1) *
+                                                            (fibres.data ? *matrix_at(fibres, i, f) : 1);
   return tests;
+}
+
+/* A VelocityWeight's factors, times a table unless that is NULL. */
+typedef struct {
+  const double *along[3];
+  const FunctionTable *table;
+  double *out; /* its integral is added here */
+} TabledWeight;
+
+/* The fibres of the table along direction d; without a table, one column that stands for ones. */
+static Matrix fibres_along(const FunctionTable *table, int d) {
+  for (int k = 0; table && k < table->train.order; k++)
+    if (table->direction[k] == d) return core_fibres(table->train.core[k]);
+  return (Matrix){.columns = 1};
+}
+
+/* Sets each weight's `out`, which several may share, to the sum of their integrals. */
+static void integrate_weights(const TrainDistribution *self, const Train *train, int count,
+                              const TabledWeight weight[]) {
+  SCRATCH_SCOPE;
+  const Layout *layout = &self->layout;
+  const Mesh *space = self->base.space;
+  Matrix tests[TT_MAX_CORES];
+  for (int k = 0; k < layout->cores; k++) tests[k] = self->tests[k];
+  for (int d = 1; d < layout->directions; d++) {
+    const Direction *direction = &layout->direction[d];
+    int columns = 0;
+    for (int w = 0; w < count; w++) columns += fibres_along(weight[w].table, d).columns * picks_of(direction);
+    Matrix all = tests[direction->cell_core] = matrix_new(train->core[direction->cell_core].count, columns);
+    for (int w = 0, column = 0; w < count; w++) {
+      Matrix own = tests_of(direction, weight[w].along[d - 1], fibres_along(weight[w].table, d));
+      matrix_copy(own, matrix_columns(all, column, own.columns));
+      column += own.columns;
+    }
+  }
+  Core small[TT_MAX_CORES];
+  tt_test_cores(train, tests, small);
+
+  for (int w = 0; w < count; w++) matrix_clear(matrix_view(weight[w].out, space->points, 1));
+  int first[MAX_DIRECTIONS] = {0};
+  for (int w = 0; w < count; w++) {
+    const FunctionTable *table = weight[w].table;
+    Matrix sum = matrix_zeros(space->points, 1);
+    for (int path = 0; path < (table ? function_table_paths(table) : 1); path++) {
+      int test[MAX_DIRECTIONS] = {0, first[1], first[2], first[3]};
+      for (int k = 0; table && k < table->train.order; k++)
+        test[table->direction[k]] += function_table_fibre(table, path, k);
+      add_integral(layout, train, small, test, sum.data);
+    }
+    for (int i = 0; i < space->points; i++) weight[w].out[i] += sum.data[i] / space->root_weight[i];
+    for (int d = 1; d < layout->directions; d++) first[d] += fibres_along(table, d).columns;
+  }
 }
 
 void vlasov_train_integrals(Distribution *f, State state, int count, const VelocityWeight weight[],
                             double *const out[]) {
   SCRATCH_SCOPE;
   const TrainDistribution *self = as_train(f);
-  const Layout *layout = &self->layout;
-  Matrix tests[TT_MAX_CORES];
-  for (int k = 0; k < layout->cores; k++) tests[k] = self->tests[k];
-  for (int d = 1; d < layout->directions; d++)
-    tests[layout->direction[d].cell_core] = factors_of(&layout->direction[d], d - 1, count, weight);
-  Core small[TT_MAX_CORES];
-  tt_test_cores(&self->state[state], tests, small);
+  TabledWeight *tabled = SCRATCH(TabledWeight, count);
   for (int w = 0; w < count; w++) {
-    for (int i = 0; i < f->space->points; i++) out[w][i] = 0;
-    add_integral(layout, &self->state[state], small, (int[MAX_DIRECTIONS]){0, w, w, w}, out[w]);
-    for (int i = 0; i < f->space->points; i++) out[w][i] /= f->space->root_weight[i];
+    bool over_gamma = weight[w].over_gamma && f->species->inverse_light_speed > 0;
+    const double *const *along = weight[w].along;
+    tabled[w] =
+        (TabledWeight){{along[0], along[1], along[2]}, over_gamma ? &self->gamma.inverse : NULL, out[w]};
   }
+  integrate_weights(self, &self->state[state], count, tabled);
+}
+
+/* flow = the integral of u f / gamma, and square = that of u^2 f 2 / (gamma + 1). */
+static void relativistic_moments(const TrainDistribution *self, const Train *train, const Moments *moments) {
+  SCRATCH_SCOPE;
+  const Species *species = self->base.species;
+  const Gauss *gauss = &self->base.space->gauss;
+  TabledWeight weight[10];
+  int count = 0;
+  if (moments->density) weight[count++] = (TabledWeight){.out = moments->density};
+  for (int a = 0; a < species->velocity_axes; a++) {
+    const Axis *axis = &species->velocity[a];
+    int points = axis->cells * gauss->count;
+    double *u = SCRATCH(double, points), *square = SCRATCH(double, points);
+    for (int i = 0; i < points; i++) {
+      u[i] = axis_node(axis, gauss, i / gauss->count, i % gauss->count);
+      square[i] = u[i] * u[i] + axis_square_correction(axis, gauss);
+    }
+    TabledWeight wanted[3] = {{.out = moments->momentum[axis_component(axis)]},
+                              {.table = &self->gamma.inverse, .out = moments->flow[axis_component(axis)]},
+                              {.table = &self->gamma.kinetic, .out = moments->square}};
+    for (int kind = 0; kind < 3; kind++) {
+      wanted[kind].along[a] = kind < 2 ? u : square;
+      if (wanted[kind].out) weight[count++] = wanted[kind];
+    }
+  }
+  integrate_weights(self, train, count, weight);
+}
+
+void vlasov_train_moments(const TrainDistribution *self, const Train *train, const Moments *moments) {
+  if (self->base.species->inverse_light_speed > 0)
+    relativistic_moments(self, train, moments);
+  else
+    plain_moments(self, train, moments);
 }
 
 double vlasov_train_integral(const TrainDistribution *self, const Sum *sum) {

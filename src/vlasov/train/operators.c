@@ -4,6 +4,8 @@
 
 #include "base/memory.h"
 #include "base/work.h"
+#include "tt/fetch.h"
+#include "vlasov/train/velocity_mesh.h"
 
 DirectionFactor *direction_factor_new(int pieces) {
   DirectionFactor *factor = SCRATCH(DirectionFactor, 1);
@@ -58,7 +60,8 @@ const DirectionFactor *operator_scaled(const DirectionFactor *factor, double sca
   DirectionFactor *scaled = direction_factor_new(factor->pieces);
   for (int p = 0; p < factor->pieces; p++) {
     const Factor *cell = factor->piece[p].cell;
-    scaled->piece[p] = (Piece){factor_new(cell->core, cell->diagonal, scale * cell->scale), factor->piece[p].node};
+    scaled->piece[p] =
+        (Piece){factor_new(cell->core, cell->diagonal, scale * cell->scale), factor->piece[p].node};
   }
   return scaled;
 }
@@ -105,7 +108,10 @@ static void apply(const Mesh *mesh, int axis, const Stencil *stencils, int count
     out[s] = factor_new(&cores[s], NULL, 1);
   }
   work_add(WORK_STENCIL_TAPS, core_size(core) * count * 3 * mesh->gauss.count);
-  mesh_apply(mesh, axis, stencils, count, core.data, core.left * core.right, data);
+  if (mesh_is_shared_by_points(mesh))
+    velocity_mesh_apply(mesh, stencils, count, core, cores);
+  else
+    mesh_apply(mesh, axis, stencils, count, core.data, core.left * core.right, data);
 }
 
 /* A stencil is I x (own + below + above) + (shift from below - I) x below + (shift from above - I) x above.
@@ -144,6 +150,34 @@ Derivatives operator_derivatives(const TrainFactors *factors, int direction, int
   apply(along->cells, axis, differences, 2, core, results);
   return (Derivatives){split_stencil(factors, direction, axis, &stencils[0], results),
                        split_stencil(factors, direction, axis, &stencils[1], results)};
+}
+
+const DirectionFactor *operator_in_cells(const TrainFactors *factors, int axis, const Stencil *stencil,
+                                         const double *in_cell) {
+  const Direction *space = &factors->layout->direction[SPACE];
+  const Core *cell_core = &factors->train->core[space->cell_core];
+  const Factor *result = NULL;
+  if (space->node_core != NO_CORE) {
+    apply(space->nodes, axis, stencil, 1, factors->train->core[space->node_core], &result);
+    return one_piece(factor_new(cell_core, in_cell, 1), result);
+  }
+  double *at_point = SCRATCH(double, space->mesh->points);
+  for (int i = 0; i < space->mesh->points; i++) at_point[i] = in_cell[i / space->mesh->nodes];
+  apply(space->mesh, axis, stencil, 1, *cell_core, &result);
+  return one_piece(factor_new(result->core, at_point, 1), NULL);
+}
+
+TrainFactors train_factors_mirrored(const TrainFactors *factors, int direction) {
+  const Layout *layout = factors->layout;
+  Train *train = SCRATCH(Train, 1);
+  *train = *factors->train;
+  const int cores[2] = {layout->direction[direction].cell_core, layout->direction[direction].node_core};
+  for (int c = 0; c < 2 && cores[c] != NO_CORE; c++)
+    train->core[cores[c]] = core_reversed(layout->team, train->mode[cores[c]], train->core[cores[c]]);
+  TrainFactors mirrored = train_factors(layout, train);
+  for (int d = 0; d < layout->directions; d++)
+    if (d != direction) mirrored.identity[d] = factors->identity[d]; /* so that a sum shares them */
+  return mirrored;
 }
 
 /* One term for each choice of a piece in each direction. */

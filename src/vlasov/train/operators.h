@@ -52,5 +52,13 @@ typedef struct {
 /* scale * D and scale * S, along an axis of the direction's mesh. Collective. */
 Derivatives operator_derivatives(const TrainFactors *factors, int direction, int axis, double scale);
 
+/* The block `own` of a stencil, in those cells of space for which in_cell[own cell] is 1, and zero in the
+ * others. Collective. */
+const DirectionFactor *operator_in_cells(const TrainFactors *factors, int axis, const Stencil *stencil,
+                                         const double *in_cell);
+
+/* The train with v -> -v along one velocity direction. Its other cores are the same. Collective. */
+TrainFactors train_factors_mirrored(const TrainFactors *factors, int direction);
+
 /* Adds the product, applied to the operand, to a sum. */
 void operator_add_to_sum(const TrainFactors *factors, Product product, Sum *sum);

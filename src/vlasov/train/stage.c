@@ -7,10 +7,9 @@
 #include "vlasov/train/terms.h"
 
 /* Sets self->work to the update, within the tolerance. */
-static Truncated compress(TrainDistribution *self, const Sum *update, const Train *guess, uint64_t key, Spectrum *spectrum) {
+static Truncated compress(TrainDistribution *self, const Sum *update, const Train *guess, uint64_t key) {
   Truncation truncation = self->truncation;
   truncation.quick = self->base.species->train.method == METHOD_PROJECTED;
-  truncation.spectrum = spectrum;
   double missed = 0;
   event_begin(EVENT_PROJECT);
   if (self->base.species->train.method == METHOD_PROJECTED)
@@ -42,8 +41,8 @@ Status vlasov_train_stage(Distribution *f, const Stage *stage) {
   Truncated result;
   tolerance_choose(self, stage, speeds);
   do {
-    sums = vlasov_train_terms(self, stage, speeds, key);
-    result = compress(self, &sums.update, &self->state[stage->source], key, &self->spectrum[stage->out]);
+    TRY(vlasov_train_terms(self, stage, speeds, key, &sums));
+    result = compress(self, &sums.update, &self->state[stage->source], key);
     if (!isfinite(result.norm)) return status_error(STATUS_FAILED, "the distribution is no longer finite");
   } while (!tolerance_accepts_stage(self, stage, speeds));
   if (result.capped) memory->capped_error = fmax(memory->capped_error, result.error);
@@ -51,7 +50,9 @@ Status vlasov_train_stage(Distribution *f, const Stage *stage) {
 
   event_begin(EVENT_MOMENTS);
   if (stage->rates)
-    *stage->rates = (ParticleRates){.lost = vlasov_train_integral(self, &sums.outflow) + sums.outflow_found};
+    *stage->rates = (ParticleRates){.lost = vlasov_train_integral(self, &sums.lost) + sums.lost_found,
+                                    .absorbed = vlasov_train_integral(self, &sums.absorbed),
+                                    .added = vlasov_train_integral(self, &sums.added)};
   if (stage->flow)
     vlasov_train_moments(self, &self->work,
                          &(Moments){.flow = {stage->flow[0], stage->flow[1], stage->flow[2]}});

@@ -2,7 +2,9 @@
 #pragma once
 
 #include "tt/project.h"
+#include "vlasov/train/gamma.h"
 #include "vlasov/train/magnitude.h"
+#include "vlasov/train/sampling.h"
 #include "vlasov/train/train_distribution.h"
 
 /* The powers of v whose integrals are moments: 1, v and v^2. */
@@ -29,10 +31,20 @@ typedef struct {
 /* The numbers that one stage leaves for the next, besides the pivots. */
 typedef struct {
   int64_t stages;
-  Sketch sketch[MAX_DIRECTIONS];    /* of the update, then of the dissipation along each velocity direction */
+  Sketch sketch[MAX_DIRECTIONS];    /* of the update, then of the dissipation along each velocity direction;
+                                     * a relativistic species has none of those, and uses the second for f /
+                                     * gamma */
   double roughness[MAX_DIRECTIONS]; /* |S F| / |F| along each velocity direction; 0 until measured */
   double capped_error;
 } StageMemory;
+
+/* The given functions that put particles in. Each is sampled when it is first needed, and has order 0 until
+ * then. */
+typedef struct {
+  Train reservoir[3][2]; /* [axis of space][Side]: f0 at that wall, over gamma */
+  Train source;
+  Pivots source_pivots; /* if it depends on time */
+} Inflows;
 
 typedef struct {
   Distribution base;
@@ -42,8 +54,10 @@ typedef struct {
   Truncation truncation;
   Matrix tests[TT_MAX_CORES]; /* for moments; see train_moments.c */
   Train state[STATE_COUNT];   /* always right-orthonormal */
-  Spectrum spectrum[STATE_COUNT]; /* of each, if a stage made it */
   Train work;
+  Inflows inflows;
+  GammaTables gamma; /* of a relativistic species */
+  Train over_gamma;  /* the stage's source over gamma */
   StageMemory memory;
   Change change;
   int most_start_rank; /* 0 for no limit */
@@ -67,9 +81,6 @@ void tolerance_choose(TrainDistribution *self, const Stage *stage, const Speed s
 /* Looks at the stage's result, self->work. Returns false, with a tighter tolerance, if the stage must be done
  * again. Collective. */
 bool tolerance_accepts_stage(TrainDistribution *self, const Stage *stage, const Speed speeds[]);
-
-/* The start of the species, well within the tolerance and not yet rounded. */
-Status vlasov_train_sample_start(const TrainDistribution *self, Train *out);
 
 void vlasov_train_prepare_moments(TrainDistribution *self);
 void vlasov_train_moments(const TrainDistribution *self, const Train *train, const Moments *moments);

@@ -12,6 +12,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "vlasov/force.h"
 #include "vlasov/train/state.h"
 
 /* Steps between measurements, at most. One costs about a third of a stage. */
@@ -33,7 +34,29 @@ static const double NOISE = 1e-12;
  * is a few percent off there. The second spares a steady state, in which g is large and hardly changes. */
 static const double MOST_OF_CHANGE = 0.2, MOST_OF_VARYING = 1e-4;
 
-static bool force_is_uniform(const Layout *layout, const Speed speeds[], double h) {
+/* A steady state has no rate, and would be held to round-off. So g counts as changing by no less than this
+ * part of itself while the fastest particle crosses the box; a wave changes a thousand times faster. */
+static const double SLOWEST_CHANGE = 1e-3;
+
+static double crossing_rate(const Distribution *f) {
+  double rate = 0;
+  for (int a = 0; a < f->species->velocity_axes; a++) {
+    int along = mesh_find(f->space, axis_component(&f->species->velocity[a]));
+    if (along >= 0)
+      rate = fmax(rate, species_fastest(f->species, a) /
+                            (f->space->axis[along].upper - f->space->axis[along].lower));
+  }
+  return rate;
+}
+
+/* Whether nothing would make a uniform f vary: no wall, no source that varies in space, and no such force. */
+static bool drive_is_uniform(const TrainDistribution *self, const Speed speeds[], double h) {
+  const Layout *layout = &self->layout;
+  const Function *source = &self->base.species->source;
+  for (const Axis *axis = self->base.space->axis;
+       axis < self->base.space->axis + self->base.space->dimensions; axis++)
+    if (!axis_is_periodic(axis) || (source->evaluate && source->arguments & 1U << axis->coordinate))
+      return false;
   double cells = 0;
   for (int d = 1; d < layout->directions; d++)
     for (int t = 0; t < speeds[d].terms; t++)
@@ -51,7 +74,7 @@ static double tolerance_for(const TrainDistribution *self, double h) {
 void tolerance_choose(TrainDistribution *self, const Stage *stage, const Speed speeds[]) {
   Change *change = &self->change;
   if (stage->source == STATE_NOW) change->age++;
-  if (change->uniform && !force_is_uniform(&self->layout, speeds, stage->h)) {
+  if (change->uniform && !drive_is_uniform(self, speeds, stage->h)) {
     /* A drive sets in. Until the next step has measured it, it may be as faint as can be. */
     *change = (Change){.period = 1, .age = 1};
   }
@@ -79,8 +102,9 @@ static Change measure(const TrainDistribution *self, const Stage *stage, const S
   if (!(norm > 0)) return (Change){.uniform = true};
 
   Change change = {.varying = distance(layout, now, NULL, true) / norm};
-  change.uniform = change.varying < NOISE && force_is_uniform(layout, speeds, stage->h);
+  change.uniform = change.varying < NOISE && drive_is_uniform(self, speeds, stage->h);
   change.rate = distance(layout, &self->work, now, !change.uniform) / norm / stage->h;
+  change.rate = fmax(change.rate, SLOWEST_CHANGE * change.varying * crossing_rate(&self->base));
   return change;
 }
 

@@ -4,7 +4,9 @@
 
 #include "base/memory.h"
 #include "tt/contract.h"
+#include "tt/fetch.h"
 #include "vlasov/train/state.h"
+#include "vlasov/train/velocity_mesh.h"
 
 /* Error control cannot know yet how faint a seed matters, so it keeps the start whole. */
 static double start_tolerance(const TrainSettings *settings) {
@@ -12,7 +14,9 @@ static double start_tolerance(const TrainSettings *settings) {
 }
 
 static Status rounded_start(const TrainDistribution *self, Train *out, Truncated *rounding) {
-  TRY(vlasov_train_sample_start(self, out));
+  SamplingGoal goal = sampling_goal_of(&self->base.species->train);
+  goal.most_rank = self->most_start_rank;
+  TRY(sample_function(&self->layout, &self->base.species->start, goal, out));
   Truncation truncation = self->truncation;
   truncation.tolerance = start_tolerance(&self->base.species->train);
   *rounding = tt_round(out, truncation);
@@ -92,15 +96,21 @@ static void project(Distribution *f, int velocity_axis, double *out) {
 
   for (int i = 0; i < f->space->points; i++)
     for (int j = 0; j < length; j++)
-      *out++ /= f->space->root_weight[i] * sqrt(axis_weight(kept->axis, &kept->gauss, j % kept->nodes));
+      *out++ /= f->space->root_weight[i] * sqrt(axis_weight(kept->axis, &kept->gauss, j % kept->gauss.count));
+}
+
+static void reverse_core(Train *train, int k) {
+  SCRATCH_SCOPE;
+  if (k == NO_CORE) return;
+  Core reversed = core_reversed(train->team, train->mode[k], train->core[k]);
+  if (reversed.count) matrix_copy(core_fibres(reversed), core_fibres(train->core[k]));
 }
 
 static void mirror(Distribution *f) {
   TrainDistribution *self = as_train(f);
   for (int d = 1; d < self->layout.directions; d++) {
-    const Direction *direction = &self->layout.direction[d];
-    train_reverse_mode(&self->state[STATE_NOW], direction->cell_core);
-    if (direction->node_core != NO_CORE) train_reverse_mode(&self->state[STATE_NOW], direction->node_core);
+    reverse_core(&self->state[STATE_NOW], self->layout.direction[d].cell_core);
+    reverse_core(&self->state[STATE_NOW], self->layout.direction[d].node_core);
   }
 }
 
@@ -125,6 +135,11 @@ static void destroy(Distribution *f) {
   TrainDistribution *self = as_train(f);
   for (int state = 0; state < STATE_COUNT; state++) train_destroy(&self->state[state]);
   train_destroy(&self->work);
+  train_destroy(&self->over_gamma);
+  gamma_tables_destroy(&self->gamma);
+  for (int wall = 0; wall < 6; wall++) train_destroy(&self->inflows.reservoir[wall / 2][wall % 2]);
+  train_destroy(&self->inflows.source);
+  pivots_destroy(&self->inflows.source_pivots);
   for (int k = 0; k < self->layout.cores; k++) {
     free(self->kept.polynomials[k].data);
     free(self->tests[k].data);
@@ -149,8 +164,9 @@ static void tabulate(VelocityAxis *axis) {
   axis->leaving[0] = NEW(double, mesh->points);
   axis->leaving[1] = NEW(double, mesh->points);
   for (int i = 0; i < mesh->points; i++) {
-    int cell = mesh->own.first + i / mesh->nodes, node = i % mesh->nodes;
-    double upper = cell == mesh->cells - 1 ? mesh->gauss.at_upper[node] : 0;
+    int point = mesh->own.first * mesh->nodes + i, cell = point / mesh->gauss.count,
+        node = point % mesh->gauss.count;
+    double upper = cell == mesh->axis->cells - 1 ? mesh->gauss.at_upper[node] : 0;
     double lower = cell == 0 ? mesh->gauss.at_lower[node] : 0;
     axis->absolute[i] = fabs(mesh->position[0][i]);
     axis->leaving[0][i] = (upper - lower) / (2 * mesh->weight[i]);
@@ -180,8 +196,7 @@ Distribution *train_distribution_create(const Mesh *space, const Species *specie
   int directions = 1 + species->velocity_axes;
   const Mesh *meshes[MAX_DIRECTIONS] = {space};
   for (int d = 1; d < directions; d++) {
-    meshes[d] = self->velocity[d].mesh =
-        mesh_create(space->team, &species->velocity[d - 1], 1, space->gauss.count - 1);
+    meshes[d] = self->velocity[d].mesh = velocity_mesh_create(space, species, d - 1);
     tabulate(&self->velocity[d]);
   }
   self->layout = layout_create(meshes, species);
@@ -191,6 +206,8 @@ Distribution *train_distribution_create(const Mesh *space, const Species *specie
   }
   for (int state = 0; state < STATE_COUNT; state++) self->state[state] = layout_train(&self->layout);
   self->work = layout_train(&self->layout);
+  self->over_gamma = layout_train(&self->layout);
+  if (species->inverse_light_speed > 0) self->gamma = gamma_tables_create(&self->layout, species);
   vlasov_train_prepare_moments(self);
   return &self->base;
 }

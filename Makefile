@@ -44,7 +44,7 @@ MPI_MACROS := $(if $(MPI_FLAGS),$(shell $(CC) $(filter -I%,$(MPI_FLAGS)) -includ
 # Debian builds HDF5 and ScaLAPACK for each MPI, and adds this to their names.
 MPI_FAMILY := $(if $(MPI_MACROS)$(filter ompi-c,$(MPI_PACKAGE)),openmpi,mpich)
 PACKAGES := openblas $(call found,lapacke) $(if $(filter 0,$(WITH_PETSC)),,$(call either,PETSc petsc)) \
-            $(call either,hdf5-$(MPI_FAMILY) hdf5) $(call either,scalapack-$(MPI_FAMILY) scalapack) muparser $(MPI_PACKAGE)
+            $(call either,hdf5-$(MPI_FAMILY) hdf5) $(call either,scalapack-$(MPI_FAMILY) scalapack) fftw3 muparser $(MPI_PACKAGE)
 # LAPACKE may have no lapacke.pc. Then it is inside OpenBLAS, or a library in the compiler's own folders.
 PLAIN_LAPACKE := $(if $(filter lapacke,$(PACKAGES)),,$(if $(filter /%,$(shell $(CC) -print-file-name=liblapacke.so 2>/dev/null)),-llapacke))
 # Debian's packages bring in the system's default MPI, whichever MPI they were built on.

@@ -7,7 +7,7 @@
 # export SBATCH_QOS=normal
 
 # The modules that ttdg was built with.
-# module load gcc openmpi openblas scalapack hdf5 petsc muparser
+# module load gcc openmpi openblas scalapack hdf5 petsc fftw muparser
 
 # What starts the processes; `-n COUNT` is added. `srun --mpi=list` shows what your Slurm offers.
 # Plain `mpirun` works too.

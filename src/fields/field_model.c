@@ -4,6 +4,8 @@
 
 #include "base/memory.h"
 
+const FieldEquations no_field_equations = {0};
+
 FieldModel field_model_on(const FieldEquations *equations, const Mesh *space, double light_speed) {
   FieldModel model = {.equations = equations, .space = space, .light_speed = light_speed};
   for (int a = 0; a < space->dimensions; a++)
@@ -23,12 +25,18 @@ void field_add_derivative(const FieldModel *model, int axis, Side side, double s
 }
 
 Fields field_rate(const FieldModel *model, Fields fields, Vector current) {
-  Fields rate = {vector_scratch_copy(fields.e), vector_scratch_copy(fields.b)};
-  vector_zero(rate.e);
-  vector_zero(rate.b);
-  field_advance_e(model, 1, fields.b, current, rate.e);
-  field_advance_b(model, 1, fields.e, rate.b);
+  Fields rate = {vector_scratch_zeros(fields.e), vector_scratch_zeros(fields.b)};
+  if (model->equations->add_rate) model->equations->add_rate(model, fields, current, rate);
   return rate;
+}
+
+Fields field_without_zeros(const FieldModel *model, Fields fields) {
+  if (model->equations->has_light) return fields;
+  for (int c = 0; c < 3; c++) {
+    fields.b.component[c] = NULL;
+    if (!model->equations->has_e || mesh_find(model->space, c) < 0) fields.e.component[c] = NULL;
+  }
+  return fields;
 }
 
 static double half_square(const Mesh *space, const double *u) {

@@ -2,6 +2,7 @@
  * takes a FieldModel is collective. */
 #pragma once
 
+#include "fields/ends.h"
 #include "fields/vector.h"
 
 typedef struct {
@@ -10,31 +11,54 @@ typedef struct {
 
 typedef struct FieldModel FieldModel;
 
+/* A function that has nothing to do is NULL. */
 typedef struct {
   /* B += h dB/dt */
   void (*advance_b)(const FieldModel *model, double h, Vector e, Vector b);
   /* E += h dE/dt */
   void (*advance_e)(const FieldModel *model, double h, Vector b, Vector current, Vector e);
-  bool has_light; /* whose speed then limits the step */
+  /* Fills in dE/dt and dB/dt, which start as zero. */
+  void (*add_rate)(const FieldModel *model, Fields fields, Vector current, Fields rate);
+  /* Makes the fields of a start meet the conditions at the ends. */
+  void (*fit_ends)(const FieldModel *model, Fields fields);
+  bool has_e;     /* or else E stays zero */
+  bool has_light; /* whose speed then limits the step; or else B stays zero */
 } FieldEquations;
+
+/* The plasma has no fields of its own. */
+extern const FieldEquations no_field_equations;
 
 struct FieldModel {
   const FieldEquations *equations;
   const Mesh *space;
   double light_speed;
+  FieldEnds ends;
+  bool return_current;            /* the background carries minus the mean current */
   Stencil minus_derivative[3][2]; /* [axis of the mesh][Side of the face values] */
 };
 
-/* The mesh must outlive it. */
+/* With periodic ends, and no return current. The mesh must outlive it. */
 FieldModel field_model_on(const FieldEquations *equations, const Mesh *space, double light_speed);
 
 static inline void field_advance_b(const FieldModel *model, double h, Vector e, Vector b) {
-  model->equations->advance_b(model, h, e, b);
+  if (model->equations->advance_b) model->equations->advance_b(model, h, e, b);
 }
 
 static inline void field_advance_e(const FieldModel *model, double h, Vector b, Vector current, Vector e) {
-  model->equations->advance_e(model, h, b, current, e);
+  if (model->equations->advance_e) model->equations->advance_e(model, h, b, current, e);
 }
+
+static inline void field_fit_ends(const FieldModel *model, Fields fields) {
+  if (model->equations->fit_ends) model->equations->fit_ends(model, fields);
+}
+
+/* The component of u along an axis of the mesh. */
+static inline double *field_along(const FieldModel *model, Vector u, int axis) {
+  return u.component[axis_component(&model->space->axis[axis])];
+}
+
+/* The fields without the components that stay zero under this model, so that no solver works on those. */
+Fields field_without_zeros(const FieldModel *model, Fields fields);
 
 /* dE/dt and dB/dt, which live until the caller's SCRATCH_SCOPE ends. */
 Fields field_rate(const FieldModel *model, Fields fields, Vector current);

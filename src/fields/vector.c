@@ -26,6 +26,21 @@ Vector vector_scratch_copy(Vector vector) {
   return vector;
 }
 
+Vector vector_scratch_zeros(Vector like) {
+  for (int c = 0; c < 3; c++)
+    if (like.component[c]) like.component[c] = SCRATCH(double, like.points);
+  vector_zero(like);
+  return like;
+}
+
+double *scalar_scratch_zeros(const Mesh *space) {
+  return memset(SCRATCH(double, space->points), 0, space->points * sizeof(double));
+}
+
+double *scalar_scratch_copy(const Mesh *space, const double *u) {
+  return memcpy(SCRATCH(double, space->points), u, space->points * sizeof *u);
+}
+
 void vector_zero(Vector y) {
   for (int c = 0; c < 3; c++)
     if (y.component[c]) memset(y.component[c], 0, y.points * sizeof(double));

@@ -16,6 +16,12 @@ void vector_destroy(Vector *vector);
 /* A copy that lives until the caller's SCRATCH_SCOPE ends. */
 Vector vector_scratch_copy(Vector vector);
 
+/* Zeros with the same components, or at the mesh's points, and a copy of a scalar field; they live as long.
+ */
+Vector vector_scratch_zeros(Vector like);
+double *scalar_scratch_zeros(const Mesh *space);
+double *scalar_scratch_copy(const Mesh *space, const double *u);
+
 void vector_zero(Vector y);
 /* y = a y */
 void vector_scale(Vector y, double a);

@@ -21,7 +21,10 @@ static const Option options[] = {
     {"charge", KIND_FORMULA, "Q", "1", .help = "charge of a particle", .by_species = true},
     {"mass", KIND_FORMULA, "M", "1", .help = "mass of a particle", .by_species = true},
 
-    {"Ex0", KIND_FORMULA, "FORMULA", "0", .help = "Ex at the start, in the space axes", .heading = "Fields"},
+    {"fields", KIND_WORDS, "maxwell|poisson|none", "maxwell", .help = "the plasma's own fields",
+     .heading = "Fields"},
+    {"return_current", KIND_FLAG, "", "false", .help = "the background carries back the mean current"},
+    {"Ex0", KIND_FORMULA, "FORMULA", "0", .help = "Ex at the start, in the space axes"},
     {"Ey0", KIND_FORMULA, "FORMULA", "0", .help = "likewise"},
     {"Ez0", KIND_FORMULA, "FORMULA", "0", .help = "likewise"},
     {"Bx0", KIND_FORMULA, "FORMULA", "0", .help = "likewise"},

@@ -60,7 +60,7 @@ void diagnostics_measure(const Plasma *plasma, Row *row) {
     if (fields.b.component[c]) row_add(row, field_energy_b(model, fields, c), "energy_B%c", "xyz"[c]);
   for (int i = first_energy; i < row->count; i++) total += row->column[i].value;
   row_add(row, total, "energy_total");
-  row_add(row, gauss_law_error(model, fields.e, charge), "gauss_error");
+  row_add(row, plasma_gauss_error(plasma, charge), "gauss_error");
   for (int a = 0; a < space->dimensions; a++) {
     int c = axis_component(&space->axis[a]);
     row_add(row, first_mode(space, a, fields.e.component[c]), "E%c_mode1", "xyz"[c]);

@@ -24,17 +24,19 @@ FaultLog faults_of_start(const Plasma *plasma) {
   FormulaFaults found = faults_of_formulas(plasma, surveys);
   /* The charge is then not the one for which E was written; and a rough start rings on the grid's scale. */
   bool wrong_density = found.empty || found.negative || found.unresolved || found.seam;
+  const Problem *problem = plasma->problem;
+  const bool maxwell = problem->fields == FIELDS_MAXWELL; /* no other model can break Gauss's law, or ring */
   bool breaks_gauss_law =
-      !found.empty && !plasma->problem->gauss_start && faults_of_gauss_law(plasma, surveys, wrong_density);
+      maxwell && !found.empty && !problem->gauss_start && faults_of_gauss_law(plasma, surveys, wrong_density);
   faults_of_divergence_b(plasma, found.seam);
-  if (!found.empty) faults_of_net_current(plasma, surveys);
+  if (maxwell && !problem->return_current && !found.empty) faults_of_net_current(plasma, surveys);
 
   FaultLog faults = {.loss_explained = found.empty || found.cut,
                      .density_explained = wrong_density,
-                     .gauss_explained = wrong_density || found.cut || breaks_gauss_law};
+                     .gauss_explained = !maxwell || wrong_density || found.cut || breaks_gauss_law};
   warn_of_integrator(&faults, plasma);
   const double *charge = plasma_charge(plasma);
-  faults.start_gauss_error = gauss_law_error(&plasma->field_model, plasma->fields.e, charge);
+  faults.start_gauss_error = plasma_gauss_error(plasma, charge);
   faults_note_peaks(&faults, plasma, charge);
   return faults;
 }

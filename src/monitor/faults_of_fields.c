@@ -198,7 +198,8 @@ void faults_of_net_current(const Plasma *plasma, const FormulaSurvey surveys[MAX
   status_warn(
       space->team,
       "the start has a net current of %s: it will ring the mean of E at the plasma frequency, with an "
-      "amplitude of about %.3g. If Vlasov-Poisson is meant, shift the drifts in -f0 so that the currents "
+      "amplitude of about %.3g. If that is not meant, give -fields poisson or -return_current, or shift the "
+      "drifts in -f0 so that the currents "
       "cancel; and fit rates to a _mode1 column, not to the energy of E",
       currents.text, size / frequency);
 }

@@ -29,6 +29,8 @@ Watch watch_begin(const Plasma *plasma, const Clock *clock, double energy) {
   double most = most_energy_growth * (in_fields + fabs(energy - in_fields));
   /* Particles can gain energy from an applied E; and an f that is negative in places has no bound to give. */
   bool bounded = !plasma->applied->does_work;
+  for (int c = 0; c < 3; c++) /* a return current keeps up a mean E, which is then as if applied */
+    if (plasma->problem->return_current && plasma->problem->e_start[c].evaluate) bounded = false;
   for (int s = 0; s < plasma->problem->species_count; s++) {
     const Ledger *ledger = &plasma->ledger[s];
     if (ledger->start_norm > 0 && ledger->start_particles < 1e-8 * ledger->start_norm) bounded = false;

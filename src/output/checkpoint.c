@@ -6,6 +6,7 @@
 #include "base/random.h"
 #include "base/warning.h"
 #include "output/hdf5_archive.h"
+#include "output/model_record.h"
 #include "output/species_record.h"
 
 #define FORMAT "ttdg checkpoint"
@@ -46,6 +47,7 @@ static void identify(const Problem *problem, char identity[IDENTITY_BYTES]) {
   for (int s = 0; s < problem->species_count; s++)
     fprintf(text, "%s%s", s ? "," : "", problem->species[s].name[0] ? problem->species[s].name : "\"\"");
   for (int s = 0; s < problem->species_count; s++) print_species(text, problem, &problem->species[s]);
+  model_record_print(text, problem);
   fclose(text);
 }
 
@@ -176,6 +178,7 @@ static Status check_header(Hdf5File *file, const Problem *problem) {
   if (version != FORMAT_VERSION || strcmp(stored, FORMAT) != 0) hdf5_damaged(file, "it is not a checkpoint");
   hdf5_get_text(file, "/", "problem", stored, sizeof stored);
   TRY(hdf5_agree(file));
+  model_record_complete(stored, sizeof stored, problem);
   identify(problem, wanted);
   return compare_identity(file->folder, stored, wanted);
 }

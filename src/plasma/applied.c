@@ -65,7 +65,8 @@ Status applied_add(AppliedFields *applied, double time, Fields own, Fields *tota
     double **component = &(part->magnetic ? &total->b : &total->e)->component[part->component];
     double sign = part->magnetic && runs_backwards(applied) ? -1 : 1;
     double *sum = SCRATCH(double, applied->space->points);
-    for (int i = 0; i < applied->space->points; i++) sum[i] = (*component)[i] + sign * part->values[i];
+    for (int i = 0; i < applied->space->points; i++)
+      sum[i] = (*component ? (*component)[i] : 0) + sign * part->values[i];
     *component = sum;
   }
   return STATUS_OK;

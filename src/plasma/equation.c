@@ -1,18 +1,30 @@
 #include "plasma/equation.h"
 
+#include "fields/electrostatics.h"
 #include "fields/maxwell.h"
+
+static bool has_any(Fields fields) {
+  for (int c = 0; c < 3; c++)
+    if (fields.e.component[c] || fields.b.component[c]) return true;
+  return false;
+}
 
 /* df/dt = -v . grad_x f - (q/m) (E + v x B) . grad_v f */
 TermList equation_terms(Fields fields) {
   TermList terms = {0};
   terms_add(&terms, (Term){.kind = TERM_STREAMING});
-  terms_add(&terms, (Term){.kind = TERM_LORENTZ, .force = force_of(fields)});
+  if (has_any(fields)) terms_add(&terms, (Term){.kind = TERM_LORENTZ, .force = force_of(fields)});
   return terms;
 }
 
-const FieldEquations *equation_of_fields(const Problem *problem) {
-  (void)problem;
-  return &maxwell_equations;
+FieldModel equation_of_fields(const Problem *problem, const Mesh *space) {
+  static const FieldEquations *const equations[] = {[FIELDS_MAXWELL] = &maxwell_equations,
+                                                    [FIELDS_POISSON] = &poisson_equations,
+                                                    [FIELDS_NONE] = &no_field_equations};
+  FieldModel model = field_model_on(equations[problem->fields], space, problem->light_speed);
+  model.ends = problem->field_ends;
+  model.return_current = problem->return_current;
+  return model;
 }
 
 Force force_of(Fields fields) {

@@ -7,6 +7,7 @@
 /* RHS in df/dt = RHS(f), for particles that feel `fields`, the applied ones included. */
 TermList equation_terms(Fields fields);
 
-const FieldEquations *equation_of_fields(const Problem *problem);
+/* The mesh must outlive the model. */
+FieldModel equation_of_fields(const Problem *problem, const Mesh *space);
 
 Force force_of(Fields fields);

@@ -30,15 +30,18 @@ Plasma plasma_create(const Problem *problem, const Mesh *space, AppliedFields *a
   Plasma plasma = {.problem = problem,
                    .space = space,
                    .applied = applied,
-                   .field_model = field_model_on(equation_of_fields(problem), space, problem->light_speed),
+                   .field_model = equation_of_fields(problem, space),
                    .fields = {vector_create(space, has_e), vector_create(space, has_b)},
                    .current = vector_create(space, has_e)};
   for (int s = 0; s < problem->species_count; s++) plasma.f[s] = create_distribution(&plasma, s, solver);
+  if (problem->fields == FIELDS_POISSON)
+    plasma.electrostatics = electrostatics_create(&plasma.field_model, &(WallPotentials){0});
   return plasma;
 }
 
 void plasma_destroy(Plasma *plasma) {
   for (int s = 0; s < plasma->problem->species_count; s++) plasma->f[s]->methods->destroy(plasma->f[s]);
+  electrostatics_destroy(&plasma->electrostatics);
   vector_destroy(&plasma->fields.e);
   vector_destroy(&plasma->fields.b);
   vector_destroy(&plasma->current);
@@ -99,7 +102,34 @@ double *plasma_charge(const Plasma *plasma) {
   return sum_densities(plasma, plasma->background, charge_of);
 }
 
+Status plasma_solve_field(Plasma *plasma, State state, double time, const double *extra_charge) {
+  SCRATCH_SCOPE;
+  const int points = plasma->space->points;
+  double *charge = SCRATCH(double, points), *density = SCRATCH(double, points);
+  for (int i = 0; i < points; i++) charge[i] = plasma->background;
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    Distribution *f = plasma->f[s];
+    if (f->species->charge == 0) continue;
+    f->methods->integrals(f, state, 1, &(VelocityWeight){0}, &density);
+    for (int i = 0; i < points; i++) charge[i] += f->species->charge * density[i];
+  }
+  for (int i = 0; extra_charge && i < points; i++) charge[i] += extra_charge[i];
+  (void)time;
+  electrostatics_solve(plasma->electrostatics, &plasma->field_model, charge, &(WallPotentials){0},
+                       plasma->fields.e);
+  return STATUS_OK;
+}
+
+double plasma_gauss_error(const Plasma *plasma, const double *charge) {
+  if (plasma->electrostatics)
+    return electrostatics_gauss_error(plasma->electrostatics, &plasma->field_model, plasma->fields.e, charge);
+  return plasma->field_model.equations->has_e
+             ? gauss_law_error(&plasma->field_model, plasma->fields.e, charge)
+             : 0;
+}
+
 void plasma_measure_frequency(Plasma *plasma) {
+  if (!plasma->field_model.equations->has_e) return; /* nothing oscillates */
   SCRATCH_SCOPE;
   double square = scalar_largest(sum_densities(plasma, 0, square_charge_over_mass), plasma->space->points);
   team_max(plasma->space->team, &square, 1);
@@ -146,7 +176,11 @@ Status plasma_start(Plasma *plasma, const int most_rank[]) {
   TRY(start_vector(plasma->space, problem->b_start, plasma->fields.b));
   for (int s = 0; s < problem->species_count; s++)
     TRY(start_species(plasma, s, most_rank ? most_rank[s] : -1));
-  if (problem->gauss_start) gauss_law_satisfy(&plasma->field_model, plasma->fields.e, plasma_charge(plasma));
+  field_fit_ends(&plasma->field_model, plasma->fields);
+  if (plasma->electrostatics)
+    TRY(plasma_solve_field(plasma, STATE_NOW, 0, NULL));
+  else if (problem->gauss_start)
+    gauss_law_satisfy(&plasma->field_model, plasma->fields.e, plasma_charge(plasma));
   plasma_measure_frequency(plasma);
   return STATUS_OK;
 }

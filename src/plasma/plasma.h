@@ -2,6 +2,7 @@
  */
 #pragma once
 
+#include "fields/electrostatics.h"
 #include "fields/gauss_law.h"
 #include "plasma/applied.h"
 #include "plasma/archive_group.h"
@@ -24,6 +25,7 @@ typedef struct {
   const Mesh *space;
   AppliedFields *applied;
   FieldModel field_model;
+  Electrostatics *electrostatics; /* NULL but under Poisson's equation */
   Fields fields;
   Vector current;          /* the latest that the time step has summed */
   double background;       /* the uniform charge density that makes the start neutral */
@@ -60,6 +62,12 @@ Status plasma_step(Plasma *plasma, double time, double h);
 
 /* v -> -v and B -> -B, after which the plasma retraces its path. */
 void plasma_mirror(Plasma *plasma);
+
+/* Under Poisson's equation, sets E to that of a state of the distributions, with the conductors' potentials
+ * at `time`. Unless it is NULL, `extra_charge` is added to the state's charge density. */
+Status plasma_solve_field(Plasma *plasma, State state, double time, const double *extra_charge);
+/* The L2 norm of div E - charge; 0 if the plasma has no fields. */
+double plasma_gauss_error(const Plasma *plasma, const double *charge);
 
 void plasma_measure_frequency(Plasma *plasma);
 /* The charge density, background included, until the caller's SCRATCH_SCOPE ends. */

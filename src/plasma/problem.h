@@ -1,12 +1,14 @@
 /* What to simulate, as plain data. Whoever fills it in has checked it. */
 #pragma once
 
+#include "fields/ends.h"
 #include "vlasov/distribution.h"
 
 enum { MAX_SPECIES = 16 };
 
 typedef enum { SOLVER_TRAIN, SOLVER_FULL, SOLVER_BOTH, SOLVER_AUTO } Solver;
 typedef enum { INTEGRATOR_SCHEME1, INTEGRATOR_RK3 } Integrator;
+typedef enum { FIELDS_MAXWELL, FIELDS_POISSON, FIELDS_NONE } FieldKind;
 
 /* Whether the solver holds a full grid whatever happens. */
 static inline bool solver_has_full_grid(Solver solver) {
@@ -20,6 +22,9 @@ typedef struct {
   int species_count;
   Species species[MAX_SPECIES]; /* all with the same velocity coordinates, in the same order */
 
+  FieldKind fields;
+  bool return_current;
+  FieldEnds field_ends;
   double light_speed;
   Function e_start[3], b_start[3];       /* by component */
   Function e_external[3], b_external[3]; /* they act on the particles only */

@@ -15,7 +15,8 @@ typedef struct {
 /* The particles feel `fields`, and the applied ones at `time`. */
 static Status push(Plasma *plasma, Fields fields, double time, Push how) {
   SCRATCH_SCOPE;
-  TRY(applied_add(plasma->applied, time, fields, &fields));
+  TRY(applied_add(plasma->applied, time, field_without_zeros(&plasma->field_model, fields), &fields));
+  if (!plasma->field_model.equations->has_e) how.sum_current = false;
   Vector flow = vector_scratch_copy(plasma->current);
   if (how.sum_current) vector_zero(plasma->current);
 
@@ -60,8 +61,27 @@ static Status step_scheme1(Plasma *plasma, double t, double h) {
   return STATUS_OK;
 }
 
+/* Scheme-1 under Poisson's equation. With the plain E(F') it would be the midpoint rule, which amplifies
+ * plasma oscillations. So the charge of F' is taken as if J(F'), and not J(F), had carried it through the
+ * half step. That gives the (E + E+)/2 of Scheme-1, with which they neither grow nor decay. */
+static Status step_scheme1_poisson(Plasma *plasma, double t, double h) {
+  SCRATCH_SCOPE;
+  Vector current_lost = vector_scratch_copy(plasma->current);
+  double *shift = scalar_scratch_zeros(plasma->space);
+  Push half = {.out = STATE_FIRST, .source = STATE_NOW, .h = h / 2, .sum_current = true};
+  Push whole = {.out = STATE_NOW, .source = STATE_FIRST, .h = h, .sum_current = true, .outflow_time = h};
+
+  TRY(push(plasma, plasma->fields, t, half)); /* F' = F + h/2 RHS(F; E) */
+  vector_add(current_lost, -1, plasma->current);
+  electrostatics_carry_charge(&plasma->field_model, -h / 2, current_lost, shift);
+  TRY(plasma_solve_field(plasma, STATE_FIRST, t + h / 2,
+                         shift));                            /* div E' = rho(F') - h/2 div (J(F') - J(F)) */
+  TRY(push(plasma, plasma->fields, t + h / 2, whole));       /* F+ = F + h RHS(F'; E') */
+  return plasma_solve_field(plasma, STATE_NOW, t + h, NULL); /* div E+ = rho(F+) */
+}
+
 /* The strong-stability-preserving third-order method of Shu and Osher, on u = (f, E, B). Each stage is
- * out = (1 - blend) u + blend (source + h du/dt(source)). */
+ * out = (1 - blend) u + blend (source + h du/dt(source)). Under Poisson's equation u is f alone. */
 static Status step_rk3(Plasma *plasma, double t, double h) {
   static const struct {
     State out, source;
@@ -74,7 +94,8 @@ static Status step_rk3(Plasma *plasma, double t, double h) {
   Fields fields = plasma->fields, start = {vector_scratch_copy(fields.e), vector_scratch_copy(fields.b)};
 
   for (int k = 0; k < 3; k++) {
-    Fields rate = field_rate(&plasma->field_model, fields, plasma->current);
+    Fields rate =
+        plasma->electrostatics ? (Fields){0} : field_rate(&plasma->field_model, fields, plasma->current);
     TRY(push(plasma, fields, t + stages[k].at * h,
              (Push){.out = stages[k].out,
                     .source = stages[k].source,
@@ -82,6 +103,10 @@ static Status step_rk3(Plasma *plasma, double t, double h) {
                     .h = stages[k].blend * h,
                     .sum_current = true,
                     .outflow_time = stages[k].weight * h}));
+    if (plasma->electrostatics) {
+      TRY(plasma_solve_field(plasma, stages[k].out, t + (k < 2 ? stages[k + 1].at : 1) * h, NULL));
+      continue;
+    }
     vector_add(fields.e, h, rate.e);
     vector_add(fields.b, h, rate.b);
     blend(fields.e, stages[k].blend, start.e);
@@ -92,5 +117,6 @@ static Status step_rk3(Plasma *plasma, double t, double h) {
 
 Status plasma_step(Plasma *plasma, double time, double h) {
   for (int s = 0; s < plasma->problem->species_count; s++) plasma->cost[s].step_seconds = 0;
-  return (plasma->problem->integrator == INTEGRATOR_RK3 ? step_rk3 : step_scheme1)(plasma, time, h);
+  if (plasma->problem->integrator == INTEGRATOR_RK3) return step_rk3(plasma, time, h);
+  return (plasma->electrostatics ? step_scheme1_poisson : step_scheme1)(plasma, time, h);
 }

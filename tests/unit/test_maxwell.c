@@ -152,7 +152,8 @@ static void check_highest_frequency(const FieldModel *maxwell) {
     field_advance_e(maxwell, 1, b, zero, e);
     square = sqrt(dot(space, e, e));
   }
-  assert_near(sqrt(square) / maxwell->light_speed * field_highest_wavenumber(maxwell), 0.985, 0.015 + 1e-12);
+  assert_near(sqrt(square) / (maxwell->light_speed * field_highest_wavenumber(maxwell)), 0.985,
+              0.015 + 1e-12);
 }
 
 static void the_highest_frequency_is_a_tight_bound(void **state) {

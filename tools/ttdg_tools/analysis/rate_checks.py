@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -30,6 +31,20 @@ def mode_energy(history: History, energy: str) -> Array:
     return square * float((history[energy][usable] / square[usable]).min() if usable.any() else 0)
 
 
+def summary_beside(history: History) -> dict[str, Any]:
+    """Empty for a run that is still going, and for a history on its own."""
+    try:
+        return read_summary(history.path.parent) if history.path.name.startswith("history") else {}
+    except ToolError:
+        return {}
+
+
+def current_drives_mean_field(history: History) -> bool:
+    """Only under Maxwell's equations, and without a return current."""
+    options = summary_beside(history).get("options", {})
+    return options.get("fields", "maxwell") == "maxwell" and options.get("return_current") not in (True, "true")
+
+
 def rings(history: History, column: str, start: float, end: float) -> bool:
     """Is this an energy of E in which, between two times, the uniform ringing of a net current has a part?
 
@@ -37,7 +52,7 @@ def rings(history: History, column: str, start: float, end: float) -> bool:
     ringing's energy is A - B (P - P0)^2: an arch over the range of P, however sparse the rows.
     """
     momenta = history.matching(f"momentum_{column[-1]}(_.+)?") if column.startswith("energy_E") else []
-    if not momenta:
+    if not momenta or not current_drives_mean_field(history):
         return False
     energy = history[column]
     rest, inside = energy - mode_energy(history, column), (history["time"] >= start) & (history["time"] <= end)
@@ -76,12 +91,7 @@ def strongest_column(run: Run, start: float = 0, end: float = math.inf) -> str:
 
 
 def warned_of_current(history: History) -> bool:
-    """False for a run that is still going, and for a history on its own."""
-    try:
-        summary = read_summary(history.path.parent) if history.path.name.startswith("history") else {}
-    except ToolError:
-        return False
-    return any("net current" in warning for warning in summary.get("warnings", []))
+    return any("net current" in warning for warning in summary_beside(history).get("warnings", []))
 
 
 def sparse_rows(history: History, fit: Fit) -> str | None:
@@ -115,7 +125,7 @@ def doubts(history: History, fit: Fit, start: float, end: float) -> Iterator[str
     if column.startswith("energy_E") and (rings(history, column, start, end) or warned_of_current(history)):
         yield (
             f"{column} includes the uniform ringing of a net current, so this may not be the wave's rate; fit a "
-            "_mode1 column, or cancel the current in the start"
+            "_mode1 column, cancel the current in the start, or run with -fields poisson or -return_current"
         )
     if sparse := sparse_rows(history, fit):
         yield sparse

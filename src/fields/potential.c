@@ -1,0 +1,185 @@
+#include "fields/potential.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "fields/cell_parts.h"
+#include "fields/laplacian.h"
+#include "fields/shuffle.h"
+#include "fields/vector.h"
+
+/* A point of all space, by its index along each axis. */
+typedef struct {
+  int along[3];
+} GridPoint;
+
+/* Space as whole lines along one axis. The lines are numbered by the two other axes, `slow` and `fast`. */
+typedef struct {
+  int axis, slow, fast;
+  Range own;      /* this process's lines */
+  double *values; /* [point along the axis][own line] */
+  Shuffle *from_previous;
+  LaplacianModes *modes; /* NULL for a last axis with walls */
+} Pencils;
+
+struct PotentialSolver {
+  const Mesh *space;
+  int length[3]; /* the points along each axis; 1 for one that the mesh lacks */
+  Pencils pencils[3];
+  bool removes_mean;
+  LaplacianFactors *factors; /* of a last axis with walls */
+  double *inverse; /* or else, 1 / (the sum of the eigenvalues) for each value of the last pencils */
+};
+
+static int line_count(const PotentialSolver *solver, const Pencils *pencils) {
+  return solver->length[pencils->slow] * solver->length[pencils->fast];
+}
+
+static int value_count(const PotentialSolver *solver, const Pencils *pencils) {
+  return pencils ? solver->length[pencils->axis] * pencils->own.count : solver->space->points;
+}
+
+/* In the next three functions, NULL stands for the mesh's own arrangement. */
+static GridPoint point_at(const PotentialSolver *solver, const Pencils *pencils, int index) {
+  const Mesh *space = solver->space;
+  GridPoint point = {{0}};
+  if (pencils) {
+    int line = pencils->own.first + index % pencils->own.count;
+    point.along[pencils->axis] = index / pencils->own.count;
+    point.along[pencils->slow] = line / solver->length[pencils->fast];
+    point.along[pencils->fast] = line % solver->length[pencils->fast];
+    return point;
+  }
+  const int n = space->gauss.count;
+  cells_place(space, index / space->nodes, point.along);
+  for (int a = 0; a < space->dimensions; a++)
+    point.along[a] = point.along[a] * n + index % space->nodes / space->node_stride[a] % n;
+  return point;
+}
+
+static Address address_of(const PotentialSolver *solver, const Pencils *pencils, GridPoint point) {
+  const int processes = solver->space->team->size, lines = line_count(solver, pencils);
+  int line = point.along[pencils->slow] * solver->length[pencils->fast] + point.along[pencils->fast];
+  int process = partition_owner(lines, processes, line);
+  Range own = partition_share(lines, processes, process);
+  return (Address){process, point.along[pencils->axis] * own.count + line - own.first};
+}
+
+static int owner_of(const PotentialSolver *solver, const Pencils *pencils, GridPoint point) {
+  if (pencils) return address_of(solver, pencils, point).process;
+  const Mesh *space = solver->space;
+  int cell = 0;
+  for (int a = 0; a < space->dimensions; a++)
+    cell = cell * space->axis[a].cells + point.along[a] / space->gauss.count;
+  return mesh_cell_owner(space, cell);
+}
+
+static Shuffle *shuffle_between(const PotentialSolver *solver, const Pencils *from, const Pencils *to) {
+  SCRATCH_SCOPE;
+  const int before = value_count(solver, from), after = value_count(solver, to);
+  Address *destination = SCRATCH(Address, before);
+  int *origin = SCRATCH(int, after);
+  for (int i = 0; i < before; i++) destination[i] = address_of(solver, to, point_at(solver, from, i));
+  for (int i = 0; i < after; i++) origin[i] = owner_of(solver, from, point_at(solver, to, i));
+  return shuffle_create(solver->space->team, before, destination, after, origin);
+}
+
+/* The axes in the order of their treatment, and then those that the mesh lacks. */
+static void order_axes(const Mesh *space, int order[3]) {
+  int last = space->dimensions - 1;
+  for (int a = 0; a < space->dimensions; a++)
+    if (!axis_is_periodic(&space->axis[a]) &&
+        (axis_is_periodic(&space->axis[last]) || space->axis[a].cells > space->axis[last].cells))
+      last = a;
+  for (int k = 0; k < 3; k++) order[k] = k;
+  order[last] = space->dimensions - 1;
+  order[space->dimensions - 1] = last;
+}
+
+/* For each line of the last pencils, the sum of the eigenvalues of the other axes. In scratch. */
+static double *shifts_of(const PotentialSolver *solver, const Pencils *last) {
+  double *shift = SCRATCH(double, last->own.count);
+  for (int line = 0; line < last->own.count; line++) {
+    GridPoint point = point_at(solver, last, line);
+    shift[line] = 0;
+    for (const Pencils *other = solver->pencils; other < last; other++)
+      shift[line] += modes_eigenvalues(other->modes)[point.along[other->axis]];
+  }
+  return shift;
+}
+
+static void prepare_last_axis(PotentialSolver *solver, Laplacian laplacian, Pencils *last) {
+  SCRATCH_SCOPE;
+  const int lines = last->own.count;
+  const double *shift = shifts_of(solver, last);
+  if (!axis_is_periodic(laplacian.axis)) {
+    solver->factors = factors_create(laplacian, lines, shift);
+    return;
+  }
+  last->modes = modes_create(laplacian, lines, last->values);
+  solver->inverse = NEW(double, value_count(solver, last));
+  for (int i = 0; i < value_count(solver, last); i++) {
+    double eigenvalue = modes_eigenvalues(last->modes)[i / lines] + shift[i % lines];
+    solver->inverse[i] = eigenvalue > 0 ? 1 / eigenvalue : 0;
+  }
+}
+
+PotentialSolver *potential_create(const Mesh *space, const FieldEnds *ends) {
+  PotentialSolver *solver = NEW(PotentialSolver, 1);
+  solver->space = space;
+  for (int a = 0; a < 3; a++)
+    solver->length[a] = a < space->dimensions ? space->axis[a].cells * space->gauss.count : 1;
+  int order[3];
+  order_axes(space, order);
+  for (int k = 0; k < space->dimensions; k++) {
+    Pencils *pencils = &solver->pencils[k];
+    /* The first two share their slow axis, so that little moves between them. */
+    *pencils = (Pencils){.axis = order[k], .slow = order[k == 2 ? 1 : 2], .fast = order[k == 0 ? 1 : 0]};
+    pencils->own = partition_share(line_count(solver, pencils), space->team->size, space->team->rank);
+    pencils->values = NEW(double, value_count(solver, pencils));
+    pencils->from_previous = shuffle_between(solver, k ? pencils - 1 : NULL, pencils);
+    const FieldEnd *end = ends->at[order[k]];
+    Laplacian laplacian = {&space->axis[order[k]], &space->gauss, {end[BELOW], end[ABOVE]}};
+    if (k < space->dimensions - 1)
+      pencils->modes = modes_create(laplacian, pencils->own.count, pencils->values);
+    else
+      prepare_last_axis(solver, laplacian, pencils);
+  }
+  solver->removes_mean = solver->factors && !ends_fix_potential(ends);
+  return solver;
+}
+
+void potential_destroy(PotentialSolver **solver) {
+  PotentialSolver *s = *solver;
+  if (!s) return;
+  for (int k = 0; k < 3; k++) {
+    modes_destroy(&s->pencils[k].modes);
+    shuffle_destroy(&s->pencils[k].from_previous);
+    free(s->pencils[k].values);
+  }
+  factors_destroy(&s->factors);
+  free(s->inverse);
+  free(s);
+  *solver = NULL;
+}
+
+void potential_solve(const PotentialSolver *solver, double *values) {
+  const Mesh *space = solver->space;
+  const Pencils *first = solver->pencils, *last = first + space->dimensions - 1;
+  const double mean = solver->removes_mean ? scalar_integral(space, values) / mesh_volume(space) : 0;
+  for (int i = 0; i < space->points; i++) values[i] = (values[i] - mean) * space->root_weight[i];
+
+  for (const Pencils *pencils = first; pencils <= last; pencils++) {
+    shuffle_forward(pencils->from_previous, pencils == first ? values : pencils[-1].values, pencils->values);
+    if (pencils->modes) modes_analyse(pencils->modes);
+  }
+  if (solver->factors)
+    factors_solve(solver->factors, last->values);
+  else
+    for (int i = 0, count = value_count(solver, last); i < count; i++) last->values[i] *= solver->inverse[i];
+  for (int k = space->dimensions - 1; k >= 0; k--) {
+    if (first[k].modes) modes_synthesise(first[k].modes);
+    shuffle_back(first[k].from_previous, first[k].values, k ? first[k - 1].values : values);
+  }
+  for (int i = 0; i < space->points; i++) values[i] /= space->root_weight[i];
+}

@@ -27,14 +27,13 @@
  * missed. */
 enum { ERROR_PROBES = 2 };
 
-/* The part of a bond's allowed error that its sketch may miss: errors add in squares, so half leaves 87% for
- * the SVD, which spends it better. And the least miss that the round-off of a QR lets it see. */
-static const double SKETCH_SHARE = 0.5, ROUND_OFF = 2e-14;
+/* The least miss that the round-off of a QR lets a sketch see. */
+static const double ROUND_OFF = 2e-14;
 
 /* Parts of the allowed miss. Above the first, the next stage gets a wider sketch, which costs less than a
  * second sweep. Below the second, with fewer columns, the sketch narrows: the gap covers the scatter of two
  * samples, so that it seldom has to widen again. Below the third it has found nothing. */
-static const double MUCH = 0.7, LITTLE = 0.25, NOTHING = 0.1;
+static const double MUCH = 0.75, LITTLE = 0.45, NOTHING = 0.1;
 
 /* A random test estimates the sum's norm, but as a product of a few random factors it can be some times too
  * large. Divided by this, it is a safe lower bound. */

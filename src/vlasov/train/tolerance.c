@@ -64,7 +64,10 @@ static bool drive_is_uniform(const TrainDistribution *self, const Speed speeds[]
   return cells < NOISE / 10;
 }
 
-static double tolerance_for(const TrainDistribution *self, double h) {
+/* A blended stage is a share of a whole step from its source. It gets that step's tolerance: with a tighter one
+ * it would spend rank on the truncation errors of the stage before. */
+static double tolerance_for(const TrainDistribution *self, const Stage *stage) {
+  const double h = stage->blend > 0 ? stage->h / stage->blend : stage->h;
   const TrainSettings *settings = &self->base.species->train;
   if (settings->tolerance > 0) return settings->tolerance;
   double change = self->change.period ? h * self->change.rate : FIRST_CHANGE;
@@ -78,7 +81,7 @@ void tolerance_choose(TrainDistribution *self, const Stage *stage, const Speed s
     /* A drive sets in. Until the next step has measured it, it may be as faint as can be. */
     *change = (Change){.period = 1, .age = 1};
   }
-  self->truncation.tolerance = tolerance_for(self, stage->h);
+  self->truncation.tolerance = tolerance_for(self, stage);
 }
 
 /* |a - b|, of the varying parts or of the whole. `b` may be NULL. */
@@ -117,7 +120,7 @@ bool tolerance_accepts_stage(TrainDistribution *self, const Stage *stage, const 
   bool steady = change->rate <= STEADY * before.rate && before.rate <= STEADY * change->rate;
   change->period = steady ? min_int(max_int(2 * before.period, 1), LONGEST_PERIOD) : 1;
 
-  double used = self->truncation.tolerance, wanted = tolerance_for(self, stage->h);
+  double used = self->truncation.tolerance, wanted = tolerance_for(self, stage);
   change->too_faint = !change->uniform && wanted > MOST_OF_CHANGE * stage->h * change->rate &&
                       wanted > MOST_OF_VARYING * change->varying;
   if (used <= TOO_LOOSE * wanted) return true;

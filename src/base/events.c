@@ -3,9 +3,9 @@
 #include <mpi.h>
 #include <stdbool.h>
 
-static const char *const names[EVENT_COUNT] = {"Start",    "FullStage", "Stencil",   "Cross",    "Project",
-                                               "Truncate", "Moments",   "Maxwell",   "Diagnose", "Compare",
-                                               "History",  "Snapshot",  "Checkpoint"};
+static const char *const names[EVENT_COUNT] = {"Start",    "FullStage", "Stencil",    "Cross",    "Project",
+                                               "Truncate", "Moments",   "Maxwell",    "Diagnose", "Compare",
+                                               "History",  "Snapshot",  "Checkpoint", "Collide"};
 
 static double began[EVENT_COUNT], seconds[EVENT_COUNT];
 

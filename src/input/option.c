@@ -20,6 +20,9 @@ static const Option options[] = {
      .by_species = true},
     {"charge", KIND_FORMULA, "Q", "1", .help = "charge of a particle", .by_species = true},
     {"mass", KIND_FORMULA, "M", "1", .help = "mass of a particle", .by_species = true},
+    {"collisions", KIND_WORDS, "none|dougherty|bgk", "none", .help = "the operator, within a species",
+     .by_species = true},
+    {"collision_rate", KIND_FORMULA, "FORMULA", .help = "its rate, in the space axes", .by_species = true},
 
     {"fields", KIND_WORDS, "maxwell|poisson|none", "maxwell", .help = "the plasma's own fields",
      .heading = "Fields"},

@@ -11,6 +11,7 @@
 #include "input/deck_file.h"
 #include "input/petsc_options.h"
 #include "input/settings_fields.h"
+#include "input/settings_collisions.h"
 #include "input/settings_species.h"
 
 /* A flag that shapes the run, and so is recorded. */
@@ -201,6 +202,7 @@ static Status resolve(const Team *team, Settings *settings) {
 
   TRY(input_constants(input));
   TRY(settings_read_species(input, &settings->problem));
+  TRY(settings_read_collisions(input, &settings->problem));
   TRY(read_fields(input, &settings->problem));
   TRY(settings_read_field_model(input, &settings->problem));
   TRY(read_scheme(input, &settings->problem));

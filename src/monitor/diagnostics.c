@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "monitor/axis_energies.h"
 #include "vlasov/train/exact_cores.h"
 
 /* Adds the species' charge density to `charge`, and returns its kinetic energy. */
@@ -71,4 +72,5 @@ void diagnostics_add_details(const Plasma *plasma, Row *row) {
   if (plasma->problem->species[0].velocity_axes > 1) /* with one there is no B */
     row_add(row, gauss_law_divergence_b(&plasma->field_model, plasma->fields.b), "div_b_error");
   row_add(row, plasma->plasma_frequency, "plasma_frequency");
+  axis_energies_add(plasma, row);
 }

@@ -42,6 +42,7 @@ Plasma plasma_create(const Problem *problem, const Mesh *space, AppliedFields *a
 void plasma_destroy(Plasma *plasma) {
   for (int s = 0; s < plasma->problem->species_count; s++) plasma->f[s]->methods->destroy(plasma->f[s]);
   electrostatics_destroy(&plasma->electrostatics);
+  for (int s = 0; s < plasma->problem->species_count; s++) collisions_destroy(&plasma->collisions[s]);
   vector_destroy(&plasma->fields.e);
   vector_destroy(&plasma->fields.b);
   vector_destroy(&plasma->current);
@@ -148,6 +149,7 @@ static Status start_distribution(Plasma *plasma, int s, int most_rank) {
 }
 
 static Status start_species(Plasma *plasma, int s, int most_rank) {
+  TRY(collisions_prepare(&plasma->collisions[s], plasma->space, &plasma->problem->species[s]));
   TRY(start_distribution(plasma, s, most_rank));
   SCRATCH_SCOPE;
   const Mesh *space = plasma->space;
@@ -202,6 +204,8 @@ Status plasma_transfer(Plasma *plasma, Archive *archive, Transfer direction, con
     TRY(GROUP_NUMBERS(&group, "ledger", &ledger->start_particles, &ledger->start_norm, &ledger->lost));
     if (group_holds(&group, "cost"))
       TRY(GROUP_NUMBERS(&group, "cost", &plasma->cost[s].excess, &plasma->cost[s].full_grid_since));
+    TRY(collisions_prepare(&plasma->collisions[s], plasma->space, &plasma->problem->species[s]));
+    TRY(collisions_transfer(&plasma->collisions[s], &group));
     if (direction == LOADING && plasma_holds_train(plasma, s) &&
         plasma_archive_has_full_grid(archive, prefix, s))
       replace_distribution(plasma, s, create_distribution(plasma, s, SOLVER_FULL));

@@ -6,6 +6,7 @@
 #include "fields/gauss_law.h"
 #include "plasma/applied.h"
 #include "plasma/archive_group.h"
+#include "plasma/collisions.h"
 
 /* What is known of a species besides its distribution. */
 typedef struct {
@@ -33,6 +34,7 @@ typedef struct {
   Distribution *f[MAX_SPECIES];
   Ledger ledger[MAX_SPECIES];
   Cost cost[MAX_SPECIES];
+  Collisions collisions[MAX_SPECIES];
 } Plasma;
 
 /* `solver` is SOLVER_TRAIN or SOLVER_FULL. Follow with plasma_start, or plasma_transfer to load. */

@@ -115,8 +115,21 @@ static Status step_rk3(Plasma *plasma, double t, double h) {
   return STATUS_OK;
 }
 
+static Status collide(Plasma *plasma, Status (*part)(Collisions *, Distribution *, double), double h) {
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    Work before = work_so_far();
+    TRY(part(&plasma->collisions[s], plasma->f[s], h));
+    plasma->cost[s].step_seconds += work_seconds_since(before);
+  }
+  return STATUS_OK;
+}
+
 Status plasma_step(Plasma *plasma, double time, double h) {
   for (int s = 0; s < plasma->problem->species_count; s++) plasma->cost[s].step_seconds = 0;
-  if (plasma->problem->integrator == INTEGRATOR_RK3) return step_rk3(plasma, time, h);
-  return (plasma->electrostatics ? step_scheme1_poisson : step_scheme1)(plasma, time, h);
+  TRY(collide(plasma, collisions_before_step, h));
+  if (plasma->problem->integrator == INTEGRATOR_RK3)
+    TRY(step_rk3(plasma, time, h));
+  else
+    TRY((plasma->electrostatics ? step_scheme1_poisson : step_scheme1)(plasma, time, h));
+  return collide(plasma, collisions_after_step, h);
 }

@@ -16,7 +16,10 @@ static const double FIRST_STEP_STAGES = 8;
 static const double MEMORY_SHARE = 0.8;
 
 static double full_stage_seconds(const Plasma *plasma, int s) {
-  return full_distribution_stage_seconds(plasma->space, &plasma->problem->species[s], plasma->problem->flux);
+  const Species *species = &plasma->problem->species[s];
+  return full_distribution_stage_seconds(plasma->space, species, plasma->problem->flux) +
+         collisions_full_step_seconds(&plasma->collisions[s], plasma->space, species) /
+             problem_stages(plasma->problem);
 }
 
 /* `full` says which species would be on the full grid. A snapshot needs one more copy of the largest. */

@@ -8,6 +8,7 @@
 
 #include "base/archive.h"
 #include "dg/mesh.h"
+#include "vlasov/relaxation.h"
 #include "vlasov/species.h"
 #include "vlasov/term.h"
 
@@ -61,6 +62,8 @@ typedef struct {
   Status (*start)(Distribution *f);
   /* A state that is not finite need not fail here, but must neither hang nor crash. */
   Status (*stage)(Distribution *f, const Stage *stage);
+  /* Applies the species' collisions to F, between steps: it may overwrite the other states. */
+  Status (*collide)(Distribution *f, const Relaxation *relaxation);
 
   void (*moments)(Distribution *f, const Moments *moments);
   /* out[w] = the integral over velocity of a state times weight[w], by the Gauss rule. */

@@ -8,6 +8,7 @@ enum { MAX_BONDS = 7, NO_MOMENTS = -1 };
 typedef enum { FLUX_UPWIND, FLUX_SPLIT, FLUX_LAX } Flux;
 typedef enum { LAYOUT_FUSED, LAYOUT_INTERLEAVED, LAYOUT_GROUPED } LayoutKind;
 typedef enum { METHOD_PROJECTED, METHOD_ROUNDED } Method;
+typedef enum { COLLISIONS_NONE, COLLISIONS_DOUGHERTY, COLLISIONS_BGK } CollisionKind;
 
 typedef struct {
   double tolerance; /* of each truncation, or 0 to follow `accuracy` */
@@ -30,6 +31,8 @@ typedef struct {
   /* 1/c if the species is relativistic, and else 0. Its velocity axes then hold u = gamma v, with
    * gamma = sqrt(1 + u^2 / c^2). */
   double inverse_light_speed;
+  CollisionKind collisions;
+  Function collision_rate; /* of space */
   TrainSettings train;
 } Species;
 

@@ -7,6 +7,7 @@
 #include "base/events.h"
 #include "base/memory.h"
 #include "vlasov/chunks.h"
+#include "vlasov/full/collide.h"
 #include "vlasov/full/grid.h"
 
 typedef struct {
@@ -44,6 +45,11 @@ static Status sample(Distribution *f, State state) {
 
 static Status full_start(Distribution *f) {
   return team_agree(f->space->team, sample(f, STATE_NOW));
+}
+
+static Status full_collide(Distribution *f, const Relaxation *relaxation) {
+  full_grid_collide(grid_of(f), f->species, relaxation);
+  return STATUS_OK;
 }
 
 static Status full_stage(Distribution *f, const Stage *stage) {
@@ -269,6 +275,7 @@ static void full_destroy(Distribution *f) {
 
 static const DistributionMethods methods = {.start = full_start,
                                             .stage = full_stage,
+                                            .collide = full_collide,
                                             .moments = full_moments,
                                             .integrals = full_integrals,
                                             .norm = full_norm,

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "base/memory.h"
+#include "vlasov/train/collide.h"
 #include "vlasov/train/state.h"
 
 /* Where each number stands in the array "sketch". */
@@ -188,6 +189,7 @@ Status vlasov_train_save(Distribution *f, Archive *archive) {
   if (f->species->source.evaluate) TRY(save_pivots(&self->inflows.source_pivots, "pivots_source", archive));
   TRY(save_spectrum(&self->state[STATE_NOW], archive));
   TRY(save_change(self, archive));
+  TRY(vlasov_train_save_collisions(f, archive));
   return save_experience(&self->memory, archive);
 }
 
@@ -210,5 +212,6 @@ Status vlasov_train_load(Distribution *f, Archive *archive) {
   TRY(load_source_pivots(self, archive));
   TRY(load_spectrum(&self->state[STATE_NOW], archive));
   TRY(load_change(self, archive));
+  TRY(vlasov_train_load_collisions(f, archive));
   return load_experience(&self->memory, archive);
 }

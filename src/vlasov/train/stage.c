@@ -4,6 +4,7 @@
 #include "base/events.h"
 #include "base/memory.h"
 #include "base/random.h"
+#include "vlasov/train/collide.h"
 #include "vlasov/train/terms.h"
 
 /* Sets self->work to the update, within the tolerance. */
@@ -47,6 +48,7 @@ Status vlasov_train_stage(Distribution *f, const Stage *stage) {
   } while (!tolerance_accepts_stage(self, stage, speeds));
   if (result.capped) memory->capped_error = fmax(memory->capped_error, result.error);
   memory->stages++;
+  vlasov_train_hold_totals(f, stage, speeds);
 
   event_begin(EVENT_MOMENTS);
   if (stage->rates)

@@ -36,6 +36,7 @@ typedef struct {
                                      * gamma */
   double roughness[MAX_DIRECTIONS]; /* |S F| / |F| along each velocity direction; 0 until measured */
   double capped_error;
+  Sketch collision_sketch[3]; /* by velocity axis */
 } StageMemory;
 
 /* The given functions that put particles in. Each is sampled when it is first needed, and has order 0 until

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "tt/contract.h"
 #include "tt/fetch.h"
+#include "vlasov/train/collide.h"
 #include "vlasov/train/state.h"
 #include "vlasov/train/velocity_mesh.h"
 
@@ -177,6 +178,7 @@ static void tabulate(VelocityAxis *axis) {
 Distribution *train_distribution_create(const Mesh *space, const Species *species, Flux flux) {
   static const DistributionMethods methods = {.start = start,
                                               .stage = vlasov_train_stage,
+                                              .collide = vlasov_train_collide,
                                               .moments = moments,
                                               .integrals = vlasov_train_integrals,
                                               .norm = norm,

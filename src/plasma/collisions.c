@@ -1,0 +1,158 @@
+/* Strang's splitting: half a step of collisions, the step of all else, and the other half. Where collisions
+ * are rare, two steps share their halves, which is the same splitting at twice the step. */
+#include "plasma/collisions.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/events.h"
+#include "base/memory.h"
+#include "base/warning.h"
+#include "vlasov/velocity_line.h"
+
+/* Collisions are rare if the fastest particle crosses so many cells between two. Then nu h is below 0.007 at
+ * degree 1, and the splitting changes their effect by (nu h)^2 / 3, or 2e-5. */
+static const double RARE_CELLS = 50;
+
+/* After this many collisions nothing is left to relax, and more would only cost an implicit solve its digits.
+ */
+static const double MOST_COLLISIONS = 1e6;
+
+/* The run warns if this part of the particles gets less than half of its collisions. */
+static const double MOST_SPARED = 0.01;
+enum { STEPS_BETWEEN_LOOKS = 16 };
+
+static Status check_rate(const Mesh *space, const Function *formula, const double *rate) {
+  for (int i = 0; i < space->points; i++)
+    if (rate[i] < 0)
+      return status_error(STATUS_REFUSED, "%s is %g at %s = %g: a rate of collisions cannot be negative",
+                          formula->origin, rate[i], coordinate_name(space->axis[0].coordinate),
+                          space->position[0][i]);
+  return STATUS_OK;
+}
+
+Status collisions_prepare(Collisions *collisions, const Mesh *space, const Species *species) {
+  if (species->collisions == COLLISIONS_NONE || collisions->rate) return STATUS_OK;
+  double *rate = collisions->rate = NEW(double, space->points);
+  TRY(mesh_sample(space, &species->collision_rate, 0, rate));
+  TRY(team_agree(space->team, check_rate(space, &species->collision_rate, rate)));
+
+  double highest = scalar_largest(rate, space->points), cells_in_unit_time = 0;
+  team_max(space->team, &highest, 1);
+  for (const Axis *axis = species->velocity; axis < species->velocity + species->velocity_axes; axis++) {
+    const int along = mesh_find(space, axis_component(axis));
+    if (along >= 0)
+      cells_in_unit_time += fmax(fabs(axis->lower), fabs(axis->upper)) / axis_width(&space->axis[along]);
+  }
+  collisions->rare = RARE_CELLS * highest <= cells_in_unit_time;
+  return STATUS_OK;
+}
+
+void collisions_destroy(Collisions *collisions) {
+  free(collisions->rate);
+  *collisions = (Collisions){0};
+}
+
+Status collisions_transfer(Collisions *collisions, ArchiveGroup *group) {
+  if (!collisions->rate || !group_holds(group, "collisions")) return STATUS_OK;
+  return GROUP_NUMBERS(group, "collisions", &collisions->steps, &collisions->warned);
+}
+
+/* The gas at each point, in scratch. `fitness` gets the part of the collisions that each point can have: 0 in
+ * a vacuum, and wherever else the moments are not those of any Maxwellian on this grid. */
+static Relaxation measure_gas(Distribution *f, const double *rate, double h, double *fitness) {
+  const Mesh *space = f->space;
+  const Species *species = f->species;
+  const int points = space->points, axes = species->velocity_axes;
+  double *count = SCRATCH(double, points), *temperature = SCRATCH(double, points), *drift[3] = {0};
+  Moments moments = {.density = SCRATCH(double, points), .square = temperature};
+  for (int a = 0; a < axes; a++)
+    drift[a] = moments.flow[axis_component(&species->velocity[a])] = SCRATCH(double, points);
+  f->methods->moments(f, &moments);
+  const Relaxation relaxation = {count, moments.density, {drift[0], drift[1], drift[2]}, temperature};
+
+  SCRATCH_SCOPE;
+  VelocityLine lines[3];
+  for (int a = 0; a < axes; a++) lines[a] = velocity_line(&species->velocity[a], &space->gauss);
+  for (int i = 0; i < points; i++) {
+    const double density = moments.density[i];
+    fitness[i] = density > 0;
+    if (density > 0) {
+      temperature[i] /= density;
+      for (int a = 0; a < axes; a++) {
+        drift[a][i] /= density;
+        temperature[i] -= drift[a][i] * drift[a][i] + axis_square_correction(lines[a].axis, &space->gauss);
+      }
+      temperature[i] /= axes;
+      for (int a = 0; a < axes; a++)
+        fitness[i] *= velocity_line_fitness(&lines[a], drift[a][i], temperature[i]);
+    }
+    count[i] = fitness[i] * fmin(rate[i] * h, MOST_COLLISIONS);
+    if (count[i] > 0) continue;
+    temperature[i] = 0;
+    for (int a = 0; a < axes; a++) drift[a][i] = 0;
+  }
+  return relaxation;
+}
+
+static void warn_if_spared(Collisions *collisions, const Distribution *f, const double *density,
+                           const double *fitness) {
+  const Mesh *space = f->space;
+  double particles[2] = {0}; /* all, and those spared */
+  for (int i = 0; i < space->points; i++) {
+    const double here = space->weight[i] * fmax(density[i], 0);
+    particles[0] += here;
+    if (fitness[i] < 0.5 && collisions->rate[i] > 0) particles[1] += here;
+  }
+  team_sum(space->team, particles, 2);
+  if (!(particles[1] > MOST_SPARED * particles[0])) return;
+  collisions->warned = true;
+  const char *name = f->species->name;
+  status_warn(
+      space->team,
+      "%.0f%% of the particles%s%s collide too seldom or not at all, since the velocity grid cannot "
+      "hold their Maxwellian: on every velocity axis, give cells no wider than the thermal speed, and "
+      "a box that reaches 4 thermal speeds beyond the drift",
+      100 * particles[1] / particles[0], *name ? " of species " : "", name);
+}
+
+static Status collide(Collisions *collisions, Distribution *f, double h, bool look) {
+  SCRATCH_SCOPE;
+  event_begin(EVENT_COLLIDE);
+  double *fitness = SCRATCH(double, f->space->points);
+  const Relaxation relaxation = measure_gas(f, collisions->rate, h, fitness);
+  if (look && collisions->warned == 0) warn_if_spared(collisions, f, relaxation.density, fitness);
+  const Status status = f->methods->collide(f, &relaxation);
+  event_end(EVENT_COLLIDE);
+  return status;
+}
+
+Status collisions_before_step(Collisions *collisions, Distribution *f, double h) {
+  if (!collisions->rate || (collisions->rare && fmod(collisions->steps, 2) == 1)) return STATUS_OK;
+  return collide(collisions, f, collisions->rare ? h : h / 2,
+                 fmod(collisions->steps, STEPS_BETWEEN_LOOKS) == 0);
+}
+
+Status collisions_after_step(Collisions *collisions, Distribution *f, double h) {
+  if (!collisions->rate) return STATUS_OK;
+  const bool first_of_pair = fmod(collisions->steps++, 2) == 0;
+  if (collisions->rare && first_of_pair) return STATUS_OK;
+  return collide(collisions, f, collisions->rare ? h : h / 2, false);
+}
+
+double collisions_full_step_seconds(const Collisions *collisions, const Mesh *space, const Species *species) {
+  if (species->collisions == COLLISIONS_NONE) return 0;
+  const int nodes = space->gauss.count;
+  const double values = species_velocity_points(species, nodes - 1);
+  double nanoseconds = values * (0.8 + 0.2 * species->velocity_axes); /* the moments, and one more pass */
+  for (int a = 0; a < species->velocity_axes; a++) {
+    const double points = (double)species->velocity[a].cells * nodes,
+                 tiles = ceil(values / points / SIMD_LANES);
+    nanoseconds +=
+        points * (species->collisions == COLLISIONS_BGK
+                      ? velocity_line_maxwellian_price()
+                      : velocity_line_prepare_price(nodes) + tiles * 1.5 * velocity_line_tile_price(nodes));
+  }
+  const double points_of_space = (double)space->cells * space->nodes / space->team->size;
+  return 1e-9 * nanoseconds * points_of_space * (collisions->rare ? 1 : 2);
+}

@@ -1,0 +1,24 @@
+/* The collisions of one species, split off from the rest of a step (docs/collisions.md). A species without
+ * them costs nothing here. Every function is collective. */
+#pragma once
+
+#include "plasma/archive_group.h"
+
+typedef struct {
+  double *rate; /* [own point]; NULL if the species does not collide */
+  bool rare;    /* so it collides only once in a step: before one, and after the next */
+  double steps; /* taken so far */
+  double warned;
+} Collisions;
+
+/* Samples the rate, and refuses one that is negative or not finite. Call it before a start or a load. */
+Status collisions_prepare(Collisions *collisions, const Mesh *space, const Species *species);
+void collisions_destroy(Collisions *collisions);
+Status collisions_transfer(Collisions *collisions, ArchiveGroup *group);
+
+/* The two parts of a step of length h that stand around all its other terms. */
+Status collisions_before_step(Collisions *collisions, Distribution *f, double h);
+Status collisions_after_step(Collisions *collisions, Distribution *f, double h);
+
+/* A model of their time in a step of the full grid, on the busiest process, in the prices of base/work.h. */
+double collisions_full_step_seconds(const Collisions *collisions, const Mesh *space, const Species *species);

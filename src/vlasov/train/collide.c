@@ -1,0 +1,394 @@
+/* Collisions are a product of one operator P(x) for each velocity axis, and the train takes them in turn.
+ * Interpolation over space (gas_basis.h) makes each a short sum of products,
+ *
+ *     P(x) G = sum over j of function_j(x) * (G with surplus_j applied to that axis's core),
+ *
+ * which is compressed as a stage is. For BGK, P(x) replaces a line by the Maxwellian with its particles, so
+ * that the product is M. The first axis then also brings in the factor 1 - exp(-nu h), and the last adds
+ * exp(-nu h) F.
+ *
+ * The tolerance is that of the last stage, which follows the varying part of f however faint it is. It is the
+ * least there is before the first stage, and while the stages change nothing. */
+#include "vlasov/train/collide.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/random.h"
+#include "base/work.h"
+#include "tt/contract.h"
+#include "vlasov/train/gas_basis.h"
+#include "vlasov/train/state.h"
+#include "vlasov/train/totals.h"
+#include "vlasov/velocity_line.h"
+#include "vlasov/whole_lines.h"
+
+/* The part of the tolerance that a surplus must be below to count as small. */
+static const double INTERPOLATION_SHARE = 0.5;
+
+/* The round-off of an implicit solve, for each unit of its condition number. */
+static const double SOLVE_ROUND_OFF = 2e-16;
+
+/* ---- How much each part of a train matters */
+
+/* The squared norms of the two sides of each bond, for each value of its index, as if those were orthogonal.
+ * In a truncated train they nearly are. before[k] and after[k] belong to the two indices of core k. */
+typedef struct {
+  double *before[TT_MAX_CORES], *after[TT_MAX_CORES];
+  double total;
+} SideSquares;
+
+static SideSquares side_squares(const Train *train) {
+  size_t count = 0;
+  for (int k = 0; k < train->order; k++) count += (size_t)train->core[k].left * train->core[k].right;
+  double *all = SCRATCH(double, count), *next = all;
+  Matrix squares[TT_MAX_CORES];
+  for (int k = 0; k < train->order; k++) {
+    const Core core = train->core[k];
+    squares[k] = matrix_view(next, core.left, core.right);
+    for (int fibre = 0; fibre < core.left * core.right; fibre++)
+      *next++ = matrix_sum_of_squares(matrix_columns(core_fibres(core), fibre, 1));
+  }
+  team_sum(train->team, all, count);
+
+  SideSquares sides = {0};
+  Matrix before = matrix_identity(1, 1), after = before;
+  for (int k = 0, back = train->order - 1; back >= 0; k++, back--) {
+    sides.before[k] = before.data;
+    sides.after[back] = after.data;
+    before = matrix_inner(squares[k], before);
+    after = matrix_product(squares[back], after);
+  }
+  sides.total = before.data[0];
+  return sides;
+}
+
+static double fibre_square(const SideSquares *sides, const Train *train, int k, int fibre) {
+  return sides->before[k][fibre % train->core[k].left] * sides->after[k][fibre / train->core[k].left];
+}
+
+/* About the norm over velocity at each point of space; with a node core, that of the point's cell. */
+static double *local_sizes(const Layout *layout, const Train *train, const SideSquares *sides) {
+  const Direction *space = &layout->direction[SPACE];
+  const Core core = train->core[space->cell_core];
+  double *restrict squares = matrix_zeros(core.count, 1).data, *size = SCRATCH(double, space->mesh->points);
+  for (int fibre = 0; fibre < core.left * core.right; fibre++) {
+    const double *restrict values = matrix_at(core_fibres(core), 0, fibre);
+    const double square = fibre_square(sides, train, space->cell_core, fibre);
+    for (int i = 0; i < core.count; i++) squares[i] += square * values[i] * values[i];
+  }
+  work_add(WORK_STENCIL_TAPS, core_size(core));
+  const int together = space->node_core == NO_CORE ? 1 : space->mesh->nodes;
+  for (int i = 0; i < space->mesh->points; i++) size[i] = sqrt(squares[i / together]);
+  return size;
+}
+
+/* ---- The operator at one point, applied to a velocity core */
+
+/* This process's share of the fibres of a velocity direction's core, as whole lines in tiles. If the
+ * direction has a node core, each fibre of its cell core gives one line for each node, which is 0 at the
+ * other nodes. */
+typedef struct {
+  LineSharers sharers;
+  VelocityLine line;
+  int core, picks; /* lines for a fibre */
+  Range fibres;
+  int tiles;
+  Simd *values; /* [tile][point] */
+  Simd *square; /* [tile]: what each line's square counts in that of the train, which is 1 */
+} CoreLines;
+
+static size_t line_vectors(const CoreLines *lines) {
+  return (size_t)lines->tiles * lines->line.points;
+}
+
+/* The first point of a line in tiles; its next is SIMD_LANES further. */
+static double *line_in(const CoreLines *lines, Simd *tiles, int line) {
+  return (double *)(tiles + (size_t)(line / SIMD_LANES) * lines->line.points) + line % SIMD_LANES;
+}
+
+static LineSharers sharers_of(const Train *train, int k) {
+  const Team *team = train->team;
+  int *process = SCRATCH(int, team->size);
+  Range *rows = SCRATCH(Range, team->size);
+  for (int p = 0; p < team->size; p++) rows[process[p] = p] = mode_share(train->mode[k], team, p);
+  return (LineSharers){team, team->size, team->rank, process, rows};
+}
+
+static CoreLines lines_of(const Direction *direction, const Train *train, const SideSquares *sides) {
+  const int k = direction->cell_core, length = mode_size(train->mode[k]);
+  const Matrix parts = core_fibres(train->core[k]);
+  CoreLines lines = {.sharers = sharers_of(train, k),
+                     .line = velocity_line(direction->mesh->axis, &direction->mesh->gauss),
+                     .core = k};
+  const int picks = lines.picks = lines.line.points / length;
+  lines.fibres = whole_lines_share(&lines.sharers, parts.columns);
+  lines.tiles = (lines.fibres.count * picks + SIMD_LANES - 1) / SIMD_LANES;
+  lines.values = (Simd *)matrix_zeros(lines.line.points, lines.tiles * SIMD_LANES).data;
+  lines.square = (Simd *)matrix_zeros(SIMD_LANES, lines.tiles).data;
+
+  SCRATCH_SCOPE;
+  const Matrix whole = matrix_new(length, lines.fibres.count);
+  whole_lines_gather(&lines.sharers, 1, parts, whole);
+  for (int line = 0; line < lines.fibres.count * picks; line++) {
+    const int fibre = line / picks, node = line % picks;
+    const double *from = matrix_at(whole, 0, fibre);
+    double *to = line_in(&lines, lines.values, line);
+    for (ptrdiff_t i = 0; i < length; i++) to[(i * picks + node) * SIMD_LANES] = from[i];
+    ((double *)lines.square)[line] = fibre_square(sides, train, k, lines.fibres.first + fibre) / sides->total;
+  }
+  return lines;
+}
+
+static void count_nanoseconds(double nanoseconds) {
+  work_add(WORK_STENCIL_TAPS, (uint64_t)(nanoseconds / 0.43));
+}
+
+/* out = P lines, for the operator of one gas. */
+static void apply_operator(CoreLines *lines, LocalGas gas, Simd *restrict out) {
+  VelocityLine *line = &lines->line;
+  const int points = line->points;
+  if (lines->tiles == 0) return;
+  if (isinf(gas.collisions)) {
+    SCRATCH_SCOPE;
+    double *maxwellian = SCRATCH(double, points);
+    velocity_line_maxwellian(line, gas, maxwellian);
+    for (size_t first = 0; first < line_vectors(lines); first += points) {
+      Simd particles = {0};
+      for (int i = 0; i < points; i++) particles += line->root_weight[i] * lines->values[first + i];
+      for (int i = 0; i < points; i++) out[first + i] = maxwellian[i] * particles;
+    }
+    count_nanoseconds(points * (velocity_line_maxwellian_price() + 2 * lines->tiles));
+    return;
+  }
+  memcpy(out, lines->values, line_vectors(lines) * sizeof *out);
+  if (gas.collisions == 0) return;
+  velocity_line_prepare(line, gas);
+  for (size_t first = 0; first < line_vectors(lines); first += points) velocity_line_relax(line, out + first);
+  count_nanoseconds(points * (velocity_line_prepare_price(line->nodes) +
+                              lines->tiles * velocity_line_tile_price(line->nodes)));
+}
+
+/* ---- Interpolation */
+
+/* Sets surplus[j] for the basis's newest function, and returns about its norm in the train, whose own is 1.
+ */
+static double add_surplus(CoreLines *lines, const GasBasis *basis, Simd *surplus[]) {
+  const int newest = basis->count - 1, points = lines->line.points;
+  Simd *restrict rest = surplus[newest] = SCRATCH(Simd, line_vectors(lines));
+  apply_operator(lines, basis->point.gas, rest);
+  double square = 0;
+  for (int tile = 0; tile < lines->tiles; tile++, rest += points) {
+    for (int j = 0; j < newest; j++) {
+      const Simd *restrict earlier = surplus[j] + (size_t)tile * points;
+      const double amount = basis->point.function[j];
+      for (int i = 0; i < points; i++) rest[i] -= amount * earlier[i];
+    }
+    Simd sum = {0};
+    for (int i = 0; i < points; i++) sum += rest[i] * rest[i];
+    for (int lane = 0; lane < SIMD_LANES; lane++) square += sum[lane] * lines->square[tile][lane];
+  }
+  count_nanoseconds((double)line_vectors(lines) * (newest + 1));
+  team_sum(lines->sharers.team, &square, 1);
+  return sqrt(square) * basis->point.importance;
+}
+
+/* Adds functions until a few in a row bring nothing above the tolerance, and returns how many came before
+ * those. A surplus is the error at one point, so a large basis needs more of them to be trusted. */
+static int interpolate(CoreLines *lines, GasBasis *basis, double tolerance, Simd *surplus[]) {
+  while (!gas_basis_conserves(basis))
+    if (gas_basis_extend(basis)) add_surplus(lines, basis, surplus);
+  int needed = basis->count;
+  if (isfinite(basis->most_collisions))
+    tolerance = fmax(tolerance, SOLVE_ROUND_OFF * fmin(basis->most_collisions, 1) * basis->stiffness);
+  for (int small = 0; small < 2 + needed / 8; small++)
+    if (gas_basis_extend(basis) && add_surplus(lines, basis, surplus) > tolerance) {
+      needed = basis->count;
+      small = -1;
+    }
+  return needed;
+}
+
+/* ---- The sum */
+
+/* The factors that take a node core's node j to node i, by i * nodes + j. */
+static const Factor **node_moves(const TrainDistribution *self, const Train *train, int k) {
+  Core whole[TT_MAX_CORES];
+  Matrix tests[TT_MAX_CORES] = {0};
+  tests[k] = self->tests[k]; /* the identity */
+  tt_test_cores(train, tests, whole);
+  const int nodes = whole[k].count;
+  const Range own = train_own(train, k);
+  const Factor **moves = SCRATCH(const Factor *, (size_t)nodes *nodes);
+  for (int move = 0; move < nodes * nodes; move++) {
+    Core *core = SCRATCH(Core, 1);
+    *core = core_new(whole[k].left, own.count, whole[k].right);
+    matrix_clear(core_fibres(*core));
+    const int to = move / nodes - own.first;
+    if (to >= 0 && to < own.count)
+      matrix_copy(matrix_rows(core_fibres(whole[k]), move % nodes, 1),
+                  matrix_rows(core_fibres(*core), to, 1));
+    moves[move] = factor_new(core, NULL, 1);
+  }
+  return moves;
+}
+
+/* The surpluses as cores, split as the train's are: picks^2 for each, in the order of node_moves. */
+static Core *surplus_cores(const CoreLines *lines, const Train *train, Simd *const surplus[], int terms) {
+  const Core shape = train->core[lines->core];
+  const int picks = lines->picks, width = terms * picks * picks, length = lines->line.points / picks;
+  Core *cores = SCRATCH(Core, width);
+  for (int c = 0; c < width; c++) cores[c] = core_new(shape.left, shape.count, shape.right);
+
+  SCRATCH_SCOPE;
+  const Matrix whole = matrix_new(length, lines->fibres.count * width);
+  const Matrix parts = matrix_new(shape.count, shape.left * shape.right * width);
+  for (int column = 0; column < whole.columns; column++) {
+    const int fibre = column / width, c = column % width, to_node = c / picks % picks;
+    const double *from = line_in(lines, surplus[c / (picks * picks)], fibre * picks + c % picks);
+    double *to = matrix_at(whole, 0, column);
+    for (ptrdiff_t i = 0; i < length; i++) to[i] = from[(i * picks + to_node) * SIMD_LANES];
+  }
+  whole_lines_scatter(&lines->sharers, width, whole, parts);
+  for (int c = 0; c < width; c++) {
+    Matrix every_width = {matrix_at(parts, 0, c), shape.count, shape.left * shape.right,
+                          parts.stride * width};
+    matrix_copy(every_width, core_fibres(cores[c]));
+  }
+  count_nanoseconds((double)(matrix_size(whole) + matrix_size(parts)));
+  return cores;
+}
+
+/* Adds share(x) P(x) `operand` to the sum, for the operator along direction d. `share` may be NULL. */
+static void add_relaxed(const TrainDistribution *self, const Train *operand, int d, const LocalGas gas[],
+                        const double *share, double tolerance, Sum *sum) {
+  const Layout *layout = &self->layout;
+  const Direction *direction = &layout->direction[d];
+  const Mesh *space = self->base.space;
+  const SideSquares sides = side_squares(operand);
+  double *size = local_sizes(layout, operand, &sides);
+  for (int i = 0; share && i < space->points; i++) size[i] *= share[i];
+
+  CoreLines lines = lines_of(direction, operand, &sides);
+  GasBasis *basis =
+      gas_basis_begin(space, gas, size, tolerance, axis_length(lines.line.axis) / lines.line.points);
+  Simd **surplus = SCRATCH(Simd *, MOST_GAS_FUNCTIONS);
+  const int terms = interpolate(&lines, basis, INTERPOLATION_SHARE * tolerance, surplus);
+
+  const Core *cores = surplus_cores(&lines, operand, surplus, terms);
+  const Factor **moves =
+      direction->node_core == NO_CORE ? NULL : node_moves(self, operand, direction->node_core);
+  const TrainFactors factors = train_factors(layout, operand);
+  for (int j = 0; j < terms; j++) {
+    DirectionFactor *relaxed = direction_factor_new(lines.picks * lines.picks);
+    for (int p = 0; p < relaxed->pieces; p++)
+      relaxed->piece[p] = (Piece){factor_new(cores++, NULL, 1), moves ? moves[p] : NULL};
+    for (int i = 0; share && i < space->points; i++) basis->function[j][i] *= share[i];
+    Product product = {{[SPACE] = operator_multiply(&factors, SPACE, 1, basis->function[j])}};
+    product.along[d] = relaxed;
+    operator_add_to_sum(&factors, product, sum);
+  }
+}
+
+/* Sets a state to the sum, as a stage does. */
+static Status compress(TrainDistribution *self, const Sum *sum, double tolerance, Sketch *sketch, State out) {
+  Truncation truncation = self->truncation;
+  truncation.tolerance = tolerance;
+  const uint64_t key = random_key(0, self->memory.stages++);
+  double missed = 0;
+  if (self->base.species->train.method == METHOD_PROJECTED)
+    missed = tt_project(sum, &self->state[STATE_NOW], truncation, key, sketch, &self->work);
+  else
+    tt_orthonormalise_sum(sum, &self->work);
+  truncation.tolerance *= sqrt(1 - pow(fmin(missed / tolerance, SKETCH_SHARE), 2));
+  const Truncated result = tt_truncate(&self->work, truncation);
+  if (result.capped) self->memory.capped_error = fmax(self->memory.capped_error, hypot(result.error, missed));
+  const Train old = self->state[out];
+  self->state[out] = self->work;
+  self->work = old;
+  if (isfinite(result.norm)) return STATUS_OK;
+  return status_error(STATUS_FAILED, "the distribution is no longer finite");
+}
+
+Status vlasov_train_collide(Distribution *f, const Relaxation *relaxation) {
+  SCRATCH_SCOPE;
+  TrainDistribution *self = as_train(f);
+  const bool bgk = f->species->collisions == COLLISIONS_BGK;
+  const int points = f->space->points, last = self->layout.directions - 1;
+  double *share = SCRATCH(double, points), *kept = SCRATCH(double, points), most_share = 0;
+  for (int i = 0; i < points; i++) {
+    share[i] = -expm1(-relaxation->collisions[i]);
+    kept[i] = 1 - share[i];
+    most_share = fmax(most_share, share[i]);
+  }
+  team_max(f->space->team, &most_share, 1);
+  if (most_share == 0) return STATUS_OK;
+
+  /* BGK's Maxwellian is only a share of the result, and needs that many fewer digits. */
+  const double tolerance = self->truncation.tolerance;
+  const double on_the_way = bgk ? fmax(tolerance, fmin(tolerance / most_share, 1e-3)) : tolerance;
+  const bool fused = self->layout.kind == LAYOUT_FUSED;
+  const Totals totals = fused ? totals_of(&self->layout, &self->state[STATE_NOW]) : (Totals){0};
+  LocalGas *gas = SCRATCH(LocalGas, points);
+  for (int d = 1; d <= last; d++) {
+    const ScratchMark mark = scratch_mark();
+    for (int i = 0; i < points; i++) {
+      gas[i] = relaxation_at(relaxation, d - 1, i);
+      if (bgk && gas[i].collisions > 0) gas[i].collisions = INFINITY;
+    }
+    Sum sum = sum_begin(&self->work);
+    add_relaxed(self, &self->state[d == 1 ? STATE_NOW : STATE_FIRST], d, gas, bgk && d == 1 ? share : NULL,
+                on_the_way, &sum);
+    if (bgk && d == last) {
+      const TrainFactors now = train_factors(&self->layout, &self->state[STATE_NOW]);
+      operator_add_to_sum(&now, (Product){{[SPACE] = operator_multiply(&now, SPACE, 1, kept)}}, &sum);
+    }
+    sum_finish(&sum);
+    TRY(compress(self, &sum, d == last ? tolerance : on_the_way, &self->memory.collision_sketch[d - 1],
+                 d == last ? STATE_NOW : STATE_FIRST));
+    scratch_release(&mark);
+  }
+  if (fused) totals_restore(&self->layout, &totals, &self->state[STATE_NOW]);
+  return STATUS_OK;
+}
+
+void vlasov_train_hold_totals(Distribution *f, const Stage *stage, const Speed speeds[]) {
+  TrainDistribution *self = as_train(f);
+  const Layout *layout = &self->layout;
+  if (f->species->collisions == COLLISIONS_NONE || stage->out != STATE_NOW || layout->kind != LAYOUT_FUSED ||
+      terms_find(&stage->terms, TERM_SOURCE))
+    return;
+  for (int d = 1; d < layout->directions; d++)
+    if (speeds[d].terms) return;
+  for (int a = 0; a < f->space->dimensions; a++)
+    if (!axis_is_periodic(&f->space->axis[a])) return;
+  const Totals totals = totals_of(layout, &self->state[STATE_NOW]);
+  totals_restore(layout, &totals, &self->work);
+}
+
+/* ---- Archives */
+
+static const char *const SKETCH_ARRAY = "collision_sketch";
+enum { SKETCH_VALUES = 3 * TT_MAX_CORES, MOST_SPARE = 1 << 15 };
+
+Status vlasov_train_save_collisions(Distribution *f, Archive *archive) {
+  if (f->species->collisions == COLLISIONS_NONE) return STATUS_OK;
+  double values[SKETCH_VALUES];
+  for (int i = 0; i < SKETCH_VALUES; i++)
+    values[i] = as_train(f)->memory.collision_sketch[i / TT_MAX_CORES].spare[i % TT_MAX_CORES];
+  const Slab slab = slab_whole(SKETCH_VALUES);
+  return archive->put(archive, SKETCH_ARRAY, &slab, values);
+}
+
+Status vlasov_train_load_collisions(Distribution *f, Archive *archive) {
+  double values[SKETCH_VALUES] = {0};
+  const Slab slab = slab_whole(SKETCH_VALUES);
+  if (archive->has(archive, SKETCH_ARRAY)) TRY(archive->get(archive, SKETCH_ARRAY, &slab, values));
+  for (int i = 0; i < SKETCH_VALUES; i++) {
+    if (!(values[i] >= 0 && values[i] < MOST_SPARE))
+      return status_error(STATUS_REFUSED, "its array %s does not belong to a train", SKETCH_ARRAY);
+    as_train(f)->memory.collision_sketch[i / TT_MAX_CORES].spare[i % TT_MAX_CORES] = (int)values[i];
+  }
+  return STATUS_OK;
+}

@@ -1,5 +1,6 @@
-/* Strang's splitting: half a step of collisions, the step of all else, and the other half. Where collisions
- * are rare, two steps share their halves, which is the same splitting at twice the step. */
+/* Strang's splitting: half a step of collisions, the step of all else, and the other half. Where Dougherty's
+ * collisions, which are the costly ones, are rare, two steps share their halves, which is the same splitting
+ * at twice the step. */
 #include "plasma/collisions.h"
 
 #include <math.h>
@@ -44,7 +45,8 @@ Status collisions_prepare(Collisions *collisions, const Mesh *space, const Speci
     if (along >= 0)
       cells_in_unit_time += fmax(fabs(axis->lower), fabs(axis->upper)) / axis_width(&space->axis[along]);
   }
-  collisions->rare = RARE_CELLS * highest <= cells_in_unit_time;
+  collisions->rare =
+      species->collisions == COLLISIONS_DOUGHERTY && RARE_CELLS * highest <= cells_in_unit_time;
   return STATUS_OK;
 }
 

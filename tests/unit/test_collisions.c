@@ -90,7 +90,7 @@ static void a_faint_wave_stays_right_while_the_mean_relaxes(void **state) {
   }
 }
 
-/* The low rate is one at which two steps share their collisions. */
+/* The low rate is one at which two steps share their Dougherty collisions. */
 static void the_step_is_of_second_order(void **state) {
   (void)state;
   for (int run = 0; run < 4; run++) {

@@ -4,8 +4,7 @@
  *     P(x) G = sum over j of function_j(x) * (G with surplus_j applied to that axis's core),
  *
  * which is compressed as a stage is. For BGK, P(x) replaces a line by the Maxwellian with its particles, so
- * that the product is M. The first axis then also brings in the factor 1 - exp(-nu h), and the last adds
- * exp(-nu h) F.
+ * that the product makes M of any train with the density of F.
  *
  * The tolerance is that of the last stage, which follows the varying part of f however faint it is. It is the
  * least there is before the first stage, and while the stages change nothing. */
@@ -29,6 +28,9 @@ static const double INTERPOLATION_SHARE = 0.5;
 
 /* The round-off of an implicit solve, for each unit of its condition number. */
 static const double SOLVE_ROUND_OFF = 2e-16;
+
+/* The relative error of BGK's Maxwellian, however small its share. */
+static const double LOOSEST_MAXWELLIAN = 1e-3;
 
 /* ---- How much each part of a train matters */
 
@@ -291,8 +293,10 @@ static void add_relaxed(const TrainDistribution *self, const Train *operand, int
   }
 }
 
-/* Sets a state to the sum, as a stage does. */
-static Status compress(TrainDistribution *self, const Sum *sum, double tolerance, Sketch *sketch, State out) {
+/* Finishes the sum for direction d, and sets a state to it as a stage does. */
+static Status compress(TrainDistribution *self, Sum *sum, double tolerance, int d, State out) {
+  sum_finish(sum);
+  Sketch *sketch = &self->memory.collision_sketch[d - 1];
   Truncation truncation = self->truncation;
   truncation.tolerance = tolerance;
   const uint64_t key = random_key(0, self->memory.stages++);
@@ -311,44 +315,80 @@ static Status compress(TrainDistribution *self, const Sum *sum, double tolerance
   return status_error(STATUS_FAILED, "the distribution is no longer finite");
 }
 
-Status vlasov_train_collide(Distribution *f, const Relaxation *relaxation) {
-  SCRATCH_SCOPE;
-  TrainDistribution *self = as_train(f);
-  const bool bgk = f->species->collisions == COLLISIONS_BGK;
-  const int points = f->space->points, last = self->layout.directions - 1;
-  double *share = SCRATCH(double, points), *kept = SCRATCH(double, points), most_share = 0;
-  for (int i = 0; i < points; i++) {
-    share[i] = -expm1(-relaxation->collisions[i]);
-    kept[i] = 1 - share[i];
-    most_share = fmax(most_share, share[i]);
+/* Makes the train 1 everywhere, and returns its density. */
+static double fill_with_ones(const Layout *layout, Train *train) {
+  for (int k = 0; k < train->order; k++) {
+    const Core core = train_resize(train, k, 1, 1);
+    for (int i = 0; i < core.count; i++) core.data[i] = layout->root_weight[k][i];
   }
-  team_max(f->space->team, &most_share, 1);
-  if (most_share == 0) return STATUS_OK;
+  double density = 1;
+  for (int d = 1; d < layout->directions; d++) density *= axis_length(layout->direction[d].mesh->axis);
+  return density;
+}
 
-  /* BGK's Maxwellian is only a share of the result, and needs that many fewer digits. */
+/* The gas at each point, for the operator along direction d. In scratch. */
+static const LocalGas *gases_of(const Distribution *f, const Relaxation *relaxation, int d) {
+  LocalGas *gas = SCRATCH(LocalGas, f->space->points);
+  for (int i = 0; i < f->space->points; i++) {
+    gas[i] = relaxation_at(relaxation, d - 1, i);
+    if (f->species->collisions == COLLISIONS_BGK && gas[i].collisions > 0) gas[i].collisions = INFINITY;
+  }
+  return gas;
+}
+
+static Status collide_dougherty(TrainDistribution *self, const Relaxation *relaxation) {
   const double tolerance = self->truncation.tolerance;
-  const double on_the_way = bgk ? fmax(tolerance, fmin(tolerance / most_share, 1e-3)) : tolerance;
-  const bool fused = self->layout.kind == LAYOUT_FUSED;
-  const Totals totals = fused ? totals_of(&self->layout, &self->state[STATE_NOW]) : (Totals){0};
-  LocalGas *gas = SCRATCH(LocalGas, points);
+  for (int d = 1; d < self->layout.directions; d++) {
+    SCRATCH_SCOPE;
+    Sum sum = sum_begin(&self->work);
+    add_relaxed(self, &self->state[STATE_NOW], d, gases_of(&self->base, relaxation, d), NULL, tolerance,
+                &sum);
+    TRY(compress(self, &sum, tolerance, d, STATE_NOW));
+  }
+  return STATUS_OK;
+}
+
+/* F = (1 - share) F + share M. The second part begins flat in velocity, and gets one axis's shape after the
+ * other. Being only a share of the result, it needs that many fewer digits. */
+static Status collide_bgk(TrainDistribution *self, const Relaxation *relaxation, double most_collisions) {
+  SCRATCH_SCOPE;
+  const Layout *layout = &self->layout;
+  const int points = self->base.space->points, last = layout->directions - 1;
+  const double flat_density = fill_with_ones(layout, &self->state[STATE_FIRST]);
+  double *height = SCRATCH(double, points), *kept = SCRATCH(double, points);
+  for (int i = 0; i < points; i++) {
+    const double share = -expm1(-relaxation->collisions[i]);
+    height[i] = share * relaxation->density[i] / flat_density;
+    kept[i] = 1 - share;
+  }
+  const double tolerance = self->truncation.tolerance;
+  const double looser = fmax(tolerance, fmin(tolerance / -expm1(-most_collisions), LOOSEST_MAXWELLIAN));
   for (int d = 1; d <= last; d++) {
     const ScratchMark mark = scratch_mark();
-    for (int i = 0; i < points; i++) {
-      gas[i] = relaxation_at(relaxation, d - 1, i);
-      if (bgk && gas[i].collisions > 0) gas[i].collisions = INFINITY;
-    }
     Sum sum = sum_begin(&self->work);
-    add_relaxed(self, &self->state[d == 1 ? STATE_NOW : STATE_FIRST], d, gas, bgk && d == 1 ? share : NULL,
-                on_the_way, &sum);
-    if (bgk && d == last) {
-      const TrainFactors now = train_factors(&self->layout, &self->state[STATE_NOW]);
+    add_relaxed(self, &self->state[STATE_FIRST], d, gases_of(&self->base, relaxation, d),
+                d == 1 ? height : NULL, looser, &sum);
+    if (d == last) {
+      const TrainFactors now = train_factors(layout, &self->state[STATE_NOW]);
       operator_add_to_sum(&now, (Product){{[SPACE] = operator_multiply(&now, SPACE, 1, kept)}}, &sum);
     }
-    sum_finish(&sum);
-    TRY(compress(self, &sum, d == last ? tolerance : on_the_way, &self->memory.collision_sketch[d - 1],
-                 d == last ? STATE_NOW : STATE_FIRST));
+    TRY(compress(self, &sum, d == last ? tolerance : looser, d, d == last ? STATE_NOW : STATE_FIRST));
     scratch_release(&mark);
   }
+  return STATUS_OK;
+}
+
+Status vlasov_train_collide(Distribution *f, const Relaxation *relaxation) {
+  TrainDistribution *self = as_train(f);
+  double most = 0;
+  for (int i = 0; i < f->space->points; i++) most = fmax(most, relaxation->collisions[i]);
+  team_max(f->space->team, &most, 1);
+  if (most == 0) return STATUS_OK;
+
+  const bool fused = self->layout.kind == LAYOUT_FUSED;
+  const Totals totals = fused ? totals_of(&self->layout, &self->state[STATE_NOW]) : (Totals){0};
+  TRY(f->species->collisions == COLLISIONS_BGK ? collide_bgk(self, relaxation, most)
+                                               : collide_dougherty(self, relaxation));
   if (fused) totals_restore(&self->layout, &totals, &self->state[STATE_NOW]);
   return STATUS_OK;
 }

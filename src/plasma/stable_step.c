@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "vlasov/force.h"
 
 /* The largest stable h * (the sum over axes of max |speed| / cell width), by integrator and degree. */
 static const double vlasov_number[2][MAX_NODES] = {[INTEGRATOR_SCHEME1] = {1, 1. / 3, 0.148, 0.075, 0.047},
@@ -16,7 +17,7 @@ static const double most_radians = 0.25;
 
 /* Largest values over space. They are all doubles, so that one reduction serves. */
 typedef struct {
-  double own_field, b[3];
+  double own_field, e[3], b[3];
   struct {
     double force[3], growth[3]; /* by velocity axis: |E + v x B| over the box, and the same of d/dt (E, B) */
   } species[MAX_SPECIES];
@@ -47,8 +48,10 @@ static Status measure_peaks(Plasma *plasma, double time, Peaks *peaks) {
   TRY(applied_add(plasma->applied, time, own, &total));
 
   *peaks = (Peaks){.own_field = fmax(vector_largest(own.e), problem->light_speed * vector_largest(own.b))};
-  for (int c = 0; c < 3; c++)
+  for (int c = 0; c < 3; c++) {
+    if (total.e.component[c]) peaks->e[c] = scalar_largest(total.e.component[c], total.e.points);
     if (total.b.component[c]) peaks->b[c] = scalar_largest(total.b.component[c], total.b.points);
+  }
   for (int s = 0; s < problem->species_count; s++) {
     const Species *species = &problem->species[s];
     for (int a = 0; a < species->velocity_axes; a++) {
@@ -61,6 +64,16 @@ static Status measure_peaks(Plasma *plasma, double time, Peaks *peaks) {
   return STATUS_OK;
 }
 
+/* The other fluxes dissipate at a speed above |T|, and it is that speed which limits the step. */
+static double dissipation_speed(const Species *species, int a, const Peaks *peaks) {
+  ForceExtremes extremes = {0};
+  for (int c = 0; c < 3; c++) {
+    extremes.e[c].highest = peaks->e[c];
+    extremes.b[c].highest = peaks->b[c];
+  }
+  return force_lax_speed(species, &extremes, a);
+}
+
 /* The fields may grow within the step, from zero too, so this solves h (rate + h growth) = Vlasov number. */
 static double vlasov_step(const Plasma *plasma, int s, const Peaks *peaks) {
   const Problem *problem = plasma->problem;
@@ -71,7 +84,8 @@ static double vlasov_step(const Plasma *plasma, int s, const Peaks *peaks) {
     int along = mesh_find(plasma->space, axis_component(axis));
     if (along >= 0) rate += fmax(fabs(axis->lower), fabs(axis->upper)) / axis_width(&problem->space[along]);
     double response = fabs(species->charge / species->mass) / axis_width(axis);
-    rate += response * peaks->species[s].force[a];
+    rate += problem->flux == FLUX_UPWIND ? response * peaks->species[s].force[a]
+                                         : dissipation_speed(species, a, peaks) / axis_width(axis);
     growth += response * peaks->species[s].growth[a];
   }
   double number = vlasov_number[problem->integrator][problem->degree];

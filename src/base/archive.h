@@ -5,18 +5,40 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "base/partition.h"
 #include "base/status.h"
 
 enum { ARCHIVE_MAX_DIMENSIONS = 6, NOT_SPLIT = -1 };
 
+/* Some indices of one dimension: ascending ranges of blocks, each block of `unit` indices. */
+typedef struct {
+  int count;
+  const Range *run;
+  int64_t unit; /* 0 if there is no such list */
+} IndexRuns;
+
+static inline int64_t index_runs_size(IndexRuns runs) {
+  int64_t blocks = 0;
+  for (int r = 0; r < runs.count; r++) blocks += runs.run[r].count;
+  return blocks * runs.unit;
+}
+
 /* An array in C order. This process holds `count` entries from `first` of dimension `split`, and all of
- * the other dimensions, contiguously. With NOT_SPLIT every process holds the same whole array. */
+ * the other dimensions, contiguously. With NOT_SPLIT every process holds the same whole array. In a split
+ * array, a dimension with a list in `held` is held at those indices instead. */
 typedef struct {
   int dimensions;
   int64_t size[ARCHIVE_MAX_DIMENSIONS];
   int split;
   int64_t first, count;
+  IndexRuns held[ARCHIVE_MAX_DIMENSIONS];
 } Slab;
+
+/* How many indices of a dimension this process holds. */
+static inline int64_t slab_held(const Slab *slab, int dimension) {
+  if (slab->held[dimension].unit) return index_runs_size(slab->held[dimension]);
+  return dimension == slab->split ? slab->count : slab->size[dimension];
+}
 
 typedef struct Archive Archive;
 struct Archive {

@@ -1,41 +1,40 @@
-/* For each of a process's cells, its neighbour on one side along one axis, and the exchange that brings
- * those neighbours that other processes own. */
+/* An exchange of values that belong to cells, between the processes that have them and those that need them.
+ */
 #pragma once
 
 #include "base/partition.h"
 #include "base/team.h"
-
-enum { NO_CELL = -1 };
 
 typedef struct {
   int process;
   int count;
 } HaloPeer;
 
+/* One direction of the exchange: this process's cells in the order of the messages, and their other ends. */
+typedef struct {
+  int count, *cell;
+  int peers;
+  HaloPeer *peer;
+} HaloList;
+
 typedef struct {
   const Team *team;
   int tag;
-  /* For each own cell: an own cell, or (the number of own cells + a ghost's number), or NO_CELL. */
-  int *neighbour;
-  int ghosts;
-  int sends, *send_cell; /* the own cells that others need, in the order in which to pack them */
-  int sources, targets;
-  HaloPeer *source, *target;
+  HaloList incoming, outgoing;
   MPI_Request *requests;
 } Halo;
 
-/* Cells are numbered so that one step along the axis adds `stride`; the axis has `length` cells. */
+/* A cell's part in a message. Both ends give it the same `key`, which orders the message. */
 typedef struct {
-  int cells, stride, length;
-  int step; /* -1 or 1 */
-  int periodic;
-} HaloShift;
+  int process, key, own_cell;
+} Crossing;
 
-/* Halos that are in flight together need different tags, above 0. */
-Halo halo_create(const Team *team, HaloShift shift, int tag);
+/* Sorts the crossings. Halos that are in flight together need different tags, above 0. Sends nothing. */
+Halo halo_create(const Team *team, int tag, Crossing *incoming, int receives, Crossing *outgoing, int sends);
 void halo_destroy(Halo *halo);
 
-/* `packed` holds `block` values for each of send_cell, and `ghosts` gets as many for each ghost. Neither
- * may be touched until halo_end. Collective. */
+/* `packed` holds `block` values for each outgoing cell, and `ghosts` gets as many for each incoming one.
+ * Neither may be touched until halo_end. Collective. */
 void halo_begin(const Halo *halo, const double *packed, double *ghosts, size_t block);
+/* Does nothing if no exchange has begun. */
 void halo_end(const Halo *halo);

@@ -1,6 +1,11 @@
-/* Applying stencils along an axis of a mesh. */
+/* Applying stencils along an axis of a mesh.
+ *
+ * A DG derivative sees a neighbour only through its value on the face between them: the block `next` is a
+ * column, the lift, times a row, the trace. That saves both arithmetic and messages. Any other stencil takes
+ * a slower way. */
 #include "dg/mesh.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -8,26 +13,89 @@
 
 enum { MAX_CELL_NODES = MAX_NODES * MAX_NODES * MAX_NODES };
 
-/* One column of the input, with the ghosts of both sides; a ghost lies `ghost_stride` after the last. */
+/* What some stencils take from the neighbour on one side. */
 typedef struct {
-  const double *own, *ghosts[2];
-  size_t ghost_stride;
-} GhostedColumn;
+  enum { TAKES_NOTHING, TAKES_FACE, TAKES_CELL } takes;
+  int pivot; /* the node at which the trace is 1, so that this column of `next` is the lift */
+  double trace[MAX_NODES];
+} Coupling;
 
-static inline const double *next_cell(const Mesh *mesh, const Halo *halo, const GhostedColumn *column,
-                                      Side side, int cell) {
-  static const double nothing[MAX_CELL_NODES];
-  int next = halo[side].neighbour[cell];
-  if (next == NO_CELL) return nothing;
-  if (next < mesh->own.count) return column->own + (size_t)next * mesh->nodes;
-  return column->ghosts[side] + (next - mesh->own.count) * column->ghost_stride;
+static Coupling coupling_of(const Stencil *stencils, int count, Side side) {
+  const double round_off = 1e-14;
+  const int n = stencils->count;
+  Coupling coupling = {.takes = TAKES_NOTHING};
+  const double *row = NULL;
+  double largest = 0;
+  for (int s = 0; s < count; s++)
+    for (int i = 0; i < n; i++)
+      for (int j = 0; j < n; j++)
+        if (!(fabs(stencils[s].next[side][i][j]) <= largest)) {
+          row = stencils[s].next[side][i];
+          largest = fabs(row[j]);
+          coupling.pivot = j;
+        }
+  if (!row) return coupling;
+  coupling.takes = TAKES_FACE;
+  for (int j = 0; j < n; j++) coupling.trace[j] = row[j] / row[coupling.pivot];
+  for (int s = 0; s < count; s++)
+    for (int i = 0; i < n; i++) {
+      const double *next = stencils[s].next[side][i], lift = next[coupling.pivot];
+      for (int j = 0; j < n; j++)
+        if (fabs(next[j] - lift * coupling.trace[j]) > round_off * fabs(lift)) coupling.takes = TAKES_CELL;
+    }
+  return coupling;
 }
 
-/* One cell, whose `nodes` values lie `stride` apart along the axis, n to a line. */
-KERNEL void apply_cell(size_t n, size_t stride, size_t nodes, const Stencil *restrict stencil,
-                       const double *restrict below, const double *restrict own, const double *restrict above,
-                       double *restrict out) {
-  for (size_t plane = 0; plane < nodes; plane += n * stride)
+/* One or two stencils, as [stencil][column][row]. */
+typedef struct {
+  double own[2][MAX_NODES][MAX_NODES], lift[2][2][MAX_NODES]; /* the lift is [stencil][Side][row] */
+  double trace[2][MAX_NODES];                                 /* [Side] */
+} FaceForm;
+
+static FaceForm face_form(const Stencil *stencils, int count, const Coupling coupling[2]) {
+  FaceForm form = {0};
+  for (int side = BELOW; side <= ABOVE; side++)
+    memcpy(form.trace[side], coupling[side].trace, sizeof form.trace[side]);
+  for (int s = 0; s < count; s++)
+    for (int i = 0; i < stencils->count; i++) {
+      for (int j = 0; j < stencils->count; j++) form.own[s][j][i] = stencils[s].own[i][j];
+      for (int side = BELOW; side <= ABOVE; side++)
+        form.lift[s][side][i] = stencils[s].next[side][i][coupling[side].pivot];
+    }
+  return form;
+}
+
+KERNEL double face_value(size_t n, size_t stride, const double *trace, const double *line) {
+  double face = trace[0] * line[0];
+  for (size_t j = 1; j < n; j++) face += trace[j] * line[j * stride];
+  return face;
+}
+
+/* `length` values that are lines of n nodes, `stride` apart. */
+KERNEL void apply_lines(size_t n, size_t stride, bool pair, const FaceForm *restrict form, size_t length,
+                        const double *restrict below, const double *restrict own,
+                        const double *restrict above, double *restrict first, double *restrict second) {
+  for (size_t plane = 0; plane < length / (n * stride); plane++)
+    for (size_t k = 0; k < stride; k++) {
+      const size_t line = plane * n * stride + k;
+      const double lower = face_value(n, stride, form->trace[BELOW], below + line);
+      const double upper = face_value(n, stride, form->trace[ABOVE], above + line);
+#pragma GCC unroll 2
+      for (int s = 0; s <= pair; s++)
+#pragma GCC unroll 5
+        for (size_t i = 0; i < n; i++) {
+          double sum = form->own[s][0][i] * own[line];
+          for (size_t j = 1; j < n; j++) sum += form->own[s][j][i] * own[line + j * stride];
+          sum += form->lift[s][BELOW][i] * lower;
+          (s ? second : first)[line + i * stride] = sum + form->lift[s][ABOVE][i] * upper;
+        }
+    }
+}
+
+static void apply_any_stencil(size_t stride, const Stencil *stencil, size_t length, const double *below,
+                              const double *own, const double *above, double *out) {
+  const size_t n = stencil->count;
+  for (size_t plane = 0; plane < length; plane += n * stride)
     for (size_t i = 0; i < n; i++)
       for (size_t line = plane; line < plane + stride; line++) {
         double sum = 0;
@@ -38,63 +106,141 @@ KERNEL void apply_cell(size_t n, size_t stride, size_t nodes, const Stencil *res
       }
 }
 
-KERNEL void apply_column(size_t n, size_t stride, size_t nodes, const Mesh *mesh, int axis,
-                         const Stencil *restrict stencil, const GhostedColumn *column, double *restrict out) {
-  const Halo *halo = mesh->halo[axis];
-  const double *restrict in = column->own;
-  /* On a single axis, all cells but the two at the ends have their neighbours beside them in memory. */
-  const size_t cells = mesh->own.count, inner = mesh->dimensions == 1 && cells > 2 ? cells - 2 : 0;
-  for (size_t cell = 1; cell <= inner; cell++)
-    apply_cell(n, 1, n, stencil, in + (cell - 1) * n, in + cell * n, in + (cell + 1) * n, out + cell * n);
-  const size_t after_inner = 1 + inner;
-  for (size_t cell = 0; cell < cells; cell = cell == 0 ? after_inner : cell + 1) {
-    apply_cell(n, stride, nodes, stencil, next_cell(mesh, halo, column, BELOW, (int)cell), in + cell * nodes,
-               next_cell(mesh, halo, column, ABOVE, (int)cell), out + cell * nodes);
-  }
+/* One call of mesh_apply. */
+typedef struct {
+  const Mesh *mesh;
+  int axis, columns;
+  Coupling coupling[2];
+  const double *in;
+  const double *ghosts[2]; /* [Side][column][ghost][node] */
+} Application;
+
+static inline const double *next_cell(const Application *job, Side side, int column, int cell) {
+  static const double nothing[MAX_CELL_NODES];
+  const Mesh *mesh = job->mesh;
+  const int next = mesh->neighbour[job->axis][side][cell];
+  if (next == NO_CELL) return nothing;
+  if (next < mesh->own.count) return job->in + (size_t)column * mesh->points + (size_t)next * mesh->nodes;
+  const size_t ghost = (size_t)column * mesh->halo[job->axis][side].incoming.count + (next - mesh->own.count);
+  return job->ghosts[side] + ghost * mesh->nodes;
 }
 
-/* The sizes become constants: all of them at degree 1, where the loops are shortest. */
-static void apply(const Mesh *mesh, int axis, const Stencil *stencil, const GhostedColumn *column,
-                  double *out) {
-  int n = stencil->count, stride = mesh->node_stride[axis], nodes = mesh->nodes;
-#define APPLY_IF(N, STRIDE, NODES)                                                                           \
-  if (n == (N) && stride == (STRIDE) && nodes == (NODES)) {                                                  \
-    apply_column(N, STRIDE, NODES, mesh, axis, stencil, column, out);                                        \
-    return;                                                                                                  \
+/* With a form, one or two stencils; with n = 0, `any`. Only the stretches that do or do not need ghosts. */
+KERNEL void apply_stretches(size_t n, size_t stride, bool pair, FaceForm form, const Stencil *any,
+                            const Application *job, bool with_ghosts, double *const *out) {
+  const Mesh *mesh = job->mesh;
+  const Stretch *stretches = mesh->stretch[job->axis];
+  for (int c = 0; c < job->columns; c++)
+    for (const Stretch *stretch = stretches; stretch < stretches + mesh->stretches[job->axis]; stretch++) {
+      if (stretch->needs_ghosts != with_ghosts) continue;
+      const int cell = stretch->cells.first;
+      const size_t at = (size_t)c * mesh->points + (size_t)cell * mesh->nodes;
+      const size_t length = (size_t)stretch->cells.count * mesh->nodes;
+      const double *below = next_cell(job, BELOW, c, cell), *above = next_cell(job, ABOVE, c, cell);
+      if (n == 0)
+        apply_any_stencil(stride, any, length, below, job->in + at, above, out[0] + at);
+      else
+        apply_lines(n, stride, pair, &form, length, below, job->in + at, above, out[0] + at,
+                    pair ? out[1] + at : NULL);
+    }
+}
+
+/* The sizes become constants, so that the loops over nodes unroll and those over lines use vectors. */
+static void apply_by_faces(const Application *job, const Stencil *stencils, bool pair, bool with_ghosts,
+                           double *const *out) {
+  const FaceForm form = face_form(stencils, 1 + pair, job->coupling);
+  const int n = stencils->count, stride = job->mesh->node_stride[job->axis];
+#define APPLY_IF(N, STRIDE)                                                                                  \
+  if (n == (N) && stride == (STRIDE)) {                                                                      \
+    if (pair) apply_stretches(N, STRIDE, true, form, NULL, job, with_ghosts, out);                           \
+    if (!pair) apply_stretches(N, STRIDE, false, form, NULL, job, with_ghosts, out);                         \
   }
-  APPLY_IF(1, 1, 1)
-  APPLY_IF(2, 1, 2)
-  APPLY_IF(2, 1, 4)
-  APPLY_IF(2, 2, 4)
-  APPLY_IF(2, 1, 8)
-  APPLY_IF(2, 2, 8)
-  APPLY_IF(2, 4, 8)
+#define APPLY_ALONG_ANY_AXIS(N) APPLY_IF(N, 1) APPLY_IF(N, N) APPLY_IF(N, (N) * (N))
+  APPLY_IF(1, 1)
+  APPLY_ALONG_ANY_AXIS(2)
+  APPLY_ALONG_ANY_AXIS(3)
+  APPLY_ALONG_ANY_AXIS(4)
+  APPLY_ALONG_ANY_AXIS(5)
+#undef APPLY_ALONG_ANY_AXIS
 #undef APPLY_IF
-  if (n == 3) apply_column(3, stride, nodes, mesh, axis, stencil, column, out);
-  if (n == 4) apply_column(4, stride, nodes, mesh, axis, stencil, column, out);
-  if (n == 5) apply_column(5, stride, nodes, mesh, axis, stencil, column, out);
+}
+
+static void apply_all(const Application *job, const Stencil *stencils, int count, bool with_ghosts,
+                      double *const *out) {
+  if (job->coupling[BELOW].takes != TAKES_CELL && job->coupling[ABOVE].takes != TAKES_CELL)
+    for (int s = 0; s < count; s += 2) apply_by_faces(job, stencils + s, s + 1 < count, with_ghosts, out + s);
+  else
+    for (int s = 0; s < count; s++)
+      apply_stretches(0, job->mesh->node_stride[job->axis], false, (FaceForm){0}, stencils + s, job,
+                      with_ghosts, out + s);
+}
+
+/* The values that travel for one cell of one column. */
+static size_t message_values(const Mesh *mesh, const Coupling *coupling) {
+  return coupling->takes == TAKES_CELL ? mesh->nodes : mesh->nodes / mesh->gauss.count;
+}
+
+/* Starts the exchange on one side, and returns where its values will arrive, as [ghost][column][value]. */
+static const double *send_faces(const Application *job, Side side) {
+  const Mesh *mesh = job->mesh;
+  const Halo *halo = &mesh->halo[job->axis][side];
+  const Coupling *coupling = &job->coupling[side];
+  if (coupling->takes == TAKES_NOTHING) return NULL;
+  const size_t n = mesh->gauss.count, stride = mesh->node_stride[job->axis], nodes = mesh->nodes;
+  const size_t block = message_values(mesh, coupling) * job->columns;
+  double *packed = SCRATCH(double, block * halo->outgoing.count), *next = packed;
+  double *arrived = SCRATCH(double, block * halo->incoming.count);
+  for (int i = 0; i < halo->outgoing.count; i++)
+    for (size_t c = 0; c < (size_t)job->columns; c++) {
+      const double *cell = job->in + c * mesh->points + halo->outgoing.cell[i] * nodes;
+      if (coupling->takes == TAKES_CELL)
+        for (size_t node = 0; node < nodes; node++) *next++ = cell[node];
+      else
+        for (size_t plane = 0; plane < nodes; plane += n * stride)
+          for (size_t k = 0; k < stride; k++)
+            *next++ = face_value(n, stride, coupling->trace, cell + plane + k);
+    }
+  halo_begin(halo, packed, arrived, block);
+  return arrived;
+}
+
+/* A face becomes a cell with that value at the pivot and zeros elsewhere, which has the same trace. */
+static const double *receive_ghosts(const Application *job, Side side, const double *arrived) {
+  const Mesh *mesh = job->mesh;
+  const Halo *halo = &mesh->halo[job->axis][side];
+  const Coupling *coupling = &job->coupling[side];
+  const size_t n = mesh->gauss.count, stride = mesh->node_stride[job->axis], nodes = mesh->nodes;
+  const size_t count = halo->incoming.count, bytes = count * job->columns * nodes * sizeof(double);
+  double *ghosts = memset(scratch_new(bytes, 1), 0, bytes);
+  halo_end(halo);
+  for (size_t i = 0; arrived && i < count; i++)
+    for (size_t c = 0; c < (size_t)job->columns; c++) {
+      double *cell = ghosts + (c * count + i) * nodes;
+      if (coupling->takes == TAKES_CELL)
+        for (size_t node = 0; node < nodes; node++) cell[node] = *arrived++;
+      else
+        for (size_t plane = coupling->pivot * stride; plane < nodes; plane += n * stride)
+          for (size_t k = 0; k < stride; k++) cell[plane + k] = *arrived++;
+    }
+  return ghosts;
 }
 
 void mesh_apply(const Mesh *mesh, int axis, const Stencil *stencils, int count, const double *in, int columns,
                 double *const *out) {
   SCRATCH_SCOPE;
-  const size_t nodes = mesh->nodes, points = mesh->points, block = nodes * columns;
-  double *ghosts[2];
-  for (int side = BELOW; side <= ABOVE; side++) {
-    const Halo *halo = &mesh->halo[axis][side];
-    double *packed = SCRATCH(double, halo->sends *block);
-    ghosts[side] = SCRATCH(double, halo->ghosts *block);
-    for (int i = 0; i < halo->sends; i++)
-      for (int c = 0; c < columns; c++)
-        memcpy(packed + i * block + c * nodes, in + c * points + halo->send_cell[i] * nodes,
-               nodes * sizeof *in);
-    halo_begin(halo, packed, ghosts[side], block);
+  Application job = {.mesh = mesh,
+                     .axis = axis,
+                     .columns = columns,
+                     .coupling = {coupling_of(stencils, count, BELOW), coupling_of(stencils, count, ABOVE)},
+                     .in = in};
+  if (mesh->team->size == 1) {
+    apply_all(&job, stencils, count, false, out);
+    return;
   }
-  halo_end(&mesh->halo[axis][BELOW]);
-  halo_end(&mesh->halo[axis][ABOVE]);
-
-  for (int c = 0; c < columns; c++) {
-    GhostedColumn column = {in + c * points, {ghosts[BELOW] + c * nodes, ghosts[ABOVE] + c * nodes}, block};
-    for (int s = 0; s < count; s++) apply(mesh, axis, &stencils[s], &column, out[s] + c * points);
-  }
+  const double *arrived[2];
+  for (int side = BELOW; side <= ABOVE; side++) arrived[side] = send_faces(&job, (Side)side);
+  apply_all(&job, stencils, count, false, out);
+  for (int side = BELOW; side <= ABOVE; side++)
+    job.ghosts[side] = receive_ghosts(&job, (Side)side, arrived[side]);
+  apply_all(&job, stencils, count, true, out);
 }

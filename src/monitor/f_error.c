@@ -33,37 +33,42 @@ typedef struct {
   double whole, varying;
 } Norms;
 
-static Norms split_norms(const Mesh *space, Split split) {
+static Norms split_norms(const PhaseBlock *block, Split split) {
   SCRATCH_SCOPE;
+  const Mesh *space = block->space;
   Matrix mean = matrix_clone(split.mean);
   matrix_scale(mean, split.volume / mesh_volume(space));
   team_sum(space->team, mean.data, mean.rows);
   for (int j = 0; j < mean.rows; j++) split.rest += split.volume * pow(split.mean.data[j] - mean.data[j], 2);
-  team_sum(space->team, &split.rest, 1);
-  return (Norms){sqrt(split.rest + mesh_volume(space) * matrix_sum_of_squares(mean)), sqrt(split.rest)};
+  double squares[2] = {split.rest, split.volume * matrix_sum_of_squares(mean)};
+  team_sum(block->mesh->team, squares, 2);
+  return (Norms){sqrt(squares[0] + squares[1]), sqrt(squares[0])};
 }
 
+/* A chunk of each, and two for the expansion of a train; and three means. */
 double f_error_bytes(const Problem *problem, const Mesh *space) {
   double most = 0;
   for (const Species *s = problem->species; s < problem->species + problem->species_count; s++) {
-    double at_point = species_velocity_points(s, problem->degree);
-    most = fmax(most, 2 * fmax(GOOD_CHUNK, at_point * space->nodes) + 3 * at_point);
+    double at_point = block_plan_values(space, s).at_point;
+    most = fmax(most, 4 * fmax(GOOD_CHUNK, at_point * space->nodes) + 3 * at_point);
   }
   return most * sizeof(double);
 }
 
-/* The norms of f - g, and of g. */
+/* The norms of f - g, and of g, which is a full grid. */
 static void compare(Distribution *f, Distribution *g, Norms *distance, Norms *norm) {
   SCRATCH_SCOPE;
-  const Mesh *space = f->space;
-  Chunks chunks = chunks_of(space, f->species);
+  const Mesh *space = g->block->space;
+  const BlockReader *read_f = f->methods->block_reader(f, g->block),
+                    *read_g = g->methods->block_reader(g, g->block);
+  Chunks chunks = chunks_of(g->block);
   const size_t length = chunks.values_at_point;
   double *of_f = SCRATCH(double, chunks.most_values), *of_g = SCRATCH(double, chunks.most_values);
   Split difference = {.mean = matrix_zeros((int)length, 1)}, truth = {.mean = matrix_zeros((int)length, 1)};
   for (int c = 0; c < chunks.count; c++) {
     Range cells = chunk_cells(chunks, c);
-    f->methods->values(f, cells, of_f);
-    g->methods->values(g, cells, of_g);
+    read_f->read(read_f, cells, of_f);
+    read_g->read(read_g, cells, of_g);
     for (size_t i = 0; i < length * cells.count * space->nodes; i++) of_f[i] -= of_g[i];
     for (int point = 0; point < cells.count * space->nodes; point++) {
       double weight = space->weight[cells.first * space->nodes + point];
@@ -71,8 +76,8 @@ static void compare(Distribution *f, Distribution *g, Norms *distance, Norms *no
       split_add(&truth, of_g + point * length, weight);
     }
   }
-  *distance = split_norms(space, difference);
-  *norm = split_norms(space, truth);
+  *distance = split_norms(g->block, difference);
+  *norm = split_norms(g->block, truth);
 }
 
 static double relative(double distance, double norm) {

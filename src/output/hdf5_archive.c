@@ -16,34 +16,95 @@ static Slab own_part(const Slab *slab, const Team *team) {
   return part;
 }
 
+/* Indices first .. end - 1 of a dimension. */
+typedef struct {
+  hsize_t first, end;
+} Interval;
+
+static int intervals_held(const Slab *slab, int d) {
+  return slab->held[d].unit ? slab->held[d].count : 1;
+}
+
+static Interval interval_held(const Slab *slab, int d, int i) {
+  const IndexRuns *held = &slab->held[d];
+  if (held->unit)
+    return (Interval){held->run[i].first * held->unit,
+                      (held->run[i].first + held->run[i].count) * held->unit};
+  return d == slab->split ? (Interval){slab->first, slab->first + slab->count} : (Interval){0, slab->size[d]};
+}
+
+static Interval gap_before(const Slab *slab, int d, int i) {
+  return (Interval){interval_held(slab, d, i - 1).end, interval_held(slab, d, i).first};
+}
+
+/* Takes the gaps between a dimension's intervals out of a selection. Each call to HDF5 goes through the whole
+ * selection, so equal gaps at equal distances go in one. */
+static void deselect_gaps(hid_t space, const Slab *slab, int d) {
+  hsize_t first[ARCHIVE_MAX_DIMENSIONS] = {0}, stride[ARCHIVE_MAX_DIMENSIONS], count[ARCHIVE_MAX_DIMENSIONS],
+          block[ARCHIVE_MAX_DIMENSIONS];
+  for (int other = 0; other < slab->dimensions; other++) {
+    stride[other] = block[other] = slab->size[other];
+    count[other] = 1;
+  }
+  for (int i = 1; i < intervals_held(slab, d);) {
+    const Interval gap = gap_before(slab, d, i++);
+    first[d] = gap.first;
+    stride[d] = block[d] = gap.end - gap.first;
+    for (count[d] = 1; i < intervals_held(slab, d); i++, count[d]++) {
+      const Interval next = gap_before(slab, d, i);
+      if (count[d] == 1) stride[d] = next.first - gap.first;
+      if (next.end - next.first != block[d] || next.first != gap.first + count[d] * stride[d]) break;
+    }
+    if (block[d]) H5Sselect_hyperslab(space, H5S_SELECT_NOTB, first, stride, count, block);
+  }
+}
+
+static bool holds_nothing(const Slab *slab) {
+  for (int d = 0; d < slab->dimensions; d++)
+    if (slab_held(slab, d) == 0) return true;
+  return false;
+}
+
 static hid_t select_slab(const Slab *slab) {
   hsize_t size[ARCHIVE_MAX_DIMENSIONS], first[ARCHIVE_MAX_DIMENSIONS], count[ARCHIVE_MAX_DIMENSIONS];
-  for (int d = 0; d < slab->dimensions; d++) {
-    size[d] = slab->size[d];
-    first[d] = d == slab->split ? slab->first : 0;
-    count[d] = d == slab->split ? slab->count : slab->size[d];
-  }
+  for (int d = 0; d < slab->dimensions; d++) size[d] = slab->size[d];
   hid_t space = H5Screate_simple(slab->dimensions, size, NULL);
+  if (holds_nothing(slab)) {
+    H5Sselect_none(space);
+    return space;
+  }
+  for (int d = 0; d < slab->dimensions; d++) {
+    first[d] = interval_held(slab, d, 0).first;
+    count[d] = interval_held(slab, d, intervals_held(slab, d) - 1).end - first[d];
+  }
   H5Sselect_hyperslab(space, H5S_SELECT_SET, first, NULL, count, NULL);
+  for (int d = 0; d < slab->dimensions; d++) deselect_gaps(space, slab, d);
   return space;
+}
+
+/* The hashes of the values from dimension d on, where the earlier ones give the index `outer`. Moves `values`
+ * past them. */
+static uint64_t sum_of_hashes(const Slab *slab, int d, uint64_t outer, const double **values) {
+  uint64_t sum = 0;
+  for (int i = 0; i < intervals_held(slab, d); i++) {
+    const Interval held = interval_held(slab, d, i);
+    for (uint64_t place = outer * slab->size[d] + held.first; place < outer * slab->size[d] + held.end;
+         place++)
+      if (d + 1 < min_int(slab->dimensions, ARCHIVE_MAX_DIMENSIONS)) {
+        sum += sum_of_hashes(slab, d + 1, place, values);
+      } else {
+        uint64_t bits = 0;
+        memcpy(&bits, (*values)++, sizeof bits);
+        sum += random_key(bits, place);
+      }
+  }
+  return sum;
 }
 
 /* The sum, modulo 2^64, of a hash of each value and its place: the same however the array is split. */
 static uint64_t checksum(const Team *team, const Slab *slab, const double *values) {
-  Slab part = own_part(slab, team);
-  int64_t outer = 1, inner = 1;
-  for (int d = 0; d < part.split; d++) outer *= part.size[d];
-  for (int d = part.split + 1; d < part.dimensions; d++) inner *= part.size[d];
-
-  uint64_t sum = 0;
-  for (int64_t run = 0, length = part.count * inner; run < outer; run++) {
-    uint64_t place = (run * part.size[part.split] + part.first) * inner;
-    for (int64_t i = 0; i < length; i++) {
-      uint64_t bits = 0;
-      memcpy(&bits, &values[run * length + i], sizeof bits);
-      sum += random_key(bits, place + i);
-    }
-  }
+  const Slab part = own_part(slab, team);
+  const uint64_t sum = sum_of_hashes(&part, 0, 0, &values);
   double halves[2] = {(double)(sum >> 32), (double)(uint32_t)sum}; /* their sums are exact */
   team_sum(team, halves, 2);
   return ((uint64_t)halves[0] << 32) + (uint64_t)halves[1];

@@ -20,19 +20,20 @@ static int cell_along(const Mesh *space, int cell, int axis) {
 
 /* This process's cells, a row along the last axis at a time. */
 static hid_t select_own_cells(const Mesh *space) {
-  int last = space->dimensions - 1, nodes = space->gauss.count, end = space->own.first + space->own.count;
+  int last = space->dimensions - 1, nodes = space->gauss.count;
   hsize_t size[3], first[3], count[3];
   for (int a = 0; a <= last; a++) size[a] = (hsize_t)space->axis[a].cells * nodes;
   hid_t selection = H5Screate_simple(space->dimensions, size, NULL);
   H5Sselect_none(selection);
-  for (int cell = space->own.first, row = 0; cell < end; cell += row) {
-    row = min_int(end - cell, space->axis[last].cells - cell_along(space, cell, last));
-    for (int a = 0; a <= last; a++) {
-      first[a] = (hsize_t)cell_along(space, cell, a) * nodes;
-      count[a] = (hsize_t)(a == last ? row : 1) * nodes;
+  for (const Range *run = space->run; run < space->run + space->runs; run++)
+    for (int cell = run->first, end = cell + run->count, row = 0; cell < end; cell += row) {
+      row = min_int(end - cell, space->axis[last].cells - cell_along(space, cell, last));
+      for (int a = 0; a <= last; a++) {
+        first[a] = (hsize_t)cell_along(space, cell, a) * nodes;
+        count[a] = (hsize_t)(a == last ? row : 1) * nodes;
+      }
+      H5Sselect_hyperslab(selection, H5S_SELECT_OR, first, NULL, count, NULL);
     }
-    H5Sselect_hyperslab(selection, H5S_SELECT_OR, first, NULL, count, NULL);
-  }
   return selection;
 }
 
@@ -47,7 +48,8 @@ static PlacedPoint *sort_own_points(const Mesh *space) {
   for (int point = 0; point < space->points; point++) {
     int64_t place = 0;
     for (int a = 0; a < space->dimensions; a++) {
-      place = place * space->axis[a].cells + cell_along(space, space->own.first + point / space->nodes, a);
+      place =
+          place * space->axis[a].cells + cell_along(space, mesh_cell_number(space, point / space->nodes), a);
       place = place * space->gauss.count + node_along(space, point, a);
     }
     sorted[point] = (PlacedPoint){place, point};

@@ -99,10 +99,9 @@ static Status add_nodes(Archive *archive, const Axis *axis, const Gauss *gauss) 
 static Status add_projection(Archive *archive, Distribution *f, int velocity_axis) {
   const Mesh *space = f->space;
   const Axis *axis = &f->species->velocity[velocity_axis];
-  Slab slab = {.dimensions = 2,
-               .size = {(int64_t)space->cells * space->nodes, (int64_t)axis->cells * space->gauss.count},
-               .first = (int64_t)space->own.first * space->nodes,
-               .count = space->points};
+  Slab slab = mesh_slab(space, (Slab){.dimensions = 2,
+                                      .size = {(int64_t)space->cells * space->nodes,
+                                               (int64_t)axis->cells * space->gauss.count}});
   if (slab.size[0] * slab.size[1] > LARGEST_PROJECTION) return STATUS_OK;
   SCRATCH_SCOPE;
   double *values = SCRATCH(double, slab.count *slab.size[1]);

@@ -65,11 +65,7 @@ Status group_numbers(ArchiveGroup *group, const char *name, double *const *numbe
 }
 
 Status group_vector(ArchiveGroup *group, char letter, const Mesh *space, Vector vector) {
-  Slab slab = {.dimensions = 2,
-               .size = {space->cells, space->nodes},
-               .split = 0,
-               .first = space->own.first,
-               .count = space->own.count};
+  Slab slab = mesh_slab(space, (Slab){.dimensions = 2, .size = {space->cells, space->nodes}});
   for (int c = 0; c < 3; c++)
     if (vector.component[c]) TRY(transfer(group, (char[]){letter, "xyz"[c], 0}, slab, vector.component[c]));
   return STATUS_OK;

@@ -22,7 +22,8 @@ static double full_stage_seconds(const Plasma *plasma, int s) {
              problem_stages(plasma->problem);
 }
 
-/* `full` says which species would be on the full grid. A snapshot needs one more copy of the largest. */
+/* `full` says which species would be on the full grid. A snapshot needs one more copy of the largest, and of
+ * a cell of space. */
 static bool fit(const Plasma *plasma, const bool full[], Room room) {
   const Problem *problem = plasma->problem;
   const Mesh *space = plasma->space;
@@ -31,7 +32,8 @@ static bool fit(const Plasma *plasma, const bool full[], Room room) {
     if (!full[s]) continue;
     double at_point = species_velocity_points(&problem->species[s], problem->degree) * sizeof(double);
     held += solutions * plasma_distribution_bytes(problem, space, s, SOLVER_FULL);
-    copy = fmax(copy, at_point * space->points);
+    BlockValues block = block_plan_values(space, &problem->species[s]);
+    copy = fmax(copy, (block.in_all + block.at_point * space->nodes) * sizeof(double));
     stored += solutions * at_point * space->cells * space->nodes;
   }
   double excess = held + copy - MEMORY_SHARE * room.memory;

@@ -8,6 +8,7 @@
 
 #include "base/archive.h"
 #include "dg/mesh.h"
+#include "vlasov/block.h"
 #include "vlasov/relaxation.h"
 #include "vlasov/species.h"
 #include "vlasov/term.h"
@@ -55,6 +56,13 @@ typedef struct {
   bool too_faint;      /* that tolerance is too coarse for what changes in the varying part of f */
 } Storage;
 
+/* Gives F as the method `values` does, but on a range of a block's cells, and on the block's velocities only.
+ * Reading is not collective. */
+typedef struct BlockReader BlockReader;
+struct BlockReader {
+  void (*read)(const BlockReader *reader, Range cells, double *out);
+};
+
 typedef struct Distribution Distribution;
 
 typedef struct {
@@ -77,6 +85,10 @@ typedef struct {
    * The order is [space point][point of velocity axis 0][of axis 1]..., with point = cell * (p + 1) + node.
    */
   void (*values)(Distribution *f, Range cells, double *out);
+  /* `values` brings all of velocity to the owners of the mesh's cells, who may be few. This leaves each
+   * process with its own block, which for a full grid must be f->block or equal to it. In scratch, and valid
+   * until F changes. */
+  const BlockReader *(*block_reader)(Distribution *f, const PhaseBlock *block);
 
   /* For the reversal test: v -> -v on a symmetric box, and the L2 distance from what `start` gives. */
   void (*mirror)(Distribution *f);
@@ -95,4 +107,5 @@ struct Distribution {
   const Species *species;
   Flux flux;
   bool is_train;
+  const PhaseBlock *block; /* what this process holds of a full grid; NULL for a train */
 };

@@ -16,7 +16,8 @@ static Vector random_vector(const Mesh *space, uint64_t key) {
   for (int c = 0; c < 3; c++) {
     vector.component[c] = SCRATCH(double, space->points);
     for (int i = 0; i < space->points; i++)
-      vector.component[c][i] = random_centred(random_key(key, c), space->own.first * space->nodes + i);
+      vector.component[c][i] = random_centred(
+          random_key(key, c), mesh_cell_number(space, i / space->nodes) * space->nodes + i % space->nodes);
   }
   return vector;
 }

@@ -15,20 +15,21 @@ typedef struct {
   struct Entry {
     const char *name;
     Slab slab;
+    size_t bytes;
     double *values;
   } entry[128];
 } Keeper;
 
 static size_t slab_bytes(const Slab *slab) {
   size_t bytes = sizeof(double);
-  for (int d = 0; d < slab->dimensions; d++) bytes *= d == slab->split ? slab->count : slab->size[d];
+  for (int d = 0; d < slab->dimensions; d++) bytes *= slab_held(slab, d);
   return bytes;
 }
 
 static Status put(Archive *archive, const char *name, const Slab *slab, const double *values) {
   Keeper *keeper = (Keeper *)archive;
   double *copy = memcpy(memory_new(slab_bytes(slab), 1), values, slab_bytes(slab));
-  keeper->entry[keeper->count++] = (struct Entry){text("%s", name), *slab, copy};
+  keeper->entry[keeper->count++] = (struct Entry){text("%s", name), *slab, slab_bytes(slab), copy};
   return STATUS_OK;
 }
 
@@ -41,7 +42,7 @@ static const struct Entry *find(const Archive *archive, const char *name) {
 }
 
 static Status get(Archive *archive, const char *name, const Slab *slab, double *values) {
-  assert_int_equal(slab_bytes(slab), slab_bytes(&find(archive, name)->slab));
+  assert_int_equal(slab_bytes(slab), find(archive, name)->bytes);
   memcpy(values, find(archive, name)->values, slab_bytes(slab));
   return STATUS_OK;
 }

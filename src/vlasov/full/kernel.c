@@ -13,8 +13,13 @@ KERNEL Simd masked(Simd value, Mask keep) {
   return (Simd)((Mask)value & keep);
 }
 
+/* What is not a number stays so. */
 KERNEL Simd positive_part(Simd value) {
-  return masked(value, (Mask)(value > 0));
+#if defined(__AVX512F__)
+  return _mm512_max_pd(_mm512_setzero_pd(), value);
+#else
+  return masked(value, ~(Mask)(value < 0));
+#endif
 }
 
 /* Compilers do not find the single instructions for the next two by themselves. */
@@ -32,12 +37,18 @@ KERNEL Mask load_mask(const int8_t *from) {
 #endif
 }
 
-/* One bit for each lane that is negative. A zero may count as either. */
+KERNEL bool all_open(const int8_t *from) {
+  uint64_t bytes = UINT64_MAX;
+  memcpy(&bytes, from, SIMD_LANES);
+  return bytes == UINT64_MAX;
+}
+
+/* One bit for each lane that is below zero. */
 KERNEL int sign_bits(Simd value) {
 #if defined(__AVX512F__)
   return _mm512_cmp_pd_mask(value, _mm512_setzero_pd(), _CMP_LT_OQ);
 #elif defined(__AVX__)
-  return _mm256_movemask_pd(value);
+  return _mm256_movemask_pd(_mm256_cmp_pd(value, _mm256_setzero_pd(), _CMP_LT_OQ));
 #else
   return (value[0] < 0) | (value[1] < 0) << 1;
 #endif
@@ -55,108 +66,239 @@ Upwind upwind_create(const Gauss *gauss) {
   return upwind;
 }
 
-/* What the compiler is told about a line, so that it unrolls the loops over nodes and drops the rest. */
-typedef struct {
-  int n;
-  bool space; /* the speed is its first slope's term alone, and every cell has both neighbours */
-} LineShape;
-
-KERNEL Simd speed_at(LineShape shape, const LineSpeed *speed, ptrdiff_t cell) {
-  if (shape.space) return speed->slope[0] * simd_load(speed->velocity[0] + cell);
-  return speed->constant + speed->slope[0] * simd_load(speed->velocity[0] + cell) +
-         speed->slope[1] * simd_load(speed->velocity[1] + cell);
+Upwind upwind_times(Upwind upwind, double factor) {
+  for (int i = 0; i < upwind.count; i++) {
+    upwind.lift[i] *= factor;
+    for (int j = 0; j < upwind.count; j++) upwind.own[i][j] *= factor;
+  }
+  return upwind;
 }
 
-/* out = base + the flow from one side, in one vector of cells, at a speed of that flow's sign. */
-KERNEL void carry(LineShape shape, Side side, const Upwind *upwind, const Line *line, const double *base,
-                  ptrdiff_t cell, Simd speed) {
-  const int n = shape.n;
-  const Inlet *inlet = &line->inlet[side];
-  Simd face = upwind->trace[0] * simd_load(inlet->rows + node_from(side, n, 0) * inlet->stride + cell);
-  for (int j = 1; j < n; j++)
-    face += upwind->trace[j] * simd_load(inlet->rows + node_from(side, n, j) * inlet->stride + cell);
-  if (!shape.space) face = masked(face, load_mask(inlet->open + cell));
+/* Runs a statement with the number of nodes as the constant `n`, so that the loops over nodes unroll. */
+#define WITH_NODES(count, statement)                                                                         \
+  switch (count) {                                                                                           \
+    NODES_CASE(1, statement)                                                                                 \
+    NODES_CASE(2, statement)                                                                                 \
+    NODES_CASE(3, statement) NODES_CASE(4, statement) default : NODES_CASE(MAX_NODES, statement)             \
+  }
+#define NODES_CASE(nodes, statement)                                                                         \
+  case nodes: {                                                                                              \
+    const int n = nodes;                                                                                     \
+    statement;                                                                                               \
+    break;                                                                                                   \
+  }
 
-  Simd f[MAX_NODES];
-  for (int j = 0; j < n; j++) f[j] = simd_load(line->rows + node_from(side, n, j) * line->stride + cell);
+KERNEL void load_line(int n, const double *rows, ptrdiff_t stride, Simd f[]) {
+  for (int j = 0; j < n; j++) f[j] = simd_load(rows + j * stride);
+}
+
+/* The value on the face at which a flow from `side` leaves the line. */
+KERNEL Simd exit_face(int n, Side side, const Upwind *upwind, const Simd f[]) {
+  Simd face = upwind->trace[0] * f[node_from(side, n, 0)];
+  for (int j = 1; j < n; j++) face += upwind->trace[j] * f[node_from(side, n, j)];
+  return face;
+}
+
+/* out += the flow from one side, at a speed that is not negative, with `face` coming in. */
+KERNEL void add_flow(int n, Side side, const Upwind *upwind, Simd speed, const Simd f[], Simd face,
+                     Simd out[]) {
   for (int i = 0; i < n; i++) {
-    const ptrdiff_t at = node_from(side, n, i) * line->stride + cell;
-    Simd rate = upwind->own[i][0] * f[0];
-    for (int j = 1; j < n; j++) rate += upwind->own[i][j] * f[j];
+    Simd rate = upwind->own[i][0] * f[node_from(side, n, 0)];
+    for (int j = 1; j < n; j++) rate += upwind->own[i][j] * f[node_from(side, n, j)];
     rate += upwind->lift[i] * face;
-    simd_store(line->out + at,
-               side == BELOW ? simd_load(base + at) + speed * rate : simd_load(base + at) - speed * rate);
-    __builtin_prefetch(line->ahead + at, 0, 2);
+    out[node_from(side, n, i)] += speed * rate;
   }
 }
 
-KERNEL const double *line_base(LineShape shape, const Line *line) {
-  return shape.space ? line->base : line->out;
-}
-
-/* Nearly always all lanes flow from one side. Goes on while they do, and returns where that ends. */
-KERNEL ptrdiff_t carry_one_way(LineShape shape, Side side, const Upwind *upwind, const Line *line,
-                               Span span) {
-  ptrdiff_t cell = span.first;
-  for (; cell < span.end; cell += SIMD_LANES) {
-    const Simd speed = speed_at(shape, &line->speed, cell);
-    if (sign_bits(speed) != (side == BELOW ? 0 : ALL_LANES)) break;
-    carry(shape, side, upwind, line, line_base(shape, line), cell, speed);
+KERNEL void store_line(int n, const Bundle *bundle, ptrdiff_t at, const Simd out[]) {
+  for (int j = 0; j < n; j++) {
+    simd_store(bundle->out + at + j * bundle->stride, out[j]);
+    __builtin_prefetch(bundle->ahead + at + j * bundle->stride, 0, 2);
   }
-  return cell;
 }
 
-KERNEL void carry_both_ways(LineShape shape, const Upwind *upwind, const Line *line, ptrdiff_t cell) {
-  const LineSpeed *speed = &line->speed;
-  const Simd total = speed_at(shape, speed, cell);
-  Simd up = positive_part(total);
-  if (speed->split)
-    up = (speed->constant > 0 ? speed->constant : 0) +
-         positive_part(speed->slope[0] * simd_load(speed->velocity[0] + cell)) +
-         positive_part(speed->slope[1] * simd_load(speed->velocity[1] + cell));
-  if (speed->lax > 0) up = (total + speed->lax) / 2;
-  carry(shape, BELOW, upwind, line, line_base(shape, line), cell, up);
-  carry(shape, ABOVE, upwind, line, line->out, cell, total - up);
+KERNEL void stream_from(int n, Side side, const Upwind *upwind, const double *rows, ptrdiff_t stride,
+                        Simd speed, const Simd f[], Simd out[]) {
+  Simd next[MAX_NODES];
+  load_line(n, rows, stride, next);
+  add_flow(n, side, upwind, speed, f, exit_face(n, side, upwind, next), out);
 }
 
-/* The copies of the line and the stencil tell the compiler that no store changes them. */
-KERNEL void advect(LineShape shape, Upwind upwind, Line line, Span span) {
-  while (span.first < span.end) {
-    const ptrdiff_t first = span.first;
-    if (!line.speed.split && !(line.speed.lax > 0)) {
-      span.first = carry_one_way(shape, BELOW, &upwind, &line, span);
-      span.first = carry_one_way(shape, ABOVE, &upwind, &line, span);
+/* Nearly always all lanes flow from one side. The copies of the arguments tell the compiler that no store
+ * changes them. */
+KERNEL void stream(int n, Upwind upwind, Bundle bundle, const Inlet inlet[2], const double *velocity,
+                   const double *inverse_gamma, Span span) {
+  for (int line = 0; line < bundle.count; line++) {
+    const ptrdiff_t offset = bundle.offset[line];
+    const double *next[2];
+    ptrdiff_t stride[2];
+    for (int side = BELOW; side <= ABOVE; side++) {
+      next[side] = inlet[side].rows + (inlet[side].is_face ? line * inlet[side].pitch : offset);
+      stride[side] = inlet[side].is_face ? 0 : bundle.stride;
     }
-    if (span.first > first) continue;
-    carry_both_ways(shape, &upwind, &line, first);
-    span.first += SIMD_LANES;
+    for (ptrdiff_t cell = span.first; cell < span.end; cell += SIMD_LANES) {
+      Simd v = simd_load(velocity + cell), f[MAX_NODES], out[MAX_NODES];
+      const int downwards = sign_bits(v);
+      if (inverse_gamma) v *= simd_load(inverse_gamma + cell);
+      load_line(n, bundle.rows + offset + cell, bundle.stride, f);
+      load_line(n, bundle.base + offset + cell, bundle.stride, out);
+      if (downwards != ALL_LANES)
+        stream_from(n, BELOW, &upwind, next[BELOW] + cell, stride[BELOW], positive_part(v), f, out);
+      if (downwards != 0)
+        stream_from(n, ABOVE, &upwind, next[ABOVE] + cell, stride[ABOVE], positive_part(-v), f, out);
+      store_line(n, &bundle, offset + cell, out);
+    }
   }
 }
 
-KERNEL void advect_nodes(int n, const Upwind *upwind, const Line *line, Span span) {
-  if (line->inlet[BELOW].open)
-    advect((LineShape){n, false}, *upwind, *line, span);
+void bundle_stream(const Upwind *upwind, const Bundle *bundle, const Inlet inlet[2], const double *velocity,
+                   const double *inverse_gamma, Span span) {
+  WITH_NODES(upwind->count, stream(n, *upwind, *bundle, inlet, velocity, inverse_gamma, span))
+}
+
+typedef enum { BY_SIGN, BY_TERMS, BY_TERMS_OVER_GAMMA } Upwinding;
+
+/* The part of T that comes from each side, without its sign, is electric + magnetic / gamma. */
+typedef struct {
+  Simd electric[2], magnetic[2]; /* by Side */
+} Speeds;
+
+KERNEL Speeds speeds_at(Upwinding how, const Pull *pull, const PushLine *line, ptrdiff_t cell) {
+  const Simd zero = {0}, electric = zero + pull->electric;
+  const Simd first = pull->magnetic[0] * simd_load(line->other[0] + cell);
+  const Simd second = pull->magnetic[1] * simd_load(line->other[1] + cell);
+  if (how == BY_SIGN) {
+    const Simd total = electric + first + second;
+    return (Speeds){.electric = {positive_part(total), positive_part(-total)}};
+  }
+  Simd up = (electric + pull->lax) / 2, turning = (first + second) / 2;
+  if (!(pull->lax > 0)) {
+    up = positive_part(electric);
+    turning = positive_part(first) + positive_part(second);
+  }
+  return (Speeds){{up, up - electric}, {turning, turning - (first + second)}};
+}
+
+KERNEL Simd plain_speed(Upwinding how, const Speeds *speeds, Side side) {
+  if (how == BY_SIGN) return speeds->electric[side];
+  return speeds->electric[side] + speeds->magnetic[side];
+}
+
+/* 1/gamma varies along the line, so f is multiplied by its speed before the stencil acts. */
+KERNEL void times_speed(int n, Side side, const Speeds *speeds, const double *inverse_gamma, ptrdiff_t stride,
+                        const Simd f[], Simd flux[]) {
+  for (int j = 0; j < n; j++)
+    flux[j] =
+        f[j] * (speeds->electric[side] + speeds->magnetic[side] * simd_load(inverse_gamma + j * stride));
+}
+
+KERNEL void push_from(int n, Upwinding how, Side side, const Upwind *upwind, const Bundle *bundle,
+                      const PushLines *lines, ptrdiff_t offset, ptrdiff_t cell, const Speeds *speeds,
+                      const Simd f[], Simd out[], Simd *outflow) {
+  const Side end = side == BELOW ? ABOVE : BELOW;
+  const ptrdiff_t at = offset + cell, shift = side == BELOW ? -lines->cell_stride : lines->cell_stride;
+  Simd next[MAX_NODES], flux[MAX_NODES], speed = (Simd){0} + 1;
+  load_line(n, bundle->rows + at + shift, bundle->stride, next);
+  if (how == BY_TERMS_OVER_GAMMA) {
+    times_speed(n, side, speeds, lines->inverse_gamma + at + shift, bundle->stride, next, next);
+    times_speed(n, side, speeds, lines->inverse_gamma + at, bundle->stride, f, flux);
+    f = flux;
+  } else {
+    speed = plain_speed(how, speeds, side);
+  }
+  const Simd face = masked(exit_face(n, side, upwind, next), load_mask(lines->open[side] + cell));
+  add_flow(n, side, upwind, speed, f, face, out);
+  if (lines->counts_outflow[end] && !all_open(lines->open[end] + cell))
+    *outflow += speed * masked(exit_face(n, side, upwind, f), ~load_mask(lines->open[end] + cell));
+}
+
+KERNEL double sum_of_lanes(Simd value) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (int lane = 0; lane < SIMD_LANES; lane++) sum += value[lane];
+  return sum;
+}
+
+KERNEL double push(int n, Upwinding how, Upwind upwind, Bundle bundle, PushLines lines, Pull pull,
+                   Span span) {
+  Simd total = {0};
+  for (int l = 0; l < bundle.count; l++) {
+    const PushLine line = lines.line[l];
+    const ptrdiff_t offset = bundle.offset[l];
+    Simd outflow = {0};
+    for (ptrdiff_t cell = span.first; cell < span.end; cell += SIMD_LANES) {
+      const Speeds speeds = speeds_at(how, &pull, &line, cell);
+      Simd f[MAX_NODES], out[MAX_NODES];
+      load_line(n, bundle.rows + offset + cell, bundle.stride, f);
+      load_line(n, bundle.out + offset + cell, bundle.stride, out);
+      const int downwards = sign_bits(-speeds.electric[ABOVE]);
+      if (how != BY_SIGN || downwards != ALL_LANES)
+        push_from(n, how, BELOW, &upwind, &bundle, &lines, offset, cell, &speeds, f, out, &outflow);
+      if (how != BY_SIGN || downwards != 0)
+        push_from(n, how, ABOVE, &upwind, &bundle, &lines, offset, cell, &speeds, f, out, &outflow);
+      store_line(n, &bundle, offset + cell, out);
+    }
+    total += line.weight * outflow;
+  }
+  return sum_of_lanes(total);
+}
+
+/* Without a magnetic term, gamma does not enter, and the split flux is the upwind one. */
+static Upwinding upwinding_of(Pull pull, const double *inverse_gamma) {
+  const bool magnetic = pull.magnetic[0] != 0 || pull.magnetic[1] != 0;
+  if (magnetic && inverse_gamma) return BY_TERMS_OVER_GAMMA;
+  return pull.lax > 0 || (magnetic && pull.split) ? BY_TERMS : BY_SIGN;
+}
+
+double bundle_push(const Upwind *upwind, const Bundle *bundle, const PushLines *lines, Pull pull, Span span) {
+  const Upwinding how = upwinding_of(pull, lines->inverse_gamma);
+  double outflow = 0;
+  if (how == BY_SIGN)
+    WITH_NODES(upwind->count, outflow = push(n, BY_SIGN, *upwind, *bundle, *lines, pull, span))
+  else if (how == BY_TERMS)
+    WITH_NODES(upwind->count, outflow = push(n, BY_TERMS, *upwind, *bundle, *lines, pull, span))
   else
-    advect((LineShape){n, true}, *upwind, *line, span);
+    WITH_NODES(upwind->count, outflow = push(n, BY_TERMS_OVER_GAMMA, *upwind, *bundle, *lines, pull, span))
+  return outflow;
 }
 
-void line_advect(const Upwind *upwind, const Line *line, Span span) {
-  switch (upwind->count) {
-  case 1:
-    advect_nodes(1, upwind, line, span);
-    break;
-  case 2:
-    advect_nodes(2, upwind, line, span);
-    break;
-  case 3:
-    advect_nodes(3, upwind, line, span);
-    break;
-  case 4:
-    advect_nodes(4, upwind, line, span);
-    break;
-  default:
-    advect_nodes(MAX_NODES, upwind, line, span);
+void line_outflow(const Upwind *upwind, const double *rows, ptrdiff_t stride, const PushLine *line,
+                  const double *inverse_gamma, Pull pull, Side from, Span span, double *flux) {
+  const Upwinding how = upwinding_of(pull, inverse_gamma);
+  const int n = upwind->count;
+  for (ptrdiff_t cell = span.first; cell < span.end; cell += SIMD_LANES) {
+    const Speeds speeds = speeds_at(how, &pull, line, cell);
+    Simd sum = {0};
+    for (int j = 0; j < n; j++) {
+      const ptrdiff_t at = node_from(from, n, j) * stride + cell;
+      Simd magnetic = speeds.magnetic[from];
+      if (inverse_gamma) magnetic *= simd_load(inverse_gamma + at);
+      sum += upwind->trace[j] * simd_load(rows + at) * (speeds.electric[from] + magnetic);
+    }
+    simd_store(flux + cell, sum);
   }
+}
+
+KERNEL void flow_of(int axes, const double *rows, const double *inverse_gamma, ptrdiff_t pitch, int count,
+                    const FlowRows *factor, Span span, double sum[3]) {
+  Simd total[3] = {0};
+  for (int node = 0; node < count; node++) {
+    Simd in_row[3] = {0};
+    for (ptrdiff_t cell = span.first; cell < span.end; cell += SIMD_LANES) {
+      Simd f = simd_load(rows + node * pitch + cell);
+      if (inverse_gamma) f *= simd_load(inverse_gamma + node * pitch + cell);
+      for (int a = 0; a < axes; a++) in_row[a] += f * simd_load(factor[node].velocity[a] + cell);
+    }
+    for (int a = 0; a < axes; a++) total[a] += factor[node].weight * in_row[a];
+  }
+  for (int a = 0; a < axes; a++) sum[a] = sum_of_lanes(total[a]);
+}
+
+void rows_flow(const double *rows, const double *inverse_gamma, ptrdiff_t pitch, int count,
+               const FlowRows *factor, int axes, Span span, double sum[3]) {
+  if (axes == 1) flow_of(1, rows, inverse_gamma, pitch, count, factor, span, sum);
+  if (axes == 2) flow_of(2, rows, inverse_gamma, pitch, count, factor, span, sum);
+  if (axes == 3) flow_of(3, rows, inverse_gamma, pitch, count, factor, span, sum);
 }
 
 void line_face(const Upwind *upwind, const double *rows, ptrdiff_t stride, Side side, Span span,
@@ -175,6 +317,11 @@ void line_face(const Upwind *upwind, const double *rows, ptrdiff_t stride, Side 
 void row_blend(const double *a, const double *b, double blend, Span span, double *out) {
   for (ptrdiff_t cell = span.first; cell < span.end; cell += SIMD_LANES)
     simd_store(out + cell, (1 - blend) * simd_load(a + cell) + blend * simd_load(b + cell));
+}
+
+void row_add_multiple(const double *a, double factor, Span span, double *out) {
+  for (ptrdiff_t cell = span.first; cell < span.end; cell += SIMD_LANES)
+    simd_store(out + cell, simd_load(out + cell) + factor * simd_load(a + cell));
 }
 
 double row_dot(const double *a, const double *b, Span span) {

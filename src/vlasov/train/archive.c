@@ -24,10 +24,30 @@ static ArrayName numbered(const char *stem, int number) {
   return name;
 }
 
-static Slab core_slab(const Train *train, int k) {
+/* The core whose index goes through the cells of a mesh, which files hold in C order. */
+typedef struct {
+  const Mesh *mesh;
+  int core;
+} SpaceCore;
+
+static SpaceCore space_core_of_state(const TrainDistribution *self) {
+  return (SpaceCore){self->base.space, self->layout.direction[SPACE].cell_core};
+}
+
+static SpaceCore space_core_of_table(const TrainDistribution *self, const FunctionTable *table) {
+  int core = 0;
+  while (core < table->train.order && table->direction[core] != SPACE) core++;
+  return (SpaceCore){self->base.space, core};
+}
+
+static Slab core_slab(const Train *train, int k, SpaceCore space) {
   Range own = train_own(train, k);
-  return (Slab){
-      3, {train->core[k].right, train->core[k].left, mode_size(train->mode[k])}, 2, own.first, own.count};
+  Slab slab = {.dimensions = 3,
+               .size = {train->core[k].right, train->core[k].left, mode_size(train->mode[k])},
+               .split = 2,
+               .first = own.first,
+               .count = own.count};
+  return k == space.core ? mesh_slab(space.mesh, slab) : slab;
 }
 
 static Status damaged(const char *name) {
@@ -156,15 +176,15 @@ static Status load_spectrum(Train *train, Archive *archive) {
   return STATUS_OK;
 }
 
-static Status save_cores(const Train *train, const char *stem, Archive *archive) {
+static Status save_cores(const Train *train, SpaceCore space, const char *stem, Archive *archive) {
   for (int k = 0; k < train->order; k++) {
-    Slab slab = core_slab(train, k);
+    Slab slab = core_slab(train, k, space);
     TRY(archive->put(archive, numbered(stem, k).text, &slab, train->core[k].data));
   }
   return STATUS_OK;
 }
 
-static Status load_cores(Train *train, const char *stem, Archive *archive) {
+static Status load_cores(Train *train, SpaceCore space, const char *stem, Archive *archive) {
   for (int k = 0; k < train->order; k++) {
     ArrayName name = numbered(stem, k);
     Slab slab = {0};
@@ -172,7 +192,7 @@ static Status load_cores(Train *train, const char *stem, Archive *archive) {
     int64_t right = slab.size[0], left = k ? train->core[k - 1].right : 1;
     if (right < 1 || right > (k == train->order - 1 ? 1 : MOST_RANK)) return damaged(name.text);
     Core core = train_resize(train, k, (int)left, (int)right);
-    slab = core_slab(train, k);
+    slab = core_slab(train, k, space);
     TRY(archive->get(archive, name.text, &slab, core.data));
   }
   return STATUS_OK;
@@ -180,10 +200,11 @@ static Status load_cores(Train *train, const char *stem, Archive *archive) {
 
 Status vlasov_train_save(Distribution *f, Archive *archive) {
   const TrainDistribution *self = as_train(f);
-  TRY(save_cores(&self->state[STATE_NOW], "core", archive));
+  TRY(save_cores(&self->state[STATE_NOW], space_core_of_state(self), "core", archive));
   for (int d = 1; d < self->layout.directions; d++) {
     const Magnitude *magnitude = &self->velocity[d].magnitude;
-    TRY(save_cores(&magnitude->table.train, numbered("magnitude", d - 1).text, archive));
+    TRY(save_cores(&magnitude->table.train, space_core_of_table(self, &magnitude->table),
+                   numbered("magnitude", d - 1).text, archive));
     TRY(save_pivots(&magnitude->pivots, numbered("pivots", d - 1).text, archive));
   }
   if (f->species->source.evaluate) TRY(save_pivots(&self->inflows.source_pivots, "pivots_source", archive));
@@ -203,10 +224,11 @@ static Status load_source_pivots(TrainDistribution *self, Archive *archive) {
 
 Status vlasov_train_load(Distribution *f, Archive *archive) {
   TrainDistribution *self = as_train(f);
-  TRY(load_cores(&self->state[STATE_NOW], "core", archive));
+  TRY(load_cores(&self->state[STATE_NOW], space_core_of_state(self), "core", archive));
   for (int d = 1; d < self->layout.directions; d++) {
     Magnitude *magnitude = &self->velocity[d].magnitude;
-    TRY(load_cores(&magnitude->table.train, numbered("magnitude", d - 1).text, archive));
+    TRY(load_cores(&magnitude->table.train, space_core_of_table(self, &magnitude->table),
+                   numbered("magnitude", d - 1).text, archive));
     TRY(load_pivots(&magnitude->pivots, &magnitude->table.train, numbered("pivots", d - 1).text, archive));
   }
   TRY(load_source_pivots(self, archive));

@@ -9,8 +9,7 @@
 #include "vlasov/train/layout.h"
 
 /* With n_k for the size of index k, the rank left of core k is n_0 ... n_(k-1) up to the pivot, and
- * n_k ... n_last after it. The index of space, which processes share out, is the slowest in any merged index,
- * so that each process owns one slab of the pivot. */
+ * n_k ... n_last after it. The index of space is the slowest in any merged index. */
 typedef struct {
   CoreMap map;
   int pivot, home; /* `home` is the core of the cells of space */
@@ -43,7 +42,11 @@ Storage exact_cores_storage(const Distribution *f) {
 enum { RIGHT_RANK, LEFT_RANK, INDEX };
 
 static Slab slab_of(const ExactShape *shape, int k, int split, int64_t first, int64_t count) {
-  return (Slab){3, {shape->rank[k + 1], shape->rank[k], shape->size[k]}, split, first, count};
+  return (Slab){.dimensions = 3,
+                .size = {shape->rank[k + 1], shape->rank[k], shape->size[k]},
+                .split = split,
+                .first = first,
+                .count = count};
 }
 
 static Status put_core(Archive *archive, int k, Slab slab, double *values) {
@@ -96,13 +99,53 @@ static const double *scatter(const double *from, const int order[], int count, c
   return from;
 }
 
+/* The indices of core k that lie in a block. */
+static IndexRuns indices_held(const ExactShape *shape, const PhaseBlock *block, int k) {
+  static const Range all = {0, 1};
+  if (k == shape->home)
+    return (IndexRuns){block->space->runs, block->space->run, shape->size[k] / block->space->cells};
+  for (int a = 0; a < block->axes; a++)
+    if (k == shape->map.cell_core[1 + a])
+      return (IndexRuns){1, &block->cells[a], shape->size[k] / block->length[a]};
+  return (IndexRuns){1, &all, shape->size[k]};
+}
+
+/* The merged indices slow * fast_size + fast. In scratch. */
+static IndexRuns merge_runs(IndexRuns slow, IndexRuns fast, int64_t fast_size) {
+  Range *run = SCRATCH(Range, index_runs_size(slow) * fast.count);
+  int count = 0;
+  for (const Range *outer = slow.run; outer < slow.run + slow.count; outer++)
+    for (int64_t i = outer->first * slow.unit; i < (outer->first + outer->count) * slow.unit; i++)
+      for (const Range *inner = fast.run; inner < fast.run + fast.count; inner++) {
+        const int first = (int)(i * fast_size + inner->first * fast.unit);
+        if (count == 0 || run[count - 1].first + run[count - 1].count != first)
+          run[count++] = (Range){first, 0};
+        run[count - 1].count += (int)(inner->count * fast.unit);
+      }
+  return (IndexRuns){count, run, 1};
+}
+
+/* The values of the rank on one side of the pivot that lie in a block, merged as in merge_strides. */
+static IndexRuns ranks_held(const ExactShape *shape, const PhaseBlock *block, int outwards) {
+  static const Range one = {0, 1};
+  IndexRuns held = {1, &one, 1};
+  int64_t size = 1;
+  for (int k = shape->pivot + outwards; k >= 0 && k < shape->map.cores; k += outwards) {
+    if (k == shape->home) continue;
+    held = merge_runs(indices_held(shape, block, k), held, size);
+    size *= shape->size[k];
+  }
+  const bool has_home = (shape->home - shape->pivot) * outwards > 0;
+  return has_home ? merge_runs(indices_held(shape, block, shape->home), held, size) : held;
+}
+
+/* Each process writes its own block of the full grid. */
 static Status put_pivot(const ExactShape *shape, Distribution *f, Archive *archive) {
   SCRATCH_SCOPE;
   const CoreMap *map = &shape->map;
-  const int home = shape->home, pivot = shape->pivot, block = map->mode[home].block;
-  Range own = mode_share(map->mode[home], f->space->team, f->space->team->rank);
+  const int home = shape->home, pivot = shape->pivot, per_cell = map->mode[home].block;
   size_t held[TT_MAX_CORES] = {0}, stride[TT_MAX_CORES] = {0};
-  for (int k = 0; k < map->cores; k++) held[k] = k == home ? own.count : shape->size[k];
+  for (int k = 0; k < map->cores; k++) held[k] = index_runs_size(indices_held(shape, f->block, k));
   stride[pivot] = 1;
   size_t after_left = merge_strides(shape, 0, held, held[pivot], stride);
   double *core = NEW(double, merge_strides(shape, map->cores - 1, held, after_left, stride));
@@ -112,19 +155,21 @@ static Status put_pivot(const ExactShape *shape, Distribution *f, Archive *archi
     order[count++] = map->cell_core[d];
     if (map->node_core[d] != NO_CORE) order[count++] = map->node_core[d];
   }
-  Chunks chunks = chunks_of(f->space, f->species);
+  const BlockReader *reader = f->methods->block_reader(f, f->block);
+  Chunks chunks = chunks_of(f->block);
   double *values = SCRATCH(double, chunks.most_values);
   for (int c = 0; c < chunks.count; c++) {
     Range cells = chunk_cells(chunks, c);
-    f->methods->values(f, cells, values);
-    held[home] = (size_t)cells.count * block;
-    scatter(values, order, count, held, stride, core + cells.first * stride[home] * block);
+    reader->read(reader, cells, values);
+    held[home] = (size_t)cells.count * per_cell;
+    scatter(values, order, count, held, stride, core + cells.first * stride[home] * per_cell);
   }
 
-  int split = home == pivot ? INDEX : home < pivot ? LEFT_RANK : RIGHT_RANK;
-  Slab slab = slab_of(shape, pivot, split, 0, 0);
-  int64_t faster = slab.size[split] / shape->size[home];
-  return put_core(archive, pivot, slab_of(shape, pivot, split, own.first * faster, own.count * faster), core);
+  Slab slab = slab_of(shape, pivot, INDEX, 0, 0);
+  slab.held[RIGHT_RANK] = ranks_held(shape, f->block, 1);
+  slab.held[LEFT_RANK] = ranks_held(shape, f->block, -1);
+  slab.held[INDEX] = indices_held(shape, f->block, pivot);
+  return put_core(archive, pivot, slab, core);
 }
 
 Status exact_cores_save(Distribution *f, Archive *archive) {

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "tt/contract.h"
 #include "tt/fetch.h"
+#include "vlasov/train/block_reader.h"
 #include "vlasov/train/collide.h"
 #include "vlasov/train/state.h"
 #include "vlasov/train/velocity_mesh.h"
@@ -185,6 +186,7 @@ Distribution *train_distribution_create(const Mesh *space, const Species *specie
                                               .storage = storage,
                                               .project = project,
                                               .values = values,
+                                              .block_reader = vlasov_train_block_reader,
                                               .mirror = mirror,
                                               .distance_from_start = distance_from_start,
                                               .save = vlasov_train_save,

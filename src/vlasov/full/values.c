@@ -1,0 +1,150 @@
+#include "vlasov/full/values.h"
+
+#include <limits.h>
+
+#include "base/memory.h"
+
+/* For each velocity cell, where its first node stands in the order of `values`. */
+static const ptrdiff_t *cell_places(const FullGrid *grid) {
+  ptrdiff_t *place = SCRATCH(ptrdiff_t, grid->cells);
+  for (ptrdiff_t cell = 0; cell < grid->cells; cell++) {
+    place[cell] = 0;
+    for (const RowAxis *along = grid->axis; along < grid->axis + grid->dimensions; along++)
+      place[cell] += cell / along->cell_stride % along->cells.count * along->cell_stride *
+                     along->node_stride * grid->space->gauss.count;
+  }
+  return place;
+}
+
+static ptrdiff_t node_place(const FullGrid *grid, int node) {
+  ptrdiff_t place = 0;
+  for (int a = 0; a < grid->dimensions; a++)
+    place += full_grid_node_along(grid, a, node) * grid->axis[a].cell_stride * grid->axis[a].node_stride;
+  return place;
+}
+
+void full_grid_copy_block(const FullGrid *grid, Way way, Range cells, double *values) {
+  SCRATCH_SCOPE;
+  const ptrdiff_t *place = cell_places(grid);
+  const int first = cells.first * grid->space->nodes, count = cells.count * grid->space->nodes;
+  for (int point = 0; point < count; point++)
+    for (int node = 0; node < grid->nodes; node++) {
+      double *row = full_grid_row(grid, STATE_NOW, first + point, node);
+      double *spread = values + point * grid->cells * grid->nodes + node_place(grid, node);
+      for (ptrdiff_t cell = 0; cell < grid->cells; cell++)
+        if (way == TO_VALUES)
+          spread[place[cell]] = row[cell];
+        else
+          row[cell] = spread[place[cell]];
+    }
+}
+
+/* The velocity points of one of the sharers, and of all. */
+typedef struct {
+  size_t first[3], count[3], length[3];
+} PointBox;
+
+static PointBox box_of(const PhaseBlock *block, int sharer) {
+  PointBox box;
+  for (int a = 2; a >= 0; sharer /= block->plan.parts[a--]) {
+    const size_t n = a < block->axes ? block->mesh->gauss.count : 1;
+    const Range cells =
+        partition_share(block->length[a], block->plan.parts[a], sharer % block->plan.parts[a]);
+    box.first[a] = cells.first * n;
+    box.count[a] = cells.count * n;
+    box.length[a] = block->length[a] * n;
+  }
+  return box;
+}
+
+/* Between a cell of space with all of velocity, and one sharer's part of it. */
+static void copy_box(PointBox box, int points, Way way, double *part, double *whole) {
+  for (size_t point = 0; point < (size_t)points; point++)
+    for (size_t i = box.first[0]; i < box.first[0] + box.count[0]; i++)
+      for (size_t j = box.first[1]; j < box.first[1] + box.count[1]; j++) {
+        double *line =
+            whole + ((point * box.length[0] + i) * box.length[1] + j) * box.length[2] + box.first[2];
+        for (size_t k = 0; k < box.count[2]; k++, part++)
+          if (way == TO_VALUES)
+            line[k] = *part;
+          else
+            *part = line[k];
+      }
+}
+
+/* As the owner of a cell of the mesh, whose number is that of the block's `held_cell` if this is a sharer
+ * too. */
+static void collect_cell(const FullGrid *grid, Way way, int number, int held_cell, double *whole) {
+  const PhaseBlock *block = grid->block;
+  const Team *team = block->mesh->team;
+  const int sharers = block_plan_velocity_parts(block->plan), nodes = block->mesh->nodes;
+  for (int sharer = 0; sharer < sharers; sharer++) {
+    SCRATCH_SCOPE;
+    const PointBox box = box_of(block, sharer);
+    const size_t count = nodes * box.count[0] * box.count[1] * box.count[2];
+    const int process = cell_order_owner(&block->space_order, number) * sharers + sharer;
+    double *part = SCRATCH(double, count);
+    if (way == FROM_VALUES) copy_box(box, nodes, way, part, whole);
+    if (process == team->rank)
+      full_grid_copy_block(grid, way, (Range){held_cell, 1}, part);
+    else if (way == TO_VALUES)
+      team_receive(team, process, part, count);
+    else
+      team_send(team, process, part, count);
+    if (way == TO_VALUES) copy_box(box, nodes, way, part, whole);
+  }
+}
+
+/* As a sharer of a cell that another process owns in the mesh. */
+static void serve_cell(const FullGrid *grid, Way way, int cell) {
+  SCRATCH_SCOPE;
+  const Mesh *mesh = grid->block->mesh;
+  const size_t count = mesh->nodes * block_velocity_points(grid->block);
+  const int owner = mesh_cell_owner(mesh, mesh_cell_number(grid->space, cell));
+  double *part = SCRATCH(double, count);
+  if (way == FROM_VALUES) team_receive(mesh->team, owner, part, count);
+  full_grid_copy_block(grid, way, (Range){cell, 1}, part);
+  if (way == TO_VALUES) team_send(mesh->team, owner, part, count);
+}
+
+/* One cell travels at a time. All processes take the cells by ascending number, so none waits for ever. */
+void full_grid_copy_cells(const FullGrid *grid, Way way, Range cells, double *values) {
+  if (!block_cuts_velocity(grid->block)) {
+    full_grid_copy_block(grid, way, cells, values);
+    return;
+  }
+  SCRATCH_SCOPE;
+  const Mesh *mesh = grid->block->mesh, *space = grid->space;
+  const int end = cells.first + cells.count;
+  const size_t in_cell = mesh->nodes * (size_t)species_velocity_points(grid->species, mesh->gauss.count - 1);
+  double *in_range = SCRATCH(double, mesh->own.count);
+  for (int cell = 0; cell < mesh->own.count; cell++) in_range[cell] = cell >= cells.first && cell < end;
+  const double *wanted = in_range;
+  block_from_mesh(grid->block, 1, 1, &wanted);
+
+  for (int own = cells.first, held = 0; own < end || held < space->own.count;) {
+    const int to_collect = own < end ? mesh_cell_number(mesh, own) : INT_MAX;
+    const int to_serve = held < space->own.count ? mesh_cell_number(space, held) : INT_MAX;
+    if (to_collect <= to_serve)
+      collect_cell(grid, way, to_collect, held, values + (own++ - cells.first) * in_cell);
+    else if (wanted[held] != 0)
+      serve_cell(grid, way, held);
+    if (to_serve <= to_collect) held++;
+  }
+}
+
+/* Between steps STATE_FIRST is free to hold the copy. */
+Status full_grid_transfer(const FullGrid *grid, Way way, Archive *archive) {
+  const Mesh *space = grid->space;
+  const Range all = {0, space->own.count};
+  Slab slab = mesh_slab(
+      space, (Slab){.dimensions = 1 + grid->dimensions, .size = {(int64_t)space->cells * space->nodes}});
+  for (int a = 0; a < grid->dimensions; a++) {
+    slab.size[1 + a] = (int64_t)grid->axis[a].axis->cells * space->gauss.count;
+    slab.held[1 + a] = (IndexRuns){1, &grid->axis[a].cells, space->gauss.count};
+  }
+  double *copy = grid->state[STATE_FIRST];
+  if (way == FROM_VALUES) TRY(archive->get(archive, "f", &slab, copy));
+  full_grid_copy_block(grid, way, all, copy);
+  return way == TO_VALUES ? archive->put(archive, "f", &slab, copy) : STATUS_OK;
+}

@@ -279,9 +279,10 @@ static Status check_up(Simulation *simulation) {
 static void choose_solvers(Simulation *simulation) {
   const Problem *problem = simulation->problem;
   Solution *run = &simulation->solution[0];
-  if (solver_has_full_grid(problem->solver) || clock_finished(&simulation->clock)) return;
+  if (solver_has_full_grid(problem->solver)) return;
   bool too_slow[MAX_SPECIES];
   solver_choice_account(&run->plasma, simulation->clock.step == 1, too_slow);
+  if (clock_finished(&simulation->clock)) return; /* the last step still counts, should the run be extended */
   for (int s = 0; s < problem->species_count; s++) {
     if (!too_slow[s] || run->watch.warned_of_cost || !solver_choice_fits(&run->plasma, s, simulation->room))
       continue;

@@ -24,7 +24,7 @@ static void trade(const LineSharers *sharers, int width, bool gather, Matrix par
     if (matrix_size(out))
       requests[pending++] = team_start_send(team, sharers->process[s], LINES_TAG, out.data, matrix_size(out));
   }
-  if (pending) MPI_Waitall(pending, requests, MPI_STATUSES_IGNORE);
+  team_wait(requests, pending);
   for (int s = 0; gather && s < sharers->count; s++)
     matrix_copy(packed[s], matrix_rows(whole, sharers->rows[s].first, packed[s].rows));
 }

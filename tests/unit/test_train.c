@@ -1,5 +1,6 @@
 /* Every method of the train against the full grid's, over axes, orders, layouts and fluxes. */
 #include <math.h>
+#include <string.h>
 
 #include "../support/terms.h"
 #include "../support/trains.h"
@@ -59,14 +60,19 @@ static const double *field(const Mesh *space, int seed) {
   return values;
 }
 
-static void pair_start(Pair *pair, const Grid *grid, TrainSettings settings, Flux flux) {
+/* Of `features` it takes the ends, the source and the speed of light. */
+static void pair_start_with(Pair *pair, const Grid *grid, Species features, TrainSettings settings,
+                            Flux flux) {
   *pair = (Pair){.space = mesh_create(&world, grid->axis, grid->space_axes, grid->degree),
                  .species = {.charge = -2,
                              .mass = 3,
                              .velocity_axes = grid->axes - grid->space_axes,
                              .start = {.evaluate = lopsided, .origin = "the start"},
+                             .source = features.source,
+                             .inverse_light_speed = features.inverse_light_speed,
                              .train = settings}};
   Species *species = &pair->species;
+  memcpy(species->space_end, features.space_end, sizeof features.space_end);
   for (int a = 0; a < grid->axes; a++) species->train.order[a] = grid->order[a];
   for (int a = 0; a < species->velocity_axes; a++) species->velocity[a] = grid->axis[grid->space_axes + a];
   for (int c = 0; c < 3; c++) {
@@ -77,6 +83,10 @@ static void pair_start(Pair *pair, const Grid *grid, TrainSettings settings, Flu
   pair->f[TRAIN] = train_distribution_create(pair->space, species, flux);
   pair->f[FULL] = full_distribution_create(pair->space, species, flux, STATE_COUNT);
   for (int s = 0; s < 2; s++) assert_ok(pair->f[s]->methods->start(pair->f[s]));
+}
+
+static void pair_start(Pair *pair, const Grid *grid, TrainSettings settings, Flux flux) {
+  pair_start_with(pair, grid, (Species){0}, settings, flux);
 }
 
 static void pair_destroy(Pair *pair) {
@@ -159,6 +169,47 @@ static void every_layout_and_method_does_what_the_full_grid_does(void **state) {
     }
 }
 
+static double pulsing(void *context, const double at[COORDINATE_COUNT]) {
+  return cos(3 * at[AT_TIME] + at[AT_X] * at[AT_VX]) * lopsided(context, at);
+}
+
+static void two_open_stages(const Pair *pair, ParticleRates rates[2]) {
+  TermList terms = vlasov_terms(pair->force);
+  terms_add(&terms, (Term){.kind = TERM_SOURCE, .time = 0.4});
+  for (int s = 0; s < 2; s++) {
+    Distribution *f = pair->f[s];
+    assert_ok(f->methods->stage(f, &(Stage){STATE_FIRST, STATE_NOW, .h = 0.02, .terms = terms}));
+    assert_ok(f->methods->stage(f, &(Stage){STATE_NOW, STATE_FIRST, 0.25, 0.02, terms, .rates = &rates[s]}));
+  }
+}
+
+static void walls_sources_and_relativity_do_what_the_full_grid_does(void **state) {
+  (void)state;
+  for (int c = 0; c < 2 * GRIDS; c++) {
+    SCRATCH_SCOPE;
+    Grid grid = grids[c % GRIDS];
+    Species features = {
+        .source = {c % 2 ? pulsing : lopsided, NULL, c % 2 ? ~0U : ~(1U << AT_TIME), "the source"},
+        .inverse_light_speed = c % 3 ? 0.7 : 0};
+    for (int a = 0; a < grid.space_axes; a++)
+      for (Side side = BELOW; side <= ABOVE; side++) {
+        grid.axis[a].end[side] = END_ABSORB;
+        features.space_end[a][side] = END_ABSORB + (c + a + 2 * side) % 3;
+      }
+    Pair pair;
+    TrainSettings settings = {1e-11, .moments = 2, .layout = c < GRIDS ? LAYOUT_FUSED : 1 + c % 2};
+    pair_start_with(&pair, &grid, features, settings, c % 4 < 2 ? FLUX_LAX : FLUX_SPLIT);
+    ParticleRates rates[2];
+    two_open_stages(&pair, rates);
+    assert_at_most(values_difference(&pair), 1e-10);
+    assert_at_most(moments_and_projections_difference(&pair), 1e-9);
+    assert_near(rates[TRAIN].lost, rates[FULL].lost, 1e-8);
+    assert_near(rates[TRAIN].absorbed, rates[FULL].absorbed, 1e-8);
+    assert_near(rates[TRAIN].added, rates[FULL].added, 1e-8);
+    pair_destroy(&pair);
+  }
+}
+
 static double particles(const Pair *pair) {
   double *density = SCRATCH(double, pair->space->points), sum = 0;
   pair->f[TRAIN]->methods->moments(pair->f[TRAIN], &(Moments){.density = density});
@@ -198,6 +249,7 @@ static void a_kink_of_high_rank_keeps_the_tolerance_and_the_particles(void **sta
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(every_layout_and_method_does_what_the_full_grid_does),
+      cmocka_unit_test(walls_sources_and_relativity_do_what_the_full_grid_does),
       cmocka_unit_test(a_kink_of_high_rank_keeps_the_tolerance_and_the_particles)};
   return RUN_TESTS(tests);
 }

@@ -16,7 +16,10 @@ def against_both(bench: Bench, name: str, options: Sequence[object], most: float
     found, seconds = read_history(bench.folder), default["wall_seconds"]
     moved = [f"{time:.3g}" for key, time in default.items() if key.startswith("full_grid_since")]
     notes, best = [f"default {duration(seconds)}" + (f", full grid from t = {', '.join(moved)}" if moved else "")], []
-    for solver in TRAIN, FULL:
+    if not moved:
+        notes.append("it stayed a train, and so is the run of -solver tt")
+        best.append(seconds)
+    for solver in (TRAIN, FULL) if moved else (FULL,):
         try:
             launch.call_solver([*options, *solver, "-output_dir", bench.folder, "-overwrite", "-dry_run"])
         except ToolError:

@@ -27,8 +27,12 @@ static const double ROUND_OFF = 4e-15;
  * to this part of where it began. */
 static const double PEAK_TO_RMS = 3, LOWEST_BAR = 1e-3;
 
+/* A tensor with no larger entry counts as zero, since the squares of its errors would underflow. The far tail
+ * of a pulse in time passes through such sizes. */
+static const double NEGLIGIBLE = 1e-130;
+
 static bool is_met(CrossGoal goal, const Findings *findings) {
-  return findings->rms_error <= goal.rms_error ||
+  return findings->largest <= NEGLIGIBLE || findings->rms_error <= goal.rms_error ||
          findings->suspect[0].error <= goal.relative_error * findings->largest;
 }
 
@@ -49,7 +53,8 @@ static bool add_pivots(Skeleton *skeleton, CrossGoal goal, const Findings *findi
 }
 
 double tt_cross(const Sampler *sampler, CrossGoal goal, Pivots *pivots, Train *out) {
-  Skeleton skeleton = skeleton_create(sampler, pivots, PEAK_TO_RMS * goal.rms_error);
+  Skeleton skeleton =
+      skeleton_create(sampler, pivots, fmax(PEAK_TO_RMS * goal.rms_error, ROUND_OFF * NEGLIGIBLE));
   Findings findings = {0};
   double bar = 1;
   for (uint64_t round = 0; bar > LOWEST_BAR; round += 2) {
@@ -61,5 +66,5 @@ double tt_cross(const Sampler *sampler, CrossGoal goal, Pivots *pivots, Train *o
     while (bar > LOWEST_BAR && !add_pivots(&skeleton, goal, &findings, bar)) bar /= 3;
   }
   skeleton_destroy(&skeleton);
-  return findings.largest > 0 ? findings.suspect[0].error / findings.largest : 0;
+  return findings.largest > NEGLIGIBLE ? findings.suspect[0].error / findings.largest : 0;
 }

@@ -114,14 +114,19 @@ static void add_lean(const FieldModel *model, double scale, Vector one_sided, co
   }
 }
 
+void electrostatics_add_walls(const Electrostatics *electrostatics, double scale,
+                              const WallPotentials *potentials, Vector e) {
+  for (int a = 0; a < 3; a++)
+    for (Side side = BELOW; side <= ABOVE; side++)
+      vector_add(e, scale * potentials->at[a][side], electrostatics->wall_field[a][side]);
+}
+
 void electrostatics_solve(const Electrostatics *electrostatics, const FieldModel *model, const double *charge,
                           const WallPotentials *potentials, Vector e) {
   event_begin(EVENT_MAXWELL);
   gauss_solver_find(electrostatics->solver, model, charge, e);
   add_lean(model, -1, e, charge, e);
-  for (int a = 0; a < 3; a++)
-    for (Side side = BELOW; side <= ABOVE; side++)
-      vector_add(e, potentials->at[a][side], electrostatics->wall_field[a][side]);
+  electrostatics_add_walls(electrostatics, 1, potentials, e);
   event_end(EVENT_MAXWELL);
 }
 

@@ -21,6 +21,10 @@ void electrostatics_destroy(Electrostatics **electrostatics);
 void electrostatics_solve(const Electrostatics *electrostatics, const FieldModel *model, const double *charge,
                           const WallPotentials *potentials, Vector e);
 
+/* e += scale * (the field that the conductors' potentials make in a vacuum). Not collective. */
+void electrostatics_add_walls(const Electrostatics *electrostatics, double scale,
+                              const WallPotentials *potentials, Vector e);
+
 /* The L2 norm of div E - charge, for an E from electrostatics_solve. */
 double electrostatics_gauss_error(const Electrostatics *electrostatics, const FieldModel *model, Vector e,
                                   const double *charge);

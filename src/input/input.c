@@ -106,6 +106,17 @@ Status input_choice(Input *input, const char *name, int *choice) {
   return STATUS_OK;
 }
 
+int input_split(Input *input, const char *name, int most, const char **entries) {
+  return split(&input->deck.pool, input_entry(input, name)->value, ',', most, entries);
+}
+
+Status input_choice_in(Input *input, const char *name, const char *entry, const char *choices, int *choice) {
+  const char *word = NULL;
+  *choice = find_choice(&input->deck.pool, choices, entry, &word);
+  return *choice >= 0 ? STATUS_OK
+                      : input_refuse(input, name, "the choices are %s: did you mean %s?", choices, word);
+}
+
 static Scope scope_of(const Input *input, unsigned coordinates) {
   return (Scope){coordinates, input->constant_count, input->constant, input->space_axes, input->space};
 }
@@ -196,13 +207,17 @@ Status input_names(Input *input, const char *name, int most, const char **names,
   return STATUS_OK;
 }
 
-Status input_function(Input *input, const char *name, unsigned coordinates, Function *function) {
-  TRY(require(input, name));
-  const DeckEntry *entry = input_entry(input, name);
+Status input_function_in(Input *input, const char *name, const char *entry, unsigned coordinates,
+                         Function *function) {
   Scope scope = scope_of(input, coordinates);
-  function->origin = deck_describe(&input->deck, entry);
-  TRY(blame(input, name, formula_compile(&input->deck.pool, entry->value, &scope, function)));
-  input_record(input, name, entry->value);
+  function->origin = deck_describe(&input->deck, input_entry(input, name));
+  TRY(blame(input, name, formula_compile(&input->deck.pool, entry, &scope, function)));
   double value = 0;
   return function->arguments ? STATUS_OK : function_sample(function, (double[COORDINATE_COUNT]){0}, &value);
+}
+
+Status input_function(Input *input, const char *name, unsigned coordinates, Function *function) {
+  TRY(require(input, name));
+  input_record(input, name, input_entry(input, name)->value);
+  return input_function_in(input, name, input_entry(input, name)->value, coordinates, function);
 }

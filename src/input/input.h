@@ -49,5 +49,12 @@ Status input_names(Input *input, const char *name, int most, const char **names,
 /* `coordinates` has bit c set if the formula may use coordinate c. */
 Status input_function(Input *input, const char *name, unsigned coordinates, Function *function);
 
+/* For a value with several entries between commas. These record nothing. input_split returns the number of
+ * entries, and stores the first `most`; the other two read one of them, with `choices` between bars. */
+int input_split(Input *input, const char *name, int most, const char **entries);
+Status input_choice_in(Input *input, const char *name, const char *entry, const char *choices, int *choice);
+Status input_function_in(Input *input, const char *name, const char *entry, unsigned coordinates,
+                         Function *function);
+
 /* The value, if it is within round-off of a whole number in the range. */
 Status input_whole(Input *input, const char *name, double number, int least, int most, int *value);

@@ -42,6 +42,21 @@ static const Option options[] = {
     {"gauss_start", KIND_FLAG, "", "false", .help = "add to the first E what Gauss's law needs"},
     {"light_speed", KIND_FORMULA, "C", "1", .help = "speed of light"},
 
+    /* -field_ends_x stands before -ends_x, or it would be read as the ends of a species "field". */
+    {"field_ends_x", KIND_WORDS, "LOWER,UPPER", "conductor",
+     .help = "for the fields: conductor, mirror or open", .heading = "Ends of space, and sources"},
+    {"field_ends_y", KIND_WORDS, "LOWER,UPPER", "conductor", .help = "likewise"},
+    {"field_ends_z", KIND_WORDS, "LOWER,UPPER", "conductor", .help = "likewise"},
+    {"ends_x", KIND_WORDS, "LOWER,UPPER", "periodic", .help = "for particles: absorb, reflect or reservoir",
+     .by_species = true},
+    {"ends_y", KIND_WORDS, "LOWER,UPPER", "periodic", .help = "likewise", .by_species = true},
+    {"ends_z", KIND_WORDS, "LOWER,UPPER", "periodic", .help = "likewise", .by_species = true},
+    {"potential_x", KIND_FORMULA, "LOWER,UPPER", "0",
+     .help = "of the conductors, in t; with -fields poisson"},
+    {"potential_y", KIND_FORMULA, "LOWER,UPPER", "0", .help = "likewise"},
+    {"potential_z", KIND_FORMULA, "LOWER,UPPER", "0", .help = "likewise"},
+    {"source", KIND_FORMULA, "FORMULA", "0", .help = "added to df/dt, in the axes and t", .by_species = true},
+
     {"t_end", KIND_FORMULA, "TIME", .help = "when the run ends", .heading = "Time and scheme"},
     {"dt", KIND_FORMULA, "TIME|auto", "auto", .help = "a fixed step, or one that follows the speeds"},
     {"cfl", KIND_FORMULA, "FRACTION", "0.9", .help = "the automatic step over the stable limit"},

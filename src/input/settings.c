@@ -10,8 +10,9 @@
 #include "base/warning.h"
 #include "input/deck_file.h"
 #include "input/petsc_options.h"
-#include "input/settings_fields.h"
 #include "input/settings_collisions.h"
+#include "input/settings_ends.h"
+#include "input/settings_fields.h"
 #include "input/settings_species.h"
 
 /* A flag that shapes the run, and so is recorded. */
@@ -206,6 +207,7 @@ static Status resolve(const Team *team, Settings *settings) {
   TRY(read_fields(input, &settings->problem));
   TRY(settings_read_field_model(input, &settings->problem));
   TRY(read_scheme(input, &settings->problem));
+  TRY(settings_read_ends(input, &settings->problem));
   TRY(read_output(input, settings));
   TRY(input_record_constants(input));
   TRY(petsc_check_options(team, &input->deck, settings->output_dir));

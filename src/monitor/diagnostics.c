@@ -73,4 +73,9 @@ void diagnostics_add_details(const Plasma *plasma, Row *row) {
     row_add(row, gauss_law_divergence_b(&plasma->field_model, plasma->fields.b), "div_b_error");
   row_add(row, plasma->plasma_frequency, "plasma_frequency");
   axis_energies_add(plasma, row);
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    const char *name = plasma->problem->species[s].name, *join = *name ? "_" : "";
+    row_add(row, plasma->ledger[s].absorbed, "particles_absorbed%s%s", join, name);
+    row_add(row, plasma->ledger[s].added, "particles_added%s%s", join, name);
+  }
 }

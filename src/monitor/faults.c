@@ -28,6 +28,8 @@ FaultLog faults_of_start(const Plasma *plasma) {
   const bool maxwell = problem->fields == FIELDS_MAXWELL; /* no other model can break Gauss's law, or ring */
   bool breaks_gauss_law =
       maxwell && !found.empty && !problem->gauss_start && faults_of_gauss_law(plasma, surveys, wrong_density);
+  if (maxwell) breaks_gauss_law |= faults_of_source_charge(plasma);
+  if (maxwell && !found.seam) breaks_gauss_law |= faults_of_field_ends(plasma);
   faults_of_divergence_b(plasma, found.seam);
   if (maxwell && !problem->return_current && !found.empty) faults_of_net_current(plasma, surveys);
 

@@ -188,6 +188,8 @@ void faults_of_net_current(const Plasma *plasma, const FormulaSurvey surveys[MAX
   Wording currents = {""};
   double size = 0;
   for (int c = 0; c < 3; c++) {
+    int along = mesh_find(space, c);
+    if (along >= 0 && !axis_is_periodic(&space->axis[along])) continue; /* it charges a wall, or comes back */
     if (!(fabs(mean.current[c]) > fmax(least, mean.noise[c]))) continue;
     const char *carrier = plasma->problem->species[mean.carrier[c]].name;
     wording_add(&currents, ", and ", "%.3g along v%c%s%s", mean.current[c], "xyz"[c],

@@ -25,12 +25,14 @@ static Wording formula_of(const Function *function, const Species *species) {
   return wording;
 }
 
-/* Only a formula without variables, such as 0, is taken to mean an empty start. */
+/* Only a formula without variables, such as 0, or one that fills a reservoir, is taken to mean an empty
+ * start. */
 static bool warn_if_empty(const Plasma *plasma, int s, const FormulaSurvey *survey) {
   const Species *species = &plasma->problem->species[s];
   bool all_outside = false;
   for (int a = 0; a < survey->axes; a++) all_outside |= survey->along[a].outside > 0.999;
   bool zero = survey->peak == 0 && plasma->ledger[s].start_norm == 0 && species->start.arguments != 0;
+  if (plasma->applied->supply.species[s].reservoir_peak > 0) zero = false;
   if (!zero && !all_outside) return false;
 
   double place = 0;
@@ -51,7 +53,8 @@ static bool warn_if_empty(const Plasma *plasma, int s, const FormulaSurvey *surv
   return true;
 }
 
-static bool warn_if_cut(const Team *team, const Species *species, const FormulaSurvey *survey) {
+static bool warn_if_cut(const Team *team, const Function *function, const Species *species,
+                        const FormulaSurvey *survey) {
   Wording cuts = {""};
   for (int a = 0; a < survey->axes; a++)
     if (survey->along[a].outside > most_outside)
@@ -60,7 +63,7 @@ static bool warn_if_cut(const Team *team, const Species *species, const FormulaS
                   name_of(survey, a), 100 * survey->along[a].outside, 100 * survey->along[a].at_ends);
   if (!*cuts.text) return false;
   status_warn(team, "the velocity box cuts %s: %s; widen the box with -lower and -upper",
-              formula_of(&species->start, species).text, cuts.text);
+              formula_of(function, species).text, cuts.text);
   return true;
 }
 
@@ -118,10 +121,9 @@ static bool warn_if_unresolved(const Team *team, const Function *function, const
                 *faults.text ? "it" : formula.text, 100 * survey->density_error.value,
                 100 * survey->energy_error.value);
   if (*cells.text)
-    status_warn(
-        team,
-        "the start is not resolved by the grid: %s; use more than %s, a smaller box or a higher -degree",
-        faults.text, cells.text);
+    status_warn(team,
+                "the %s is not resolved by the grid: %s; use more than %s, a smaller box or a higher -degree",
+                species && function == &species->source ? "source" : "start", faults.text, cells.text);
   return unresolved;
 }
 
@@ -170,7 +172,7 @@ static void review_species(const Plasma *plasma, int s, const FormulaSurvey *sur
   }
   if (survey->peak == 0) return;
   Wording formula = formula_of(&species->start, species);
-  faults->faults.cut |= warn_if_cut(team, species, survey);
+  faults->faults.cut |= warn_if_cut(team, &species->start, species, survey);
   faults->faults.negative |= warn_if_negative(team, species, survey);
   faults->faults.unresolved |=
       warn_if_unresolved(team, &species->start, species, survey, &faults->blamed_axes);
@@ -179,6 +181,16 @@ static void review_species(const Plasma *plasma, int s, const FormulaSurvey *sur
     bool uniform = !(species->start.arguments & 1U << survey->axis[a].coordinate);
     faults->seams.occupied[a] |= uniform || survey->along[a].at_ends > most_outside;
   }
+}
+
+static void review_source(const Plasma *plasma, const Species *species, FormulaReview *faults) {
+  if (!species->source.evaluate) return;
+  const Team *team = plasma->space->team;
+  FormulaSurvey survey = formula_survey(plasma->problem, plasma->space, &species->source, species);
+  if (survey.peak == 0) return;
+  faults->faults.cut |= warn_if_cut(team, &species->source, species, &survey);
+  faults->faults.unresolved |=
+      warn_if_unresolved(team, &species->source, species, &survey, &faults->blamed_axes);
 }
 
 /* An applied field acts on particles only, so it may jump where there are none, as that of a trap does. */
@@ -199,6 +211,7 @@ FormulaFaults faults_of_formulas(const Plasma *plasma, FormulaSurvey surveys[MAX
   for (int s = 0; s < problem->species_count; s++) {
     surveys[s] = formula_survey(problem, plasma->space, &problem->species[s].start, &problem->species[s]);
     review_species(plasma, s, &surveys[s], &faults);
+    review_source(plasma, &problem->species[s], &faults);
   }
   for (int c = 0; c < 3; c++) {
     review_field(plasma, &problem->e_start[c], false, &faults);

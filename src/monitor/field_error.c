@@ -32,7 +32,8 @@ static double particle_scale(const Plasma *plasma) {
   for (int s = 0; s < plasma->problem->species_count; s++) {
     const Species *species = &plasma->problem->species[s];
     double speed = fmax(fabs(species->velocity[0].lower), fabs(species->velocity[0].upper));
-    energy += species->mass / 2 * speed * speed * fabs(plasma->ledger[s].start_particles);
+    energy += species->mass / 2 * speed * speed *
+              (fabs(plasma->ledger[s].start_particles) + plasma->ledger[s].most_gained);
   }
   return energy;
 }

@@ -5,7 +5,7 @@
 #include "base/warning.h"
 #include "monitor/wording.h"
 
-/* The scheme never raises the L2 norm of f by much, and without an applied E it conserves energy. */
+/* With nothing from outside, the scheme never raises the L2 norm of f by much, and it conserves energy. */
 static const double most_norm_growth = 1.5, most_energy_growth = 100;
 
 static const char *step_cure(const Problem *problem) {
@@ -27,8 +27,9 @@ Watch watch_begin(const Plasma *plasma, const Clock *clock, double energy) {
   note_layout(plasma);
   double in_fields = field_energy(&plasma->field_model, plasma->fields);
   double most = most_energy_growth * (in_fields + fabs(energy - in_fields));
-  /* Particles can gain energy from an applied E; and an f that is negative in places has no bound to give. */
-  bool bounded = !plasma->applied->does_work;
+  /* Energy comes in with an applied E or with particles; and an f that is negative in places has no bound to
+   * give. */
+  bool bounded = !plasma->applied->does_work && !problem_is_supplied(plasma->problem);
   for (int c = 0; c < 3; c++) /* a return current keeps up a mean E, which is then as if applied */
     if (plasma->problem->return_current && plasma->problem->e_start[c].evaluate) bounded = false;
   for (int s = 0; s < plasma->problem->species_count; s++) {
@@ -68,12 +69,32 @@ static Status blow_up(const Watch *watch, const char *symptom, const char *whose
       status_message(), watch_truncation_cure(problem));
 }
 
+/* What sources and reservoirs can have added to the L2 norm of f. As f is constant along the particles'
+ * paths, it stays below (the reservoirs' peak) + time * (the source's peak) all over the box. Should the
+ * samples have missed those peaks, the particles gained would have the largest norm if they all sat at the
+ * lightest node. */
+static double supplied_norm(const Plasma *plasma, int s, double time) {
+  const Species *species = &plasma->problem->species[s];
+  if (!species_is_supplied(species)) return 0;
+  const Mesh *space = plasma->space;
+  double volume = mesh_volume(space), lightest = 1;
+  for (int a = 0; a < space->dimensions; a++) lightest *= axis_weight(&space->axis[a], &space->gauss, 0);
+  for (const Axis *axis = species->velocity; axis < species->velocity + species->velocity_axes; axis++) {
+    volume *= axis_length(axis);
+    lightest *= axis_weight(axis, &space->gauss, 0);
+  }
+  const SpeciesSupply *supply = &plasma->applied->supply.species[s];
+  return (supply->reservoir_peak + time * supply->source_peak) * sqrt(volume) +
+         plasma->ledger[s].most_gained / sqrt(lightest);
+}
+
 Status watch_check(Watch *watch, const Plasma *plasma) {
   double energy = field_energy(&plasma->field_model, plasma->fields);
   if (!isfinite(energy)) return blow_up(watch, "the fields are not finite", "");
   for (int s = 0; s < plasma->problem->species_count; s++) {
     Distribution *f = plasma->f[s];
-    if (!(f->methods->norm(f) <= most_norm_growth * plasma->ledger[s].start_norm))
+    double sound = plasma->ledger[s].start_norm + supplied_norm(plasma, s, watch->clock->time);
+    if (!(f->methods->norm(f) <= most_norm_growth * sound))
       return blow_up(watch, "there is unphysical growth in the L2 norm of f",
                      wording_of_species(f->species).text);
   }
@@ -113,7 +134,7 @@ void watch_losses(Watch *watch, const Plasma *plasma) {
   const double most_lost = 1e-3;
   for (int s = 0; s < plasma->problem->species_count && !watch->warned_of_loss; s++) {
     const Ledger *ledger = &plasma->ledger[s];
-    if (fabs(ledger->lost) <= most_lost * fabs(ledger->start_particles)) continue;
+    if (fabs(ledger->lost) <= most_lost * (fabs(ledger->start_particles) + ledger->most_gained)) continue;
     watch->warned_of_loss = true;
     status_warn(plasma->space->team,
                 "by t = %g, more than %g%% of the particles%s were lost through the velocity ends; widen the "

@@ -23,6 +23,14 @@ AppliedFields applied_create(const Mesh *space, const Clock *clock) {
     if (problem_has_e(clock->problem, c)) add_part(&applied, &clock->problem->e_external[c], false, c);
     if (problem_has_b(clock->problem, c)) add_part(&applied, &clock->problem->b_external[c], true, c);
   }
+  const Problem *problem = clock->problem;
+  for (int a = 0; a < 3; a++)
+    for (Side side = BELOW; side <= ABOVE; side++) {
+      applied.varies |= problem->potential[a][side].arguments != 0;
+      applied.does_work |= problem->potential[a][side].evaluate != NULL;
+    }
+  for (int s = 0; s < problem->species_count; s++)
+    applied.varies |= problem->species[s].source.arguments >> AT_TIME & 1;
   return applied;
 }
 
@@ -50,12 +58,22 @@ static Status sample(const AppliedFields *applied, AppliedPart *part, double t) 
   return STATUS_OK;
 }
 
+Status applied_potentials(const AppliedFields *applied, double time, WallPotentials *potentials) {
+  const double at[COORDINATE_COUNT] = {[AT_TIME] = formula_time(applied, time)};
+  for (int a = 0; a < 3; a++)
+    for (Side side = BELOW; side <= ABOVE; side++)
+      TRY(function_sample(&applied->clock->problem->potential[a][side], at, &potentials->at[a][side]));
+  return STATUS_OK;
+}
+
 Status applied_check(AppliedFields *applied) {
   enum { INTERVALS = 8 };
   for (int p = 0; p < applied->parts; p++)
     for (int i = 0; i <= INTERVALS; i++)
       TRY(sample(applied, &applied->part[p], applied->clock->problem->t_end * i / INTERVALS));
-  return STATUS_OK;
+  for (int i = 0; i <= INTERVALS; i++)
+    TRY(applied_potentials(applied, applied->clock->problem->t_end * i / INTERVALS, &(WallPotentials){0}));
+  return supply_survey(applied->clock->problem, &applied->supply);
 }
 
 Status applied_add(AppliedFields *applied, double time, Fields own, Fields *total) {
@@ -77,11 +95,28 @@ typedef struct {
   double bend, size;
 } Curve;
 
+/* The times that a step uses, and one in no simple ratio to them, so that no oscillation hides. */
+enum { SAMPLES = 4 };
+static const double fraction[SAMPLES] = {0, 1, 0.5, 0.236068};
+
+/* Of all conductors together. */
+static Status measure_potential_curve(const AppliedFields *applied, double time, double h, Curve *curve) {
+  WallPotentials v[SAMPLES];
+  *curve = (Curve){0};
+  for (int s = 0; s < SAMPLES; s++) {
+    TRY(applied_potentials(applied, time + fraction[s] * h, &v[s]));
+    for (int a = 0; a < 3; a++)
+      for (Side side = BELOW; side <= ABOVE; side++) {
+        double now = v[s].at[a][side], first = v[0].at[a][side];
+        double chord = s < 2 ? now : first + fraction[s] * (v[1].at[a][side] - first);
+        *curve = (Curve){fmax(curve->bend, fabs(now - chord)), fmax(curve->size, fabs(now))};
+      }
+  }
+  return STATUS_OK;
+}
+
 static Status measure_curve(const AppliedFields *applied, const AppliedPart *part, double time, double h,
                             Curve *curve) {
-  /* The times that a step uses, and one in no simple ratio to them, so that no oscillation hides. */
-  enum { SAMPLES = 4 };
-  static const double fraction[SAMPLES] = {0, 1, 0.5, 0.236068};
   SCRATCH_SCOPE;
   const Mesh *space = applied->space;
   double *at[SAMPLES], largest[2] = {0};
@@ -112,10 +147,14 @@ Status applied_is_smooth(AppliedFields *applied, double time, double h, bool *sm
   /* A sine bends by 0.005 of its size in a fifth of a radian. The far tail of a pulse bends more, but moves
    * nothing. */
   const double most_bend = 0.005, negligible_cells = 1e-10;
-  *smooth = true;
+  Curve curve;
+  TRY(measure_potential_curve(applied, time, h, &curve));
+  double field_bend = curve.bend / axis_length(applied->space->axis);
+  *smooth = (curve.bend <= most_bend * curve.size ||
+             field_bend * h * cells_moved(applied->clock->problem, false) <= negligible_cells) &&
+            supply_is_smooth(&applied->supply, time, h);
   for (const AppliedPart *part = applied->part; part < applied->part + applied->parts && *smooth; part++) {
     if (!part_varies(part)) continue;
-    Curve curve;
     TRY(measure_curve(applied, part, time, h, &curve));
     *smooth = curve.bend <= most_bend * curve.size ||
               curve.bend * h * cells_moved(applied->clock->problem, part->magnetic) <= negligible_cells;

@@ -1,9 +1,11 @@
-/* The applied fields, which act on the particles only. In the second leg of the reversal test they run
- * backwards in time, with B negated. Functions that return a Status are collective. */
+/* What is imposed from outside: the applied fields, which act on the particles only; the conductors'
+ * potentials; and the supply of particles. In the second leg of the reversal test the first two run backwards
+ * in time, with B negated. Functions that return a Status are collective. */
 #pragma once
 
-#include "fields/field_model.h"
+#include "fields/electrostatics.h"
 #include "plasma/clock.h"
+#include "plasma/supply.h"
 
 /* One component of E or B that the user gave. */
 typedef struct {
@@ -20,7 +22,8 @@ typedef struct {
   int parts;
   AppliedPart part[6];
   bool varies;    /* in time */
-  bool does_work; /* there is an electric part */
+  bool does_work; /* there is an electric part, or a potential */
+  Supply supply;  /* once applied_check has passed */
 } AppliedFields;
 
 /* The mesh and the clock must outlive it. */
@@ -32,6 +35,8 @@ Status applied_check(AppliedFields *applied);
 
 /* The plasma's own fields plus the applied ones, until the caller's SCRATCH_SCOPE ends. */
 Status applied_add(AppliedFields *applied, double time, Fields own, Fields *total);
+
+Status applied_potentials(const AppliedFields *applied, double time, WallPotentials *potentials);
 
 /* Whether all parts are nearly linear in time from `time` to `time + h`, so that one step can follow them. */
 Status applied_is_smooth(AppliedFields *applied, double time, double h, bool *smooth);

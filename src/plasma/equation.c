@@ -9,11 +9,12 @@ static bool has_any(Fields fields) {
   return false;
 }
 
-/* df/dt = -v . grad_x f - (q/m) (E + v x B) . grad_v f */
-TermList equation_terms(Fields fields) {
+/* df/dt = -v . grad_x f - (q/m) (E + v x B) . grad_v f + source */
+TermList equation_terms(const Species *species, Fields fields, double time) {
   TermList terms = {0};
   terms_add(&terms, (Term){.kind = TERM_STREAMING});
   if (has_any(fields)) terms_add(&terms, (Term){.kind = TERM_LORENTZ, .force = force_of(fields)});
+  if (species->source.evaluate) terms_add(&terms, (Term){.kind = TERM_SOURCE, .time = time});
   return terms;
 }
 

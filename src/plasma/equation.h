@@ -4,8 +4,8 @@
 #include "fields/field_model.h"
 #include "plasma/problem.h"
 
-/* RHS in df/dt = RHS(f), for particles that feel `fields`, the applied ones included. */
-TermList equation_terms(Fields fields);
+/* RHS in df/dt = RHS(f), at a time when the particles feel `fields`, the applied ones included. */
+TermList equation_terms(const Species *species, Fields fields, double time);
 
 /* The mesh must outlive the model. */
 FieldModel equation_of_fields(const Problem *problem, const Mesh *space);

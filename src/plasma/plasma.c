@@ -34,8 +34,12 @@ Plasma plasma_create(const Problem *problem, const Mesh *space, AppliedFields *a
                    .fields = {vector_create(space, has_e), vector_create(space, has_b)},
                    .current = vector_create(space, has_e)};
   for (int s = 0; s < problem->species_count; s++) plasma.f[s] = create_distribution(&plasma, s, solver);
+  WallPotentials biased;
+  for (int a = 0; a < 3; a++)
+    for (Side side = BELOW; side <= ABOVE; side++)
+      biased.at[a][side] = problem->potential[a][side].evaluate != NULL;
   if (problem->fields == FIELDS_POISSON)
-    plasma.electrostatics = electrostatics_create(&plasma.field_model, &(WallPotentials){0});
+    plasma.electrostatics = electrostatics_create(&plasma.field_model, &biased);
   return plasma;
 }
 
@@ -115,9 +119,9 @@ Status plasma_solve_field(Plasma *plasma, State state, double time, const double
     for (int i = 0; i < points; i++) charge[i] += f->species->charge * density[i];
   }
   for (int i = 0; extra_charge && i < points; i++) charge[i] += extra_charge[i];
-  (void)time;
-  electrostatics_solve(plasma->electrostatics, &plasma->field_model, charge, &(WallPotentials){0},
-                       plasma->fields.e);
+  WallPotentials potentials;
+  TRY(applied_potentials(plasma->applied, time, &potentials));
+  electrostatics_solve(plasma->electrostatics, &plasma->field_model, charge, &potentials, plasma->fields.e);
   return STATUS_OK;
 }
 
@@ -202,6 +206,8 @@ Status plasma_transfer(Plasma *plasma, Archive *archive, Transfer direction, con
     Ledger *ledger = &plasma->ledger[s];
     group = archive_group(archive, direction, "%sspecies%d/", prefix, s);
     TRY(GROUP_NUMBERS(&group, "ledger", &ledger->start_particles, &ledger->start_norm, &ledger->lost));
+    if (group_holds(&group, "supply"))
+      TRY(GROUP_NUMBERS(&group, "supply", &ledger->absorbed, &ledger->added, &ledger->most_gained));
     if (group_holds(&group, "cost"))
       TRY(GROUP_NUMBERS(&group, "cost", &plasma->cost[s].excess, &plasma->cost[s].full_grid_since));
     TRY(collisions_prepare(&plasma->collisions[s], plasma->space, &plasma->problem->species[s]));

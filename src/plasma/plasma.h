@@ -11,7 +11,10 @@
 /* What is known of a species besides its distribution. */
 typedef struct {
   double start_particles, start_norm;
-  double lost; /* through the velocity ends, so far */
+  double lost;        /* through the velocity ends, so far */
+  double absorbed;    /* through the ends of space, less those that came in */
+  double added;       /* by the source */
+  double most_gained; /* the largest that |added| - min(absorbed, 0) has been */
 } Ledger;
 
 /* What a species' train has cost, for -solver auto (solver_choice.h). */

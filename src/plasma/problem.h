@@ -25,6 +25,7 @@ typedef struct {
   FieldKind fields;
   bool return_current;
   FieldEnds field_ends;
+  Function potential[3][2]; /* of the conductors, in t: [axis of space][Side] */
   double light_speed;
   Function e_start[3], b_start[3];       /* by component */
   Function e_external[3], b_external[3]; /* they act on the particles only */

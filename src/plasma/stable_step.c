@@ -41,11 +41,25 @@ static double largest_force(const Species *species, int i, Fields fields) {
   return largest;
 }
 
+/* Takes the conductors' part of E from the present on to `time`, in scratch. */
+static Status foresee_potentials(const Plasma *plasma, double time, Vector *e) {
+  const double now = plasma->applied->clock->time;
+  if (!plasma->electrostatics || time == now) return STATUS_OK;
+  WallPotentials present, coming;
+  TRY(applied_potentials(plasma->applied, now, &present));
+  TRY(applied_potentials(plasma->applied, time, &coming));
+  *e = vector_scratch_copy(*e);
+  electrostatics_add_walls(plasma->electrostatics, -1, &present, *e);
+  electrostatics_add_walls(plasma->electrostatics, 1, &coming, *e);
+  return STATUS_OK;
+}
+
 static Status measure_peaks(Plasma *plasma, double time, Peaks *peaks) {
   SCRATCH_SCOPE;
   const Problem *problem = plasma->problem;
   Fields own = plasma->fields, rate = field_rate(&plasma->field_model, own, plasma->current), total;
   TRY(applied_add(plasma->applied, time, own, &total));
+  TRY(foresee_potentials(plasma, time, &total.e));
 
   *peaks = (Peaks){.own_field = fmax(vector_largest(own.e), problem->light_speed * vector_largest(own.b))};
   for (int c = 0; c < 3; c++) {

@@ -1,4 +1,6 @@
 /* The time step, written once for the train and the full grid. */
+#include <math.h>
+
 #include "base/memory.h"
 #include "base/work.h"
 #include "plasma/equation.h"
@@ -9,8 +11,15 @@ typedef struct {
   State out, source;
   double blend, h;
   bool sum_current;    /* J becomes J(out) */
-  double outflow_time; /* for how long the outflow of `source` counts as lost */
+  double outflow_time; /* for how long the ParticleRates of `source` count in the ledger */
 } Push;
+
+static void book(Ledger *ledger, double duration, ParticleRates rates) {
+  ledger->lost += duration * rates.lost;
+  ledger->absorbed += duration * rates.absorbed;
+  ledger->added += duration * rates.added;
+  ledger->most_gained = fmax(ledger->most_gained, fabs(ledger->added) - fmin(ledger->absorbed, 0));
+}
 
 /* The particles feel `fields`, and the applied ones at `time`. */
 static Status push(Plasma *plasma, Fields fields, double time, Push how) {
@@ -28,12 +37,12 @@ static Status push(Plasma *plasma, Fields fields, double time, Push how) {
                                       .source = how.source,
                                       .blend = how.blend,
                                       .h = how.h,
-                                      .terms = equation_terms(fields),
+                                      .terms = equation_terms(f->species, fields, time),
                                       .flow = how.sum_current ? flow.component : NULL,
                                       .rates = how.outflow_time > 0 ? &rates : NULL}));
     plasma->cost[s].step_seconds += work_seconds_since(before);
     if (how.sum_current) vector_add(plasma->current, f->species->charge, flow);
-    plasma->ledger[s].lost += how.outflow_time * rates.lost;
+    book(&plasma->ledger[s], how.outflow_time, rates);
   }
   return STATUS_OK;
 }

@@ -156,6 +156,8 @@ static Status follow_applied_fields(Simulation *simulation, double *h) {
 
 static Status choose_step(Simulation *simulation, Tick *tick) {
   double longest = simulation->problem->cfl * simulation->limit.step;
+  const Clock *clock = &simulation->clock;
+  longest = fmin(longest, supply_longest_step(&simulation->applied.supply, clock->step > 0 ? clock->dt : 0));
   if (simulation->problem->dt == 0 && simulation->applied.varies)
     TRY(follow_applied_fields(simulation, &longest));
   *tick = clock_next(&simulation->clock, longest);
@@ -304,7 +306,10 @@ static Status step(Simulation *simulation) {
   double before = clock->time;
   clock_advance(clock, tick);
 
-  if (fmod(clock->step, CHECK_EVERY) == 0) TRY(check_up(simulation));
+  if (fmod(clock->step, CHECK_EVERY) == 0)
+    TRY(check_up(simulation));
+  else if (problem_is_supplied(simulation->problem)) /* the density may grow from nothing */
+    for (int i = 0; i < simulation->solutions; i++) plasma_measure_frequency(&simulation->solution[i].plasma);
   TRY(survey(simulation, clock->time, &simulation->limit));
   if (clock_landed(clock)) TRY(check_all(simulation));
 

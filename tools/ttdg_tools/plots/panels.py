@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ..analysis.curves import Curve, columns, drift, drifts, field_energies, field_totals, modes
-from ..runs import Run
+from ..runs import History, Run
 from .drawing import DASHES, limit_decades, plain
 
 FIELD_ERRORS = "error_estimate|field_error"
@@ -26,11 +26,24 @@ class Panel:
     goal: float | None = None  # a level to stay below, drawn as a line
 
 
+def particle_balance(history: History, name: str) -> Curve | None:
+    """With walls or sources: the change in all that is accounted for, over the most particles that there were."""
+    lost, absorbed, added = (name.replace("particles", f"particles_{way}", 1) for way in ("lost", "absorbed", "added"))
+    if absorbed not in history or not (history[absorbed].any() or history[added].any()):
+        return None
+    total = history[name] + history[lost] + history[absorbed] - history[added]
+    change = np.abs(total - total[0]) / np.abs(history[name]).max()
+    return Curve(f"{name} + lost + absorbed - added", history["time"], change)
+
+
 def particle_drifts(run: Run) -> list[Curve]:
     history, curves = run.history, []
     for name in history.matching("particles(_.+)?"):
         lost = name.replace("particles", "particles_lost", 1)
         if lost in history:
+            if balance := particle_balance(history, name):
+                curves.append(balance)
+                continue
             curves.append(Curve(name, history["time"], drift(history[name])))
             curves.append(Curve(f"{name} + lost", history["time"], drift(history[name] + history[lost])))
     return curves or drifts("particles(_.+)?", run)

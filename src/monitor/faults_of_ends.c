@@ -1,0 +1,72 @@
+/* The fields of the start against the ends of space, and the sources against Maxwell's equations. */
+#include <math.h>
+
+#include "base/warning.h"
+#include "fields/cell_parts.h"
+#include "monitor/faults_private.h"
+
+/* The largest magnitude of a formula on one end, across from this process's nodes. */
+static double largest_on_end(const Mesh *space, const Function *function, int a, Side side) {
+  const Axis *axis = &space->axis[a];
+  double largest = 0, at[COORDINATE_COUNT] = {0};
+  for (int i = 0; function->evaluate && i < space->points; i++) {
+    int place[3];
+    cells_place(space, i / space->nodes, place);
+    if (place[a] != (side == BELOW ? 0 : axis->cells - 1)) continue;
+    mesh_locate(space, i, at);
+    at[axis->coordinate] = side == BELOW ? axis->lower : axis->upper;
+    largest = fmax(largest, fabs(function->evaluate(function->context, at)));
+  }
+  return largest;
+}
+
+/* Whether a component of the fields must be zero at an end. An open end lets a tangential field drain away,
+ * which is its purpose. */
+static bool must_vanish(const Problem *problem, FieldEnd end, bool magnetic, bool normal) {
+  if (end == FIELD_END_CONDUCTOR) return !magnetic && !normal;
+  if (end != FIELD_END_MIRROR) return false;
+  return magnetic ? !normal : normal && !problem->gauss_start;
+}
+
+bool faults_of_field_ends(const Plasma *plasma) {
+  const double most_on_end = 0.01; /* of the largest field of its kind */
+  const Problem *problem = plasma->problem;
+  const Mesh *space = plasma->space;
+  Wording faults = {""};
+  for (int a = 0; a < space->dimensions; a++)
+    for (Side side = BELOW; side <= ABOVE; side++)
+      for (int k = 0; k < 6; k++) {
+        const bool magnetic = k >= 3;
+        const FieldEnd end = problem->field_ends.at[a][side];
+        const Function *formula = &(magnetic ? problem->b_start : problem->e_start)[k % 3];
+        if (!formula->evaluate ||
+            !must_vanish(problem, end, magnetic, k % 3 == axis_component(&space->axis[a])))
+          continue;
+        double size[2] = {largest_on_end(space, formula, a, side),
+                          vector_largest(magnetic ? plasma->fields.b : plasma->fields.e)};
+        team_max(space->team, size, 2);
+        if (size[0] > most_on_end * size[1])
+          wording_add(&faults, ", and ", "%s reaches %.3g on the %s at the %s end of %s", formula->origin,
+                      size[0], end == FIELD_END_MIRROR ? "mirror" : "conductor",
+                      side == BELOW ? "lower" : "upper", coordinate_name(space->axis[a].coordinate));
+      }
+  if (!*faults.text) return false;
+  status_warn(
+      space->team,
+      "the initial fields do not fit their ends: %s, where it must be zero; correct the formula or the "
+      "-field_ends, or give a steady field as an applied one",
+      faults.text);
+  return true;
+}
+
+bool faults_of_source_charge(const Plasma *plasma) {
+  double share = supply_source_charge(plasma->problem).local;
+  if (share <= MOST_SOURCE_CHARGE) return false;
+  status_warn(
+      plasma->space->team,
+      "-source creates charge, of which %.0f%% is not cancelled where it appears. Maxwell's equations "
+      "give that no field, so Gauss's law will fail: add both signs of charge alike, or use -fields "
+      "poisson",
+      100 * share);
+  return true;
+}

@@ -1,0 +1,241 @@
+#include "plasma/supply.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/random.h"
+
+static bool has_reservoir(const Species *species) {
+  for (int a = 0; a < 3; a++)
+    if (species->space_end[a][BELOW] == END_RESERVOIR || species->space_end[a][ABOVE] == END_RESERVOIR)
+      return true;
+  return false;
+}
+
+bool species_is_supplied(const Species *species) {
+  return species->source.evaluate || has_reservoir(species);
+}
+
+bool problem_is_supplied(const Problem *problem) {
+  for (int s = 0; s < problem->species_count; s++)
+    if (species_is_supplied(&problem->species[s])) return true;
+  return false;
+}
+
+/* ---- The search for a formula's peak */
+
+/* The nodes of a species' grid at even times of the run, of which only some coordinates are free. */
+typedef struct {
+  const Problem *problem;
+  const Function *function;
+  Gauss gauss;
+  int axes;
+  Axis axis[COORDINATE_COUNT];
+  double fixed[COORDINATE_COUNT];
+} PeakSearch;
+
+enum { TIME_INTERVALS = 256 };
+
+static PeakSearch search_over(const Problem *problem, const Species *species, const Function *function,
+                              unsigned free_coordinates) {
+  PeakSearch search = {.problem = problem, .function = function, .gauss = gauss_rule(problem->degree)};
+  for (int a = 0; a < problem->space_axes + species->velocity_axes; a++) {
+    Axis axis = a < problem->space_axes ? problem->space[a] : species->velocity[a - problem->space_axes];
+    if (free_coordinates & 1U << axis.coordinate) search.axis[search.axes++] = axis;
+  }
+  if (free_coordinates & 1U << AT_TIME) search.axis[search.axes++] = (Axis){.coordinate = AT_TIME};
+  return search;
+}
+
+static int points_on(const Axis *axis, const Gauss *gauss) {
+  return axis->coordinate == AT_TIME ? TIME_INTERVALS + 1 : axis->cells * gauss->count;
+}
+
+static void move_to(const PeakSearch *search, const Axis *axis, int point, double at[COORDINATE_COUNT]) {
+  const int n = search->gauss.count;
+  at[axis->coordinate] = axis->coordinate == AT_TIME ? search->problem->t_end * point / TIME_INTERVALS
+                                                     : axis_node(axis, &search->gauss, point / n, point % n);
+}
+
+/* Moves `best` to `at` if the formula is larger there. */
+static Status try_point(const PeakSearch *search, const double at[COORDINATE_COUNT], double *peak,
+                        double best[COORDINATE_COUNT]) {
+  double value = 0;
+  TRY(function_sample(search->function, at, &value));
+  if (fabs(value) <= *peak) return STATUS_OK;
+  *peak = fabs(value);
+  memcpy(best, at, COORDINATE_COUNT * sizeof *at);
+  return STATUS_OK;
+}
+
+/* From the best of a few random nodes, along each axis in turn to the peak of that line. */
+static Status climb(const PeakSearch *search, int number, double *highest, double best[COORDINATE_COUNT]) {
+  enum { DRAWS = 32, MOST_ON_A_LINE = 2048 };
+  double peak = -1, at[COORDINATE_COUNT];
+  memcpy(at, search->fixed, sizeof at);
+  for (int draw = 0; draw < DRAWS; draw++) {
+    for (int a = 0; a < search->axes; a++) {
+      double share = random_uniform(number * DRAWS + draw, a);
+      move_to(search, &search->axis[a], (int)(share * points_on(&search->axis[a], &search->gauss)), at);
+    }
+    TRY(try_point(search, at, &peak, best));
+  }
+  for (int line = 0; line < search->axes; line++) {
+    const Axis *axis = &search->axis[(line + number) % search->axes];
+    const int points = points_on(axis, &search->gauss), stride = 1 + points / MOST_ON_A_LINE;
+    memcpy(at, best, sizeof at);
+    for (int point = number % stride; point < points; point += stride) {
+      move_to(search, axis, point, at);
+      TRY(try_point(search, at, &peak, best));
+    }
+  }
+  *highest = fmax(*highest, peak);
+  return STATUS_OK;
+}
+
+static Status survey_species(const Problem *problem, const Species *species, SpeciesSupply *supply) {
+  PeakSearch search = search_over(problem, species, &species->source, species->source.arguments);
+  for (int probe = 0; species->source.evaluate && probe < SUPPLY_PROBES; probe++)
+    TRY(climb(&search, probe, &supply->source_peak, supply->probe[probe]));
+
+  for (int a = 0; a < problem->space_axes; a++)
+    for (Side side = BELOW; side <= ABOVE; side++) {
+      if (species->space_end[a][side] != END_RESERVOIR) continue;
+      const Axis *axis = &problem->space[a];
+      search = search_over(problem, species, &species->start,
+                           species->start.arguments & ~(1U << axis->coordinate));
+      search.fixed[axis->coordinate] = side == BELOW ? axis->lower : axis->upper;
+      for (int probe = 0; probe < SUPPLY_PROBES; probe++)
+        TRY(climb(&search, probe, &supply->reservoir_peak, (double[COORDINATE_COUNT]){0}));
+    }
+  return STATUS_OK;
+}
+
+/* ---- The charge of the sources */
+
+/* The Gauss rule over the velocity box. */
+static double source_density(const Species *species, const Gauss *gauss, double at[COORDINATE_COUNT]) {
+  const int n = gauss->count;
+  double density = 0;
+  for (int64_t point = (int64_t)species_velocity_points(species, n - 1) - 1; point >= 0; point--) {
+    double weight = 1;
+    int64_t rest = point;
+    for (const Axis *axis = species->velocity; axis < species->velocity + species->velocity_axes; axis++) {
+      int index = (int)(rest % points_on(axis, gauss));
+      rest /= points_on(axis, gauss);
+      at[axis->coordinate] = axis_node(axis, gauss, index / n, index % n);
+      weight *= axis_weight(axis, gauss, index % n);
+    }
+    density += weight * species->source.evaluate(species->source.context, at);
+  }
+  return density;
+}
+
+/* At places and times that the multiples of irrational numbers spread evenly; as many as a second allows. */
+SourceCharge supply_source_charge(const Problem *problem) {
+  static const double primes[4] = {2, 3, 5, 7}, most_samples = 4e6, most_places = 512;
+  const Gauss gauss = gauss_rule(problem->degree);
+  double samples = 0, gross = 0, local = 0, net = 0, square = 0;
+  for (const Species *s = problem->species; s < problem->species + problem->species_count; s++)
+    if (s->source.evaluate && s->charge != 0) samples += species_velocity_points(s, problem->degree);
+  const int places = samples > 0 ? (int)fmin(most_places, most_samples / samples) : 0;
+
+  for (int place = 1; place <= places; place++) {
+    double at[COORDINATE_COUNT] = {[AT_TIME] = problem->t_end * fmod(place * sqrt(primes[3]), 1)}, charge = 0;
+    for (int a = 0; a < problem->space_axes; a++) {
+      const Axis *axis = &problem->space[a];
+      at[axis->coordinate] = axis->lower + axis_length(axis) * fmod(place * sqrt(primes[a]), 1);
+    }
+    for (const Species *s = problem->species; s < problem->species + problem->species_count; s++) {
+      double part = s->source.evaluate && s->charge != 0 ? s->charge * source_density(s, &gauss, at) : 0;
+      charge += part;
+      gross += fabs(part);
+    }
+    local += fabs(charge);
+    net += charge;
+    square += charge * charge;
+  }
+  if (!(gross > 0)) return (SourceCharge){0};
+  bool significant = fabs(net) > 2 * sqrt(square); /* twice the scatter that random places would give */
+  return (SourceCharge){local / gross, significant ? net / gross : 0};
+}
+
+static Status check_mirrors_keep_charge(const Problem *problem) {
+  bool walls = false;
+  for (int a = 0; a < problem->space_axes; a++) walls |= !axis_is_periodic(&problem->space[a]);
+  if (!walls || ends_fix_potential(&problem->field_ends)) return STATUS_OK;
+  double net = supply_source_charge(problem).net;
+  if (fabs(net) <= MOST_SOURCE_CHARGE) return STATUS_OK;
+  return status_error(STATUS_REFUSED,
+                      "with mirrors all round, Gauss's law needs a neutral plasma, but it becomes charged by "
+                      "-source, of whose charge %.0f%% is not cancelled: make one of the -field_ends a "
+                      "conductor, or add both signs of charge alike",
+                      100 * fabs(net));
+}
+
+/* ---- The step */
+
+/* At worst the supply fills its whole velocity box at its peak. It then builds up a field at most as fast as
+ * dE/dt = (the charge added in unit time and volume) (the longest side) + (the reservoirs' current). The step
+ * must keep the flow that this E drives, h^2 (q/m) dE/dt, under a twentieth of a velocity cell, which is
+ * stable at every degree; and h times the frequency of the added plasma under a quarter radian. */
+static double find_safe_step(const Supply *supply) {
+  const Problem *problem = supply->problem;
+  double side = 0, field_rate = 0, square_frequency = 0, square_frequency_rate = 0, response = 0;
+  for (int a = 0; a < problem->space_axes; a++) side = fmax(side, axis_length(&problem->space[a]));
+  for (int s = 0; s < problem->species_count; s++) {
+    const Species *species = &problem->species[s];
+    const double q = fabs(species->charge), q_over_m = q / species->mass;
+    double volume = 1, fastest = 0;
+    for (const Axis *v = species->velocity; v < species->velocity + species->velocity_axes; v++) {
+      volume *= axis_length(v);
+      fastest = fmax(fastest, fmax(fabs(v->lower), fabs(v->upper)));
+      response = fmax(response, q_over_m / axis_width(v));
+    }
+    const double added = supply->species[s].source_peak * volume,
+                 held = supply->species[s].reservoir_peak * volume;
+    field_rate += q * (added * side + held * fastest);
+    square_frequency += q * q_over_m * held;
+    square_frequency_rate += q * q_over_m * added;
+  }
+  return fmin(sqrt(0.05 / (response * field_rate)),
+              fmin(0.25 / sqrt(square_frequency), cbrt(0.25 * 0.25 / square_frequency_rate)));
+}
+
+Status supply_survey(const Problem *problem, Supply *supply) {
+  *supply = (Supply){.problem = problem, .safe_step = INFINITY};
+  if (!problem_is_supplied(problem)) return STATUS_OK;
+  for (int s = 0; s < problem->species_count; s++)
+    TRY(survey_species(problem, &problem->species[s], &supply->species[s]));
+  if (problem->fields == FIELDS_NONE) return STATUS_OK;
+  supply->safe_step = find_safe_step(supply);
+  return check_mirrors_keep_charge(problem);
+}
+
+/* Steps that grow by a quarter are at most a quarter of the time so far. So what the supply builds up from
+ * nothing changes little within one, and the present state is enough to judge it by. */
+double supply_longest_step(const Supply *supply, double last) {
+  return fmax(supply->safe_step, 1.25 * last);
+}
+
+/* The test of an applied field (applied.c), at the probes. A source's far tail may bend as it likes. */
+bool supply_is_smooth(const Supply *supply, double time, double h) {
+  enum { SAMPLES = 4 };
+  static const double fraction[SAMPLES] = {0, 1, 0.5, 0.236068}, most_bend = 0.005, negligible = 1e-7;
+  for (int s = 0; s < supply->problem->species_count; s++) {
+    const Function *source = &supply->problem->species[s].source;
+    double bend = 0, size = 0;
+    for (int probe = 0; source->arguments & 1U << AT_TIME && probe < SUPPLY_PROBES; probe++) {
+      double at[COORDINATE_COUNT], value[SAMPLES];
+      memcpy(at, supply->species[s].probe[probe], sizeof at);
+      for (int k = 0; k < SAMPLES; k++) {
+        at[AT_TIME] = time + fraction[k] * h;
+        value[k] = source->evaluate(source->context, at);
+        size = fmax(size, fabs(value[k]));
+        if (k >= 2) bend = fmax(bend, fabs(value[k] - value[0] - fraction[k] * (value[1] - value[0])));
+      }
+    }
+    if (bend > most_bend * size && bend > negligible * supply->species[s].source_peak) return false;
+  }
+  return true;
+}

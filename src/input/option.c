@@ -18,6 +18,7 @@ static const Option options[] = {
     {"species", KIND_WORDS, "e,i", .help = "names of the species [one, unnamed]"},
     {"f0", KIND_FORMULA, "FORMULA", .help = "distribution at the start, in the axes' names",
      .by_species = true},
+    {"start_from", KIND_PATH, "SNAPSHOT", .help = "take f and the fields from it, in place of formulas"},
     {"charge", KIND_FORMULA, "Q", "1", .help = "charge of a particle", .by_species = true},
     {"mass", KIND_FORMULA, "M", "1", .help = "mass of a particle", .by_species = true},
     {"collisions", KIND_WORDS, "none|dougherty|bgk", "none", .help = "the operator, within a species",

@@ -14,6 +14,7 @@
 #include "input/settings_ends.h"
 #include "input/settings_fields.h"
 #include "input/settings_species.h"
+#include "input/settings_start.h"
 
 /* A flag that shapes the run, and so is recorded. */
 static Status read_switch(Input *input, const char *name, bool *value) {
@@ -25,6 +26,7 @@ static Status read_switch(Input *input, const char *name, bool *value) {
 /* `field` is 'E' or 'B'. A formula that is plainly zero counts as absent. */
 static Status read_field(Input *input, const Problem *problem, char field, int component, bool external,
                          Function *function) {
+  if (!external && settings_start_is_saved(input)) return STATUS_OK;
   const char *letters = "xyzxy";
   const char *name =
       pool_print(&input->deck.pool, "%c%c%s", field, letters[component], external ? "_external" : "0");
@@ -52,6 +54,7 @@ static Status read_fields(Input *input, Problem *problem) {
   for (int c = 0; c < 3; c++) TRY(read_field(input, problem, 'E', c, true, &problem->e_external[c]));
   for (int c = 0; c < 3; c++) TRY(read_field(input, problem, 'B', c, true, &problem->b_external[c]));
   TRY(input_positive(input, "light_speed", &problem->light_speed));
+  if (settings_start_overrides_gauss_start(input)) return STATUS_OK;
   return read_switch(input, "gauss_start", &problem->gauss_start);
 }
 
@@ -208,12 +211,14 @@ static Status resolve(const Team *team, Settings *settings) {
   TRY(settings_read_field_model(input, &settings->problem));
   TRY(read_scheme(input, &settings->problem));
   TRY(settings_read_ends(input, &settings->problem));
+  TRY(settings_read_start(input, &settings->problem));
   TRY(read_output(input, settings));
   TRY(input_record_constants(input));
   TRY(petsc_check_options(team, &input->deck, settings->output_dir));
   settings->resolved_count = input->resolved_count;
   settings->resolved = input->resolved;
   warn(team, input, &settings->problem);
+  settings_warn_of_start(team, input, &settings->problem);
   return STATUS_OK;
 }
 

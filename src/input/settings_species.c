@@ -249,10 +249,12 @@ static Status read_one(Input *input, const Axes *axes, Problem *problem, Species
   memcpy(species->velocity, grid + axes->space, (size_t)species->velocity_axes * sizeof *grid);
 
   const char *start = settings_species_option(input, species, "f0");
-  if (*species->name && !input_given(input, start))
+  const bool needs_formula = !input_given(input, "start_from");
+  if (needs_formula && *species->name && !input_given(input, start))
     return input_refuse(input, "species", "the start of %s is missing: add -%s_f0 FORMULA", species->name,
                         species->name);
-  TRY(input_function(input, start, set_of(axes->coordinate, axes->count), &species->start));
+  if (needs_formula)
+    TRY(input_function(input, start, set_of(axes->coordinate, axes->count), &species->start));
   TRY(input_number(input, settings_species_option(input, species, "charge"), &species->charge));
   TRY(input_positive(input, settings_species_option(input, species, "mass"), &species->mass));
   return read_train(input, axes, species);

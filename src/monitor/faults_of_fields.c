@@ -63,6 +63,8 @@ static double charge_noise(const Plasma *plasma, const FormulaSurvey surveys[MAX
 
 bool faults_of_gauss_law(const Plasma *plasma, const FormulaSurvey surveys[MAX_SPECIES], bool wrong_density) {
   const double most_mismatch = 0.05;
+  if (plasma->problem->start_from)
+    return false; /* E has no formula, and the error is that of the run before */
   SCRATCH_SCOPE;
   const Mesh *space = plasma->space;
   const double *charge = plasma_charge(plasma);
@@ -180,6 +182,7 @@ static void add_mean_current(const Plasma *plasma, int s, const FormulaSurvey *s
  * energy, or if the drift is 1% of the particles' speed. */
 void faults_of_net_current(const Plasma *plasma, const FormulaSurvey surveys[MAX_SPECIES]) {
   const Mesh *space = plasma->space;
+  if (plasma->problem->start_from) return; /* its current is part of the motion under way */
   MeanCurrent mean = {0};
   for (int s = 0; s < plasma->problem->species_count; s++) add_mean_current(plasma, s, &surveys[s], &mean);
   double field = sqrt(2 * field_energy(&plasma->field_model, plasma->fields) / mesh_volume(space));

@@ -11,10 +11,12 @@ enum { FILE_OVERHEAD = 32768, ARRAY_OVERHEAD = 2048, COMPACT_LINKS = 1024 };
 
 void hdf5_damaged(Hdf5File *file, const char *what) {
   if (file->status != STATUS_OK) return;
-  file->status = status_error(STATUS_REFUSED,
-                              "'%s/%s' is damaged or cut short (%s); restore it from a copy, or start again "
-                              "with -overwrite in place of -restart",
-                              file->folder->path, file->name, what);
+  const char *cure = strcmp(file->name, CHECKPOINT_FILE) == 0
+                         ? "start again with -overwrite in place of -restart"
+                         : "start from another snapshot";
+  file->status =
+      status_error(STATUS_REFUSED, "'%s/%s' is damaged or cut short (%s); restore it from a copy, or %s",
+                   file->folder->path, file->name, what, cure);
 }
 
 static void cannot_write(Hdf5File *file) {

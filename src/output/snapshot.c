@@ -8,11 +8,12 @@
 #include "base/memory.h"
 #include "output/hdf5_archive.h"
 #include "output/openpmd.h"
+#include "output/snapshot_fields.h"
 #include "output/species_record.h"
 #include "vlasov/thermal_moments.h"
 #include "vlasov/train/exact_cores.h"
 
-enum { FORMAT_VERSION = 1, LARGEST_PROJECTION = 1 << 21, NAME_BYTES = 128 };
+enum { LARGEST_PROJECTION = 1 << 21, NAME_BYTES = 128 };
 
 /* Zeroed scratch for the density and for the components of the flow that exist. */
 static Moments new_moments(const Problem *problem, const Mesh *space) {
@@ -128,11 +129,12 @@ static Status add_species(Hdf5File *file, const Problem *problem, int number, Di
 static Status write_contents(Hdf5File *file, const Problem *problem, Simulation *simulation, int solution,
                              SnapshotKind kind) {
   Progress now = simulation_progress(simulation);
-  hdf5_set_text(file, "/", "format", "ttdg snapshot");
-  hdf5_set_integer(file, "/", "format_version", FORMAT_VERSION);
+  hdf5_set_text(file, "/", "format", SNAPSHOT_FORMAT);
+  hdf5_set_integer(file, "/", "format_version", SNAPSHOT_VERSION);
   hdf5_set_real(file, "/", "time", now.time);
   hdf5_set_integer(file, "/", "step", now.step);
   add_meshes(file, problem, simulation, solution);
+  if (kind == WITH_DISTRIBUTIONS) TRY(snapshot_fields_write(file, simulation_plasma(simulation, solution)));
   for (int s = 0; s < problem->species_count; s++)
     TRY(add_species(file, problem, s, simulation_distribution(simulation, solution, s), kind));
   return STATUS_OK;

@@ -4,6 +4,9 @@
 #include "output/folder.h"
 #include "simulation/simulation.h"
 
+#define SNAPSHOT_FORMAT "ttdg snapshot"
+enum { SNAPSHOT_VERSION = 1 };
+
 typedef enum { MESHES_ALONE, WITH_DISTRIBUTIONS } SnapshotKind;
 
 /* Writes one solution's, unless the folder already has as much of the present step. Collective. */

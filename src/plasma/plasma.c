@@ -143,6 +143,8 @@ void plasma_measure_frequency(Plasma *plasma) {
 
 /* A formula that the train refuses for another reason than its rank, the full grid refuses too. */
 static Status start_distribution(Plasma *plasma, int s, int most_rank) {
+  if (plasma->start_source)
+    return plasma->start_source->set_species(plasma->start_source, plasma, s, most_rank);
   if (most_rank > 0) train_distribution_limit_start(plasma->f[s], most_rank);
   if (most_rank != 0) {
     Status status = plasma->f[s]->methods->start(plasma->f[s]);
@@ -182,6 +184,7 @@ Status plasma_start(Plasma *plasma, const int most_rank[]) {
   TRY(start_vector(plasma->space, problem->b_start, plasma->fields.b));
   for (int s = 0; s < problem->species_count; s++)
     TRY(start_species(plasma, s, most_rank ? most_rank[s] : -1));
+  if (plasma->start_source) plasma->start_source->set_fields(plasma->start_source, plasma);
   field_fit_ends(&plasma->field_model, plasma->fields);
   if (plasma->electrostatics)
     TRY(plasma_solve_field(plasma, STATE_NOW, 0, NULL));

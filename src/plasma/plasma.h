@@ -24,6 +24,8 @@ typedef struct {
   double full_grid_since; /* the time at which the species moved there */
 } Cost;
 
+typedef struct StartSource StartSource;
+
 typedef struct {
   const Problem *problem;
   const Mesh *space;
@@ -38,7 +40,16 @@ typedef struct {
   Ledger ledger[MAX_SPECIES];
   Cost cost[MAX_SPECIES];
   Collisions collisions[MAX_SPECIES];
+  StartSource *start_source; /* what plasma_start takes in place of the problem's formulas; or NULL */
 } Plasma;
+
+/* A start that is not given by formulas: see saved_start.h. */
+struct StartSource {
+  /* Sets the distribution of a species. `most_rank` is as for plasma_start. */
+  Status (*set_species)(StartSource *source, Plasma *plasma, int species, int most_rank);
+  /* Then sets the fields, and the background charge. */
+  void (*set_fields)(const StartSource *source, Plasma *plasma);
+};
 
 /* `solver` is SOLVER_TRAIN or SOLVER_FULL. Follow with plasma_start, or plasma_transfer to load. */
 Plasma plasma_create(const Problem *problem, const Mesh *space, AppliedFields *applied, Solver solver);

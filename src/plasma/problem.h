@@ -30,6 +30,7 @@ typedef struct {
   Function e_start[3], b_start[3];       /* by component */
   Function e_external[3], b_external[3]; /* they act on the particles only */
   bool gauss_start;
+  const char *start_from; /* the snapshot that replaces the formulas of the start; or NULL */
 
   Solver solver;
   bool check; /* a looser train runs beside the solution, to estimate its error */

@@ -62,6 +62,9 @@ void report_start(const Team *team, const Settings *settings, Progress now) {
   printf("  step    dt = %.6g (%s; the stable limit is %.3g), %s%.0f steps to t = %g\n", now.dt,
          fixed ? "fixed" : "automatic", now.stable_dt, fixed ? "" : "about ",
          now.finished ? 0 : (now.end - now.time) / now.dt, now.end);
+  if (settings->problem.start_from && now.step == 0)
+    printf("  start   f and the fields of %s%s\n", settings->problem.start_from,
+           settings->problem.gauss_start ? ", with -gauss_start" : "");
   printf("  output  %s\n", settings->output_dir);
   if (now.step > 0)
     printf("Continuing from the checkpoint at t = %g, step %lld.\n", now.time, (long long)now.step);

@@ -6,6 +6,7 @@
 
 #include "input/petsc_options.h"
 #include "output/hdf5_trial.h"
+#include "output/snapshot_reader.h"
 
 /* Without -checkpoint_every: the wall time between checkpoints, and the share of it that they may take. */
 static const double SHORTEST_PERIOD_SECONDS = 5, LONGEST_PERIOD_SECONDS = 1800, CHECKPOINT_SHARE = 0.02;
@@ -185,6 +186,7 @@ static Status prepare(Run *run) {
                    : settings->overwrite ? OLD_RUN_OVERWRITE
                                          : OLD_RUN_REFUSE;
   TRY(folder_open(run->team, settings->output_dir, old_run, &run->folder));
+  if (problem->start_from) TRY(snapshot_reader_check_folder(&run->folder, problem->start_from));
 
   MemoryPlan memory;
   Status fits = resources_check_memory(run->team, problem, &memory);
@@ -202,7 +204,8 @@ static Status prepare(Run *run) {
     TRY(resources_check_disk(&run->folder, settings));
   double now = simulation_progress(run->simulation).time;
   simulation_limit_state(run->simulation, resources_largest_state(&run->folder, settings, now));
-  if (!resumes) TRY(simulation_start(run->simulation));
+  if (!resumes && problem->start_from) TRY(snapshot_reader_start(problem, run->simulation, memory.available));
+  if (!resumes && !problem->start_from) TRY(simulation_start(run->simulation));
   TRY(output_open(settings, &run->folder, run->simulation, resumes, &run->output));
   if (dry) return STATUS_OK;
   TRY(folder_create(&run->folder));

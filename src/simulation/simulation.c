@@ -208,6 +208,18 @@ Status simulation_start(Simulation *simulation) {
   return with_code(STATUS_REFUSED, status);
 }
 
+static void set_start_source(Simulation *simulation, StartSource *source) {
+  for (int i = 0; i < simulation->solutions; i++) simulation->solution[i].plasma.start_source = source;
+  if (simulation->check) simulation->check->plasma.start_source = source;
+}
+
+Status simulation_start_from(Simulation *simulation, StartSource *source) {
+  set_start_source(simulation, source);
+  Status status = simulation_start(simulation);
+  set_start_source(simulation, NULL);
+  return status;
+}
+
 static Status check_all(Simulation *simulation) {
   for (int i = 0; i < simulation->solutions; i++)
     TRY(watch_check(&simulation->solution[i].watch, &simulation->solution[i].plasma));
@@ -422,6 +434,10 @@ Status simulation_needed_ranks(Simulation *simulation, int species, int rank[MAX
 
 const Mesh *simulation_space(const Simulation *simulation) {
   return simulation->space;
+}
+
+const Plasma *simulation_plasma(const Simulation *simulation, int solution) {
+  return &simulation->solution[solution].plasma;
 }
 
 Force simulation_fields(const Simulation *simulation, int solution) {

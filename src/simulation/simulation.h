@@ -4,6 +4,7 @@
 #pragma once
 
 #include "monitor/row.h"
+#include "plasma/plasma.h"
 
 typedef struct Simulation Simulation;
 
@@ -20,6 +21,8 @@ void simulation_destroy(Simulation **simulation);
 void simulation_limit_state(Simulation *simulation, double bytes);
 
 Status simulation_start(Simulation *simulation);
+/* For a problem with `start_from`. The source is not needed afterwards. */
+Status simulation_start_from(Simulation *simulation, StartSource *source);
 
 /* A save fails, before it writes anything, if the state has blown up. A load takes -t_end, -dt and -cfl
  * from the problem, and refuses an end that has passed. The caller checks that grid, species, solver and
@@ -67,5 +70,6 @@ Status simulation_needed_ranks(Simulation *simulation, int species, int rank[MAX
 /* For snapshots. The fields are the plasma's own, without the applied ones. The distribution's methods give
  * moments and projections. */
 const Mesh *simulation_space(const Simulation *simulation);
+const Plasma *simulation_plasma(const Simulation *simulation, int solution);
 Force simulation_fields(const Simulation *simulation, int solution);
 Distribution *simulation_distribution(const Simulation *simulation, int solution, int species);

@@ -1,0 +1,75 @@
+#include "input/settings_start.h"
+
+#include <string.h>
+#include <strings.h>
+
+#include "base/warning.h"
+#include "input/settings_species.h"
+
+bool settings_start_is_saved(Input *input) {
+  return input_given(input, "start_from");
+}
+
+static bool is_overridden(Input *input, const DeckEntry *entry) {
+  return settings_start_is_saved(input) && entry->source < input_entry(input, "start_from")->source;
+}
+
+bool settings_start_overrides_gauss_start(Input *input) {
+  return input_given(input, "gauss_start") && is_overridden(input, input_entry(input, "gauss_start"));
+}
+
+static bool has_reservoir(const Species *species) {
+  for (int a = 0; a < 3; a++)
+    if (species->space_end[a][BELOW] == END_RESERVOIR || species->space_end[a][ABOVE] == END_RESERVOIR)
+      return true;
+  return false;
+}
+
+static Status read_reservoir(Input *input, const Problem *problem, Species *species) {
+  const char *name = settings_species_option(input, species, "f0");
+  if (!input_given(input, name))
+    return input_refuse(input, "start_from",
+                        "a reservoir takes what flows in from -f0, and that is missing: add -%s%sf0 FORMULA",
+                        species->name, *species->name ? "_" : "");
+  unsigned coordinates = 0;
+  for (int a = 0; a < problem->space_axes; a++) coordinates |= 1U << problem->space[a].coordinate;
+  for (int a = 0; a < species->velocity_axes; a++) coordinates |= 1U << species->velocity[a].coordinate;
+  return input_function(input, name, coordinates, &species->start);
+}
+
+Status settings_read_start(Input *input, Problem *problem) {
+  if (!settings_start_is_saved(input)) return STATUS_OK;
+  problem->start_from = input_entry(input, "start_from")->value;
+  input_record(input, "start_from", problem->start_from);
+  if (problem->reverse)
+    return input_refuse(
+        input, "reverse",
+        "the test compares the end with the formula -f0, which -start_from replaces: give only one of them");
+  for (Species *species = problem->species; species < problem->species + problem->species_count; species++) {
+    species->start.origin = deck_describe(&input->deck, input_entry(input, "start_from"));
+    if (has_reservoir(species)) TRY(read_reservoir(input, problem, species));
+  }
+  return STATUS_OK;
+}
+
+static bool has_no_effect(Input *input, const Problem *problem, const DeckEntry *entry) {
+  const char *option = entry->option->name;
+  if (strlen(option) == 3 && strchr("EB", option[0]) && option[2] == '0')
+    return strcmp(entry->value, "0") != 0;
+  if (strcmp(option, "f0") != 0) return false;
+  for (const Species *species = problem->species; species < problem->species + problem->species_count;
+       species++)
+    if (has_reservoir(species) && !strcasecmp(settings_species_option(input, species, "f0"), entry->name))
+      return false;
+  return true;
+}
+
+void settings_warn_of_start(const Team *team, Input *input, const Problem *problem) {
+  Deck *deck = &input->deck;
+  for (const DeckEntry *entry = deck->entry; problem->start_from && entry < deck->entry + deck->count;
+       entry++)
+    if (entry == deck_find(deck, entry->name) && !is_overridden(input, entry) &&
+        has_no_effect(input, problem, entry))
+      status_warn(team, "%s has no effect beside -start_from, which gives f and the fields",
+                  deck_describe(deck, entry));
+}

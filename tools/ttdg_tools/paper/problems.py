@@ -32,7 +32,7 @@ class Problem:
     moments: int  # that the fused train keeps
 
     def job(self, folder: Path, size: int, options: Sequence[object], snapshot_every: float = 0) -> Job:
-        grid = ["-cells", f"{self.space_cells or size},{size},{size}"]
+        grid = ["-cells", f"{self.space_cells or size},{size},{size}", "-flux", "upwind"]
         step = ["-dt", f"{self.step_times_size}/{size}" if self.step_times_size else "auto"]
         output = ["-snapshot_every", snapshot_every]
         return Job(folder, INPUTS / self.deck, [*grid, *step, *output, *options], keep_snapshots=snapshot_every > 0)

@@ -19,8 +19,9 @@ static const double RARE_CELLS = 50;
  */
 static const double MOST_COLLISIONS = 1e6;
 
-/* The run warns if this part of the particles gets less than half of its collisions. */
-static const double MOST_SPARED = 0.01;
+/* The run warns if this part of the particles gets less than half of its collisions. A few percent do beside
+ * a jump in space, where the polynomials undershoot. */
+static const double MOST_SPARED = 0.1;
 enum { STEPS_BETWEEN_LOOKS = 16 };
 
 static Status check_rate(const Mesh *space, const Function *formula, const double *rate) {

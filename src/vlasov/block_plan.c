@@ -73,8 +73,6 @@ static void try_cuts(const Mesh *mesh, const Species *species, int axis, BlockPl
 
 BlockPlan block_plan(const Mesh *mesh, const Species *species) {
   BlockPlan best = {mesh->team->size, {1, 1, 1}};
-  if (species->collisions != COLLISIONS_NONE)
-    return best; /* full/collide.c needs whole lines along velocity */
   double least = block_plan_work(mesh, species, best);
   try_cuts(mesh, species, species->velocity_axes - 1, best, &best, &least);
   return best;

@@ -1,9 +1,6 @@
-/* Along one axis, Dougherty's term is nu L f, with L f = d/dv ((v - u) f + T df/dv). Let G be the DG
- * derivative that takes face values from one side, and a cell's own value at an end of the axis. Then
- *
- *     L = -G^T (T G + v - u) - upwinding,
- *
- * averaged over the two sides: the local DG method, made symmetric in v. No flux passes the ends.
+/* Along one axis, Dougherty's term is nu L f, with L f = d/dv ((v - u) f + T df/dv). The diffusion is van
+ * Leer's recovery scheme, whose moments are of fourth order at degree 1. The drag has the central flux, and
+ * upwinding where it outruns the diffusion. No flux passes the ends.
  *
  * The moments of w = (v - u) / sqrt(T) obey closed equations, whose solution after a time h is
  *
@@ -21,41 +18,82 @@
 #include "base/memory.h"
 #include "dg/stencil.h"
 
-/* ---- The axis */
-
-/* to += factor a^T b */
-static void add_inner(int n, double factor, const CellMatrix *a, const CellMatrix *b, CellMatrix *to) {
-  for (int i = 0; i < n; i++)
-    for (int j = 0; j < n; j++)
-      for (int k = 0; k < n; k++) to->at[i][j] += factor * a->at[k][i] * b->at[k][j];
-}
-
-/* Adds half of G^T G and of G^T, for the G whose face values come from `side`. */
-static void add_side(VelocityLine *line, const Gauss *gauss, Side side) {
-  const int n = gauss->count;
-  const Side other = side == BELOW ? ABOVE : BELOW;
-  const Stencil minus = stencil_one_sided(line->axis, gauss, side);
-  CellMatrix inside = {0}, at_end = {0}, next = {0}, one = {0};
-  for (int i = 0; i < n; i++) {
-    one.at[i][i] = 1;
-    for (int j = 0; j < n; j++) {
-      inside.at[i][j] = -minus.own[i][j];
-      next.at[i][j] = -minus.next[side][i][j];
-      at_end.at[i][j] =
-          2 / axis_width(line->axis) * sqrt(gauss->weight[i] / gauss->weight[j]) * gauss->slope[i][j];
+/* Gauss-Jordan elimination, in place. The matrices here are near enough to definite to need no pivoting. */
+KERNEL void invert(int n, double a[MAX_NODES][MAX_NODES]) {
+  for (int k = 0; k < n; k++) {
+    const double pivot = 1 / a[k][k];
+    a[k][k] = 1;
+    for (int j = 0; j < n; j++) a[k][j] *= pivot;
+    for (int i = 0; i < n; i++) {
+      if (i == k) continue;
+      const double factor = a[i][k];
+      a[i][k] = 0;
+      for (int j = 0; j < n; j++) a[i][j] -= factor * a[k][j];
     }
   }
-  for (int below = 0; below < 2; below++)
-    for (int above = 0; above < 2; above++) {
-      const int has[2] = {below, above};
-      const CellMatrix *own = has[side] ? &inside : &at_end;
-      add_inner(n, 0.5, own, own, &line->diffusion.own[below][above]);
-      if (has[other]) add_inner(n, 0.5, &next, &next, &line->diffusion.own[below][above]);
-      add_inner(n, 0.5, own, &one, &line->drag.own[below][above]);
+}
+
+/* ---- The axis */
+
+/* At a face, the recovered polynomial is the one of degree 2p + 1 that has the moments of both cells. With y
+ * in cells from the face, its even part gives its value there (parity 0), and its odd part its slope (parity
+ * 1). Either is the sum over j of weight[j] times that part of f, at the j-th node from the face. */
+static void recovery_weights(const Gauss *gauss, int parity, double weight[MAX_NODES]) {
+  const int n = gauss->count;
+  double moments[MAX_NODES][MAX_NODES]; /* [i][k]: the integral over the cell of y^i times y^(2k + parity) */
+  for (int i = 0; i < n; i++)
+    for (int k = 0; k < n; k++) moments[i][k] = 1.0 / (i + 2 * k + parity + 1);
+  invert(n, moments);
+  for (int j = 0; j < n; j++) {
+    weight[j] = 0;
+    for (int i = n - 1; i >= 0; i--) weight[j] = weight[j] * (1 + gauss->node[j]) / 2 + moments[0][i];
+    weight[j] *= gauss->weight[j] / 2;
+  }
+}
+
+/* Against a test function l, -f'' gives the integral of -l'' f, plus l' f - l f' along the outward normal of
+ * each face. There f is the recovered polynomial; at an end of the axis it is the cell's own value, with no
+ * slope. */
+static void set_diffusion(VelocityLine *line, const Gauss *gauss) {
+  const int n = gauss->count;
+  const double width = axis_width(line->axis), *on_face[2] = {gauss->at_lower, gauss->at_upper};
+  double value[MAX_NODES], slope[MAX_NODES];
+  recovery_weights(gauss, 0, value);
+  recovery_weights(gauss, 1, slope);
+  for (int i = 0; i < n; i++)
+    for (int j = 0; j < n; j++) {
+      const double scale = 2 / (width * width * sqrt(gauss->weight[i] * gauss->weight[j]));
+      double inside = 0, face[2][2]; /* [Side][there is a cell on that side] */
+      for (int k = 0; k < n; k++) inside -= 2 * gauss->weight[j] * gauss->slope[j][k] * gauss->slope[k][i];
+      for (int side = BELOW; side <= ABOVE; side++) {
+        const int own = side == BELOW ? j : n - 1 - j, next = n - 1 - own; /* counted from the face */
+        const double l = on_face[side][i];
+        double outward = 0; /* l' */
+        for (int k = 0; k < n; k++)
+          outward += (side == BELOW ? -2 : 2) * on_face[side][k] * gauss->slope[k][i];
+        face[side][0] = outward * on_face[side][j];
+        face[side][1] = (outward * value[own] + l * slope[own]) / 2;
+        line->diffusion.next[side].at[i][j] = scale * (outward * value[next] - l * slope[next]) / 2;
+      }
+      for (int below = 0; below < 2; below++)
+        for (int above = 0; above < 2; above++)
+          line->diffusion.own[below][above].at[i][j] =
+              scale * (inside + face[BELOW][below] + face[ABOVE][above]);
     }
-  add_inner(n, 0.5, &inside, &next, &line->diffusion.next[side]);
-  add_inner(n, 0.5, &next, &inside, &line->diffusion.next[other]);
-  add_inner(n, 0.5, &next, &one, &line->drag.next[other]);
+}
+
+/* The central flux, less its part through an end of the axis. */
+static void set_drag(VelocityLine *line, const Gauss *gauss) {
+  const Stencil central = stencil_central(line->axis, gauss);
+  const double *lower = line->trace[BELOW], *upper = line->trace[ABOVE];
+  for (int i = 0; i < gauss->count; i++)
+    for (int j = 0; j < gauss->count; j++) {
+      for (int side = BELOW; side <= ABOVE; side++) line->drag.next[side].at[i][j] = central.next[side][i][j];
+      for (int below = 0; below < 2; below++)
+        for (int above = 0; above < 2; above++)
+          line->drag.own[below][above].at[i][j] = central.own[i][j] - (below ? 0 : lower[i] * lower[j] / 2) +
+                                                  (above ? 0 : upper[i] * upper[j] / 2);
+    }
 }
 
 VelocityLine velocity_line(const Axis *axis, const Gauss *gauss) {
@@ -80,8 +118,8 @@ VelocityLine velocity_line(const Axis *axis, const Gauss *gauss) {
       line.root_weight[cell * n + j] = root_weight;
     }
   }
-  add_side(&line, gauss, BELOW);
-  add_side(&line, gauss, ABOVE);
+  set_diffusion(&line, gauss);
+  set_drag(&line, gauss);
   return line;
 }
 
@@ -144,21 +182,6 @@ static void sample_shape(const VelocityLine *line, LocalGas gas, Exponent expone
     m4 += mass * w * w * w * w;
   }
   memcpy(moment, (double[5]){m0, m1, m2, m3, m4}, 5 * sizeof *moment);
-}
-
-/* Gauss-Jordan elimination, in place. The matrices here are near enough to definite to need no pivoting. */
-KERNEL void invert(int n, double a[MAX_NODES][MAX_NODES]) {
-  for (int k = 0; k < n; k++) {
-    const double pivot = 1 / a[k][k];
-    a[k][k] = 1;
-    for (int j = 0; j < n; j++) a[k][j] *= pivot;
-    for (int i = 0; i < n; i++) {
-      if (i == k) continue;
-      const double factor = a[i][k];
-      a[i][k] = 0;
-      for (int j = 0; j < n; j++) a[i][j] -= factor * a[k][j];
-    }
-  }
 }
 
 static double clamp(double x, double least, double most) {

@@ -78,6 +78,33 @@ static void the_train_agrees_with_the_full_grid(void **state) {
     }
 }
 
+/* The drift and the temperature vary widely, so the interpolation over space needs dozens of points. */
+static void a_tight_tolerance_holds_in_a_strong_flow(void **state) {
+  (void)state;
+  Trial trial = trial_run("-fields none -axes x,vx -cells 48,32 -lower -1,-8 -upper 1,8 -dt 1e-3 -t_end 1e-3 "
+                          "-f0 exp(-(vx+sin(pi*x))^2/(2+cos(pi*x)))*(1+vx^2/4) -solver both -tt_tol 1e-12 "
+                          "-collisions bgk -collision_rate 1000*(1+x)");
+  assert_at_most(trial_value(trial, "f_error"), 1e-11);
+  trial_destroy(&trial);
+}
+
+/* With one cell of space, more processes than one must cut velocity; the train never does. */
+static void a_full_grid_that_is_cut_along_velocity_agrees_with_the_train(void **state) {
+  (void)state;
+  const char *grids[] = {"-cells 1,28,6", "-cells 1,6,28", "-cells 2,7,7",
+                         "-axes x,vx -cells 1,70 -lower 0,-4 -upper 1,4 -f0 exp(-(vx-x)^4)"};
+  for (int run = 0; run < 8; run++) {
+    warnings_begin();
+    Trial trial =
+        trial_run(GAS LUMPY "-dt 0.004 -t_end 0.004 -collision_rate 400*x^2 -solver both -tt_tol 1e-10 "
+                            "-collisions %s %s",
+                  operators[run % 2], grids[run / 2]);
+    warnings_end();
+    assert_at_most(trial_value(trial, "f_error"), 1e-9);
+    trial_destroy(&trial);
+  }
+}
+
 static void a_faint_wave_stays_right_while_the_mean_relaxes(void **state) {
   (void)state;
   for (int o = 0; o < 2; o++) {
@@ -141,6 +168,8 @@ int main(void) {
       cmocka_unit_test(every_point_keeps_its_particles_momentum_and_energy),
       cmocka_unit_test(anisotropy_decays_at_the_rate_of_its_operator),
       cmocka_unit_test(the_train_agrees_with_the_full_grid),
+      cmocka_unit_test(a_tight_tolerance_holds_in_a_strong_flow),
+      cmocka_unit_test(a_full_grid_that_is_cut_along_velocity_agrees_with_the_train),
       cmocka_unit_test(a_faint_wave_stays_right_while_the_mean_relaxes),
       cmocka_unit_test(the_step_is_of_second_order),
       cmocka_unit_test(frequent_collisions_do_not_set_the_step),

@@ -4,19 +4,21 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "matrix/matrix.h"
 #include "vlasov/velocity_line.h"
+#include "vlasov/whole_lines.h"
 
 /* ---- BGK */
 
-/* What a row needs of the Maxwellian along one axis: [node][cell along the axis]. */
+/* What a row needs of the Maxwellian along one axis: [node][the block's cell along the axis]. */
 static void maxwellian_by_node(const FullGrid *grid, int axis, VelocityLine *line, LocalGas gas,
                                double *out) {
   SCRATCH_SCOPE;
-  const int n = line->nodes, cells = grid->axis[axis].axis->cells;
+  const int n = line->nodes, cells = grid->axis[axis].cells.count, first = grid->axis[axis].cells.first;
   double *maxwellian = SCRATCH(double, line->points);
   velocity_line_maxwellian(line, gas, maxwellian);
   for (int node = 0; node < n; node++)
-    for (int cell = 0; cell < cells; cell++) out[node * cells + cell] = maxwellian[cell * n + node];
+    for (int cell = 0; cell < cells; cell++) out[node * cells + cell] = maxwellian[(first + cell) * n + node];
 }
 
 /* f += share (M - f), where M is the product of the axes' Maxwellians. */
@@ -29,7 +31,7 @@ static void relax_bgk(const FullGrid *grid, VelocityLine lines[], const Relaxati
   double *table[3] = {0};
   int cells[3] = {1, 1, 1};
   for (int a = 0; a < grid->dimensions; a++) {
-    cells[missing + a] = grid->axis[a].axis->cells;
+    cells[missing + a] = grid->axis[a].cells.count;
     table[a] = SCRATCH(double, lines[a].points);
     maxwellian_by_node(grid, a, &lines[a], relaxation_at(relaxation, a, point), table[a]);
   }
@@ -48,7 +50,8 @@ static void relax_bgk(const FullGrid *grid, VelocityLine lines[], const Relaxati
 
 /* ---- Dougherty */
 
-/* The lines along one axis at a point of space, as offsets from that point's first value. */
+/* The block's part of the lines along one axis at a point of space, as offsets from that point's first value.
+ */
 typedef struct {
   int count, points;
   ptrdiff_t *start; /* [line] */
@@ -57,7 +60,7 @@ typedef struct {
 
 static LinePlaces places_of(const FullGrid *grid, int axis) {
   const RowAxis *along = &grid->axis[axis];
-  const int n = grid->space->gauss.count, cells = along->axis->cells;
+  const int n = grid->space->gauss.count, cells = along->cells.count;
   LinePlaces places = {.points = cells * n,
                        .start = SCRATCH(ptrdiff_t, grid->cells / cells * (grid->nodes / n)),
                        .step = SCRATCH(ptrdiff_t, (size_t)cells * n)};
@@ -98,23 +101,107 @@ static void relax_lines(const VelocityLine *line, const LinePlaces *places, doub
   }
 }
 
-void full_grid_collide(const FullGrid *grid, const Species *species, const Relaxation *relaxation) {
-  SCRATCH_SCOPE;
-  const bool bgk = species->collisions == COLLISIONS_BGK;
-  VelocityLine lines[3];
-  LinePlaces places[3] = {0};
-  for (int a = 0; a < grid->dimensions; a++) {
-    lines[a] = velocity_line(&species->velocity[a], &grid->space->gauss);
-    if (!bgk) places[a] = places_of(grid, a);
+/* The blocks that differ from this one in their part of one axis only. */
+static LineSharers sharers_along(const PhaseBlock *block, int axis) {
+  const int parts = block->plan.parts[axis], n = block->mesh->gauss.count;
+  int *process = SCRATCH(int, parts);
+  Range *rows = SCRATCH(Range, parts);
+  for (int part = 0; part < parts; part++) {
+    const Range cells = partition_share(block->length[axis], parts, part);
+    process[part] = block_sharer(block, axis, part);
+    rows[part] = (Range){cells.first * n, cells.count * n};
   }
-  const unsigned saved = denormals_off();
-  for (int point = 0; point < grid->space->points; point++) {
-    if (relaxation->collisions[point] == 0) continue;
-    if (bgk) relax_bgk(grid, lines, relaxation, point);
-    for (int a = 0; !bgk && a < grid->dimensions; a++) {
-      velocity_line_prepare(&lines[a], relaxation_at(relaxation, a, point));
-      relax_lines(&lines[a], &places[a], full_grid_row(grid, STATE_NOW, point, 0));
+  return (LineSharers){&block->sharers, parts, block->part[axis], process, rows};
+}
+
+/* Copies between the block and a matrix with a column for each line, at a range of points of space. */
+static void copy_lines(const FullGrid *grid, const LinePlaces *places, Range points, Matrix parts,
+                       bool back) {
+  for (int column = 0; column < parts.columns; column++) {
+    double *packed = matrix_at(parts, 0, column);
+    double *held = full_grid_row(grid, STATE_NOW, points.first + column / places->count, 0) +
+                   places->start[column % places->count];
+    for (int i = 0; i < places->points; i++)
+      if (back)
+        held[places->step[i]] = packed[i];
+      else
+        packed[i] = held[places->step[i]];
+  }
+}
+
+/* For an axis that is cut: the blocks along it trade their lines at some points of space, solve, and trade
+ * back. */
+static void relax_cut_lines(const FullGrid *grid, int axis, VelocityLine *line, const LinePlaces *places,
+                            const Relaxation *relaxation, Range points) {
+  SCRATCH_SCOPE;
+  const LineSharers sharers = sharers_along(grid->block, axis);
+  const Matrix parts = matrix_new(places->points, places->count * points.count);
+  const Range share = whole_lines_share(&sharers, parts.columns);
+  const Matrix whole = matrix_new(line->points, share.count);
+  LinePlaces columns = {.points = line->points,
+                        .start = SCRATCH(ptrdiff_t, places->count),
+                        .step = SCRATCH(ptrdiff_t, line->points)};
+  for (int c = 0; c < places->count; c++) columns.start[c] = (ptrdiff_t)c * line->points;
+  for (int i = 0; i < line->points; i++) columns.step[i] = i;
+
+  copy_lines(grid, places, points, parts, false);
+  whole_lines_gather(&sharers, 1, parts, whole);
+  for (int done = 0; done < share.count; done += columns.count) {
+    const int column = share.first + done;
+    const LocalGas gas = relaxation_at(relaxation, axis, points.first + column / places->count);
+    columns.count = min_int(places->count - column % places->count, share.count - done);
+    if (gas.collisions == 0) continue;
+    velocity_line_prepare(line, gas);
+    relax_lines(line, &columns, matrix_at(whole, 0, done));
+  }
+  whole_lines_scatter(&sharers, 1, whole, parts);
+  copy_lines(grid, places, points, parts, true);
+}
+
+/* The points of space that go through all axes together, the same for all the blocks that share them. Where
+ * velocity is cut, they are enough to repay the messages, and still in the cache. */
+static int points_together(const FullGrid *grid) {
+  const double values = species_velocity_points(grid->species, grid->space->gauss.count - 1);
+  const int parts = block_plan_velocity_parts(grid->block->plan);
+  return parts == 1 ? 1 : (int)ceil(0x1p16 * parts / values);
+}
+
+static void relax_dougherty(const FullGrid *grid, VelocityLine lines[], const Relaxation *relaxation) {
+  LinePlaces places[3];
+  for (int a = 0; a < grid->dimensions; a++) places[a] = places_of(grid, a);
+  const int together = points_together(grid);
+  for (int first = 0; first < grid->space->points; first += together) {
+    const Range points = {first, min_int(together, grid->space->points - first)};
+    for (int a = 0; a < grid->dimensions; a++) {
+      if (grid->block->plan.parts[a] > 1) {
+        relax_cut_lines(grid, a, &lines[a], &places[a], relaxation, points);
+        continue;
+      }
+      for (int point = first; point < first + points.count; point++) {
+        if (relaxation->collisions[point] == 0) continue;
+        velocity_line_prepare(&lines[a], relaxation_at(relaxation, a, point));
+        relax_lines(&lines[a], &places[a], full_grid_row(grid, STATE_NOW, point, 0));
+      }
     }
   }
+}
+
+void full_grid_collide(const FullGrid *grid, const Species *species, const Relaxation *relaxation) {
+  SCRATCH_SCOPE;
+  const double *arrays[] = {relaxation->collisions, relaxation->density,  relaxation->drift[0],
+                            relaxation->drift[1],   relaxation->drift[2], relaxation->temperature};
+  block_from_mesh(grid->block, grid->space->nodes, sizeof arrays / sizeof *arrays, arrays);
+  const Relaxation here = {arrays[0], arrays[1], {arrays[2], arrays[3], arrays[4]}, arrays[5]};
+  if (grid->space->points == 0) return;
+
+  VelocityLine lines[3];
+  for (int a = 0; a < grid->dimensions; a++)
+    lines[a] = velocity_line(&species->velocity[a], &grid->space->gauss);
+  const unsigned saved = denormals_off();
+  if (species->collisions == COLLISIONS_DOUGHERTY)
+    relax_dougherty(grid, lines, &here);
+  else
+    for (int point = 0; point < grid->space->points; point++)
+      if (here.collisions[point] > 0) relax_bgk(grid, lines, &here, point);
   denormals_restore(saved);
 }

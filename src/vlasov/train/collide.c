@@ -174,33 +174,56 @@ static void apply_operator(CoreLines *lines, LocalGas gas, Simd *restrict out) {
 
 /* ---- Interpolation */
 
-/* Sets surplus[j] for the basis's newest function, and returns about its norm in the train, whose own is 1.
- */
-static double add_surplus(CoreLines *lines, const GasBasis *basis, Simd *surplus[]) {
+typedef struct {
+  Simd *lines;
+  double size; /* about its norm in the train, whose own is 1 */
+  /* About how much it multiplies a fibre by, however small that is; infinite if it carries moments, which
+   * must be exact. */
+  double gain;
+} Surplus;
+
+/* Sets the surplus of the basis's newest function, and returns its size. */
+static double add_surplus(CoreLines *lines, const GasBasis *basis, Surplus surplus[]) {
   const int newest = basis->count - 1, points = lines->line.points;
-  Simd *restrict rest = surplus[newest] = SCRATCH(Simd, line_vectors(lines));
+  Simd *restrict rest = SCRATCH(Simd, line_vectors(lines));
+  surplus[newest].lines = rest;
   apply_operator(lines, basis->point.gas, rest);
-  double square = 0;
+  enum { IN_TRAIN, RESULT, GIVEN, SQUARES };
+  double square[SQUARES] = {0};
   for (int tile = 0; tile < lines->tiles; tile++, rest += points) {
     for (int j = 0; j < newest; j++) {
-      const Simd *restrict earlier = surplus[j] + (size_t)tile * points;
+      const Simd *restrict earlier = surplus[j].lines + (size_t)tile * points;
       const double amount = basis->point.function[j];
       for (int i = 0; i < points; i++) rest[i] -= amount * earlier[i];
     }
-    Simd sum = {0};
-    for (int i = 0; i < points; i++) sum += rest[i] * rest[i];
-    for (int lane = 0; lane < SIMD_LANES; lane++) square += sum[lane] * lines->square[tile][lane];
+    const Simd *restrict values = lines->values + (size_t)tile * points;
+    Simd result = {0}, given = {0};
+    for (int i = 0; i < points; i++) {
+      result += rest[i] * rest[i];
+      given += values[i] * values[i];
+    }
+    for (int lane = 0; lane < SIMD_LANES; lane++) {
+      square[IN_TRAIN] += result[lane] * lines->square[tile][lane];
+      square[RESULT] += result[lane];
+      square[GIVEN] += given[lane];
+    }
   }
   count_nanoseconds((double)line_vectors(lines) * (newest + 1));
-  team_sum(lines->sharers.team, &square, 1);
-  return sqrt(square) * basis->point.importance;
+  team_sum(lines->sharers.team, square, SQUARES);
+  surplus[newest].size = sqrt(square[IN_TRAIN]) * basis->point.importance;
+  surplus[newest].gain =
+      fmax(surplus[newest].size, sqrt(square[RESULT] / square[GIVEN]) * basis->point.importance);
+  return surplus[newest].size;
 }
 
 /* Adds functions until a few in a row bring nothing above the tolerance, and returns how many came before
  * those. A surplus is the error at one point, so a large basis needs more of them to be trusted. */
-static int interpolate(CoreLines *lines, GasBasis *basis, double tolerance, Simd *surplus[]) {
+static int interpolate(CoreLines *lines, GasBasis *basis, double tolerance, Surplus surplus[]) {
   while (!gas_basis_conserves(basis))
-    if (gas_basis_extend(basis)) add_surplus(lines, basis, surplus);
+    if (gas_basis_extend(basis)) {
+      add_surplus(lines, basis, surplus);
+      surplus[basis->count - 1].gain = INFINITY;
+    }
   int needed = basis->count;
   if (isfinite(basis->most_collisions))
     tolerance = fmax(tolerance, SOLVE_ROUND_OFF * fmin(basis->most_collisions, 1) * basis->stiffness);
@@ -237,7 +260,7 @@ static const Factor **node_moves(const TrainDistribution *self, const Train *tra
 }
 
 /* The surpluses as cores, split as the train's are: picks^2 for each, in the order of node_moves. */
-static Core *surplus_cores(const CoreLines *lines, const Train *train, Simd *const surplus[], int terms) {
+static Core *surplus_cores(const CoreLines *lines, const Train *train, const Surplus surplus[], int terms) {
   const Core shape = train->core[lines->core];
   const int picks = lines->picks, width = terms * picks * picks, length = lines->line.points / picks;
   Core *cores = SCRATCH(Core, width);
@@ -248,7 +271,7 @@ static Core *surplus_cores(const CoreLines *lines, const Train *train, Simd *con
   const Matrix parts = matrix_new(shape.count, shape.left * shape.right * width);
   for (int column = 0; column < whole.columns; column++) {
     const int fibre = column / width, c = column % width, to_node = c / picks % picks;
-    const double *from = line_in(lines, surplus[c / (picks * picks)], fibre * picks + c % picks);
+    const double *from = line_in(lines, surplus[c / (picks * picks)].lines, fibre * picks + c % picks);
     double *to = matrix_at(whole, 0, column);
     for (ptrdiff_t i = 0; i < length; i++) to[i] = from[(i * picks + to_node) * SIMD_LANES];
   }
@@ -260,6 +283,38 @@ static Core *surplus_cores(const CoreLines *lines, const Train *train, Simd *con
   }
   count_nanoseconds((double)(matrix_size(whole) + matrix_size(parts)));
   return cores;
+}
+
+/* A small surplus needs few digits of the train, and so only its leading part. Parts come in grades of error,
+ * each 16 times the next, so that the terms of one grade share their work. The last grade is the whole train.
+ */
+enum { GRADES = 10 };
+typedef struct {
+  const Layout *layout;
+  const Train *whole;
+  TrainFactors *factors[GRADES]; /* NULL until needed */
+} LeadingParts;
+
+static const TrainFactors *leading_part(LeadingParts *parts, double error) {
+  int grade = 0;
+  double allowed = 1. / 16;
+  for (; grade < GRADES - 1 && !(parts->whole->is_graded && allowed <= error); grade++) allowed /= 16;
+  if (!parts->factors[grade]) {
+    Train *part = SCRATCH(Train, 1);
+    *part = grade < GRADES - 1 ? tt_leading_part(parts->whole, allowed) : *parts->whole;
+    parts->factors[grade] = SCRATCH(TrainFactors, 1);
+    *parts->factors[grade] = train_factors(parts->layout, part);
+  }
+  return parts->factors[grade];
+}
+
+/* Cuts a core down to the ranks of another, in place. */
+static void keep_leading_fibres(Core *core, Core shape) {
+  shape.data = core->data;
+  for (int b = 1; b < shape.right; b++)
+    memmove(core_fibre(shape, 0, b), core_fibre(*core, 0, b),
+            (size_t)shape.left * shape.count * sizeof(double));
+  *core = shape;
 }
 
 /* Adds share(x) P(x) `operand` to the sum, for the operator along direction d. `share` may be NULL. */
@@ -275,21 +330,25 @@ static void add_relaxed(const TrainDistribution *self, const Train *operand, int
   CoreLines lines = lines_of(direction, operand, &sides);
   GasBasis *basis =
       gas_basis_begin(space, gas, size, tolerance, axis_length(lines.line.axis) / lines.line.points);
-  Simd **surplus = SCRATCH(Simd *, MOST_GAS_FUNCTIONS);
+  Surplus *surplus = SCRATCH(Surplus, MOST_GAS_FUNCTIONS);
   const int terms = interpolate(&lines, basis, INTERPOLATION_SHARE * tolerance, surplus);
 
-  const Core *cores = surplus_cores(&lines, operand, surplus, terms);
+  Core *cores = surplus_cores(&lines, operand, surplus, terms);
   const Factor **moves =
       direction->node_core == NO_CORE ? NULL : node_moves(self, operand, direction->node_core);
-  const TrainFactors factors = train_factors(layout, operand);
+  LeadingParts parts = {.layout = layout, .whole = operand};
   for (int j = 0; j < terms; j++) {
+    const double error = moves ? 0 : INTERPOLATION_SHARE * tolerance / (surplus[j].gain * sqrt(terms));
+    const TrainFactors *factors = leading_part(&parts, error);
     DirectionFactor *relaxed = direction_factor_new(lines.picks * lines.picks);
-    for (int p = 0; p < relaxed->pieces; p++)
-      relaxed->piece[p] = (Piece){factor_new(cores++, NULL, 1), moves ? moves[p] : NULL};
+    for (int p = 0; p < relaxed->pieces; p++, cores++) {
+      keep_leading_fibres(cores, factors->train->core[lines.core]);
+      relaxed->piece[p] = (Piece){factor_new(cores, NULL, 1), moves ? moves[p] : NULL};
+    }
     for (int i = 0; share && i < space->points; i++) basis->function[j][i] *= share[i];
-    Product product = {{[SPACE] = operator_multiply(&factors, SPACE, 1, basis->function[j])}};
+    Product product = {{[SPACE] = operator_multiply(factors, SPACE, 1, basis->function[j])}};
     product.along[d] = relaxed;
-    operator_add_to_sum(&factors, product, sum);
+    operator_add_to_sum(factors, product, sum);
   }
 }
 

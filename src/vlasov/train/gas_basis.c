@@ -16,6 +16,9 @@ enum { CONSERVING = 6 };
 /* Each later trial function is a sum of so many waves, each from its own part of the range of wavenumbers. */
 enum { WAVES = 2 };
 
+/* The largest wavenumber of a ripple, in thermal speeds. */
+static const double SHORTEST_RIPPLE = 20;
+
 /* What is left of a trial function of size 1 by round-off alone, for each function subtracted from it. */
 static const double ROUND_OFF = 5e-16;
 
@@ -85,11 +88,30 @@ static void wave_trial(const GasBasis *basis, int number, double *out) {
   work_add(WORK_SAMPLES, (uint64_t)basis->space->points * WAVES * 4);
 }
 
-bool gas_basis_extend(GasBasis *basis) {
+/* A wave in the drift and in the logarithm of the temperature. The operator also depends on the gas through
+ * the grid and its ends, in ways that those waves hold only to some digits; these, if short enough, hold
+ * anything. */
+static void add_ripple(const GasBasis *basis, int number, double *out) {
+  const uint64_t key = random_key(number, WAVES);
+  const double along_drift = basis->ripple * random_centred(key, 0) / sqrt(basis->coldest);
+  const double along_temperature = basis->ripple * random_centred(key, 1);
+  const double phase = 2 * M_PI * random_uniform(key, 2), most = 1 + 1 / basis->most_collisions;
+  for (int i = 0; i < basis->space->points; i++) {
+    const LocalGas gas = basis->gas[i];
+    if (gas.collisions == 0) continue;
+    out[i] +=
+        cos(along_drift * gas.drift + along_temperature * log(gas.temperature / basis->coldest) + phase) *
+        most / (1 + 1 / gas.collisions);
+  }
+  work_add(WORK_SAMPLES, (uint64_t)basis->space->points * 4);
+}
+
+static bool try_function(GasBasis *basis) {
   const Mesh *space = basis->space;
   const int count = basis->count, number = basis->tried++, points = space->points;
   double *restrict rest = SCRATCH(double, points);
   (number < CONSERVING ? conserving_trial : wave_trial)(basis, number, rest);
+  if (basis->ripple > 0) add_ripple(basis, number, rest);
 
   /* Its interpolant's coefficients, by forward substitution: function j is 0 at the points before its own. */
   double *amount = SCRATCH(double, count);
@@ -124,6 +146,16 @@ bool gas_basis_extend(GasBasis *basis) {
   basis->earlier[count] = SCRATCH(double, count);
   for (int j = 0; j < count; j++) basis->earlier[count][j] = point->function[j];
   basis->function[basis->count++] = rest;
+  return true;
+}
+
+/* A small basis that holds a wave to round-off means a gas that hardly varies. A large one may only have used
+ * up those waves, so it gets ever shorter ripples. */
+bool gas_basis_extend(GasBasis *basis) {
+  while (!try_function(basis)) {
+    if (basis->count <= CONSERVING || basis->ripple >= SHORTEST_RIPPLE) return false;
+    basis->ripple += 1 + basis->ripple / 4;
+  }
   return true;
 }
 

@@ -24,6 +24,7 @@ typedef struct {
   const double *importance;                          /* [own point]: the size of f, over its largest */
   double most_collisions, coldest, hottest, fastest; /* over the points that matter */
   double stiffness; /* about the largest eigenvalue of Dougherty's operator, over nu */
+  double ripple;    /* the wavenumber of the finest trial functions, once they are needed */
   int tried, count;
   double *function[MOST_GAS_FUNCTIONS];
   int chosen[MOST_GAS_FUNCTIONS];      /* each function's point, or -1 if another process owns it */

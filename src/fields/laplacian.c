@@ -71,8 +71,9 @@ static Matrix band_of(Laplacian laplacian) {
 
 struct LaplacianModes {
   int cells, nodes, lines;
-  double *values, *eigenvalues;
-  /* Between walls, all eigenvectors. On a periodic axis, a square of side 2 * nodes for each wavenumber. */
+  double *eigenvalues;
+  /* Between walls, all eigenvectors, and then their transpose. On a periodic axis, a square of side 2 * nodes
+   * for each wavenumber. */
   double *vectors;
   bool periodic;
   fftw_plan forward, backward;
@@ -85,9 +86,10 @@ static void find_modes_between_walls(Laplacian laplacian, LaplacianModes *modes)
   for (int i = 0; i < points; i++)
     for (int d = 0; d < band.rows && d <= i; d++)
       *matrix_at(whole, i, i - d) = *matrix_at(whole, i - d, i) = *matrix_at(band, d, i);
-  modes->vectors = NEW(double, matrix_size(whole));
-  matrix_copy(matrix_left_singular(whole, true, modes->eigenvalues),
-              matrix_view(modes->vectors, points, points));
+  modes->vectors = NEW(double, 2 * matrix_size(whole));
+  Matrix vectors = matrix_left_singular(whole, true, modes->eigenvalues);
+  matrix_copy(vectors, matrix_view(modes->vectors, points, points));
+  matrix_copy(matrix_transpose(vectors), matrix_view(modes->vectors + matrix_size(whole), points, points));
   if (has_constant_mode(laplacian)) modes->eigenvalues[points - 1] = 0;
 }
 
@@ -128,21 +130,22 @@ static void find_periodic_modes(Laplacian laplacian, LaplacianModes *modes) {
 
 /* FFTW_ESTIMATE does not read the clock, so that every run and restart makes the same plan. */
 static fftw_plan plan_over_cells(const LaplacianModes *modes, fftw_r2r_kind kind) {
+  SCRATCH_SCOPE;
   const int in_cell = modes->nodes * modes->lines;
-  return fftw_plan_many_r2r(1, &modes->cells, in_cell, modes->values, NULL, in_cell, 1, modes->values, NULL,
-                            in_cell, 1, &kind, FFTW_ESTIMATE);
+  double *values = SCRATCH(double, (size_t)in_cell * modes->cells);
+  return fftw_plan_many_r2r(1, &modes->cells, in_cell, values, NULL, in_cell, 1, values, NULL, in_cell, 1,
+                            &kind, FFTW_ESTIMATE | FFTW_UNALIGNED);
 }
 
-LaplacianModes *modes_create(Laplacian laplacian, int lines, double *values) {
+LaplacianModes *modes_create(Laplacian laplacian, int lines) {
   LaplacianModes *modes = NEW(LaplacianModes, 1);
   *modes = (LaplacianModes){.cells = laplacian.axis->cells,
                             .nodes = laplacian.gauss->count,
                             .lines = lines,
                             .eigenvalues = NEW(double, points_of(laplacian)),
                             .periodic = laplacian.end[BELOW] == FIELD_END_PERIODIC};
-  modes->values = values;
   (modes->periodic ? find_periodic_modes : find_modes_between_walls)(laplacian, modes);
-  if (modes->periodic && lines > 0) {
+  if (modes->periodic) {
     modes->forward = plan_over_cells(modes, FFTW_R2HC);
     modes->backward = plan_over_cells(modes, FFTW_HC2R);
   }
@@ -165,7 +168,7 @@ const double *modes_eigenvalues(const LaplacianModes *modes) {
 }
 
 /* Within each wavenumber: from nodes to eigenvectors, or back, and then with the FFT's factor 1 / cells. */
-static void turn_waves(const LaplacianModes *modes, bool back) {
+static void turn_waves(const LaplacianModes *modes, bool back, double *values) {
   enum { BATCH = 64 };
   for (int k = 0; 2 * k <= modes->cells; k++) {
     int point[2 * MAX_NODES], count = wave_points(modes, k, point);
@@ -174,9 +177,9 @@ static void turn_waves(const LaplacianModes *modes, bool back) {
       const int lines = min_int(BATCH, modes->lines - first);
       double old[2 * MAX_NODES][BATCH];
       for (int j = 0; j < count; j++)
-        memcpy(old[j], modes->values + (size_t)point[j] * modes->lines + first, lines * sizeof(double));
+        memcpy(old[j], values + (size_t)point[j] * modes->lines + first, lines * sizeof(double));
       for (int i = 0; i < count; i++) {
-        double *out = modes->values + (size_t)point[i] * modes->lines + first;
+        double *out = values + (size_t)point[i] * modes->lines + first;
         for (int j = 0; j < count; j++) {
           double entry = back ? *matrix_at(vectors, i, j) / modes->cells : *matrix_at(vectors, j, i);
           for (int l = 0; l < lines; l++) out[l] = (j ? out[l] : 0) + entry * old[j][l];
@@ -186,24 +189,22 @@ static void turn_waves(const LaplacianModes *modes, bool back) {
   }
 }
 
-static void turn_between_walls(const LaplacianModes *modes, bool back) {
+static void turn_between_walls(const LaplacianModes *modes, bool back, double *values) {
   SCRATCH_SCOPE;
   const int points = modes->cells * modes->nodes;
-  Matrix values = matrix_view(modes->values, modes->lines, points);
-  Matrix vectors = matrix_view(modes->vectors, points, points);
-  matrix_multiply(matrix_clone(values), back ? matrix_transpose(vectors) : vectors, SET, values);
+  Matrix lines = matrix_view(values, modes->lines, points);
+  Matrix vectors = matrix_view(modes->vectors + (back ? (size_t)points * points : 0), points, points);
+  matrix_multiply(matrix_clone(lines), vectors, SET, lines);
 }
 
-void modes_analyse(const LaplacianModes *modes) {
-  if (modes->lines == 0) return;
-  if (modes->periodic) fftw_execute(modes->forward);
-  (modes->periodic ? turn_waves : turn_between_walls)(modes, false);
+void modes_analyse(const LaplacianModes *modes, double *values) {
+  if (modes->periodic) fftw_execute_r2r(modes->forward, values, values);
+  (modes->periodic ? turn_waves : turn_between_walls)(modes, false, values);
 }
 
-void modes_synthesise(const LaplacianModes *modes) {
-  if (modes->lines == 0) return;
-  (modes->periodic ? turn_waves : turn_between_walls)(modes, true);
-  if (modes->periodic) fftw_execute(modes->backward);
+void modes_synthesise(const LaplacianModes *modes, double *values) {
+  (modes->periodic ? turn_waves : turn_between_walls)(modes, true, values);
+  if (modes->periodic) fftw_execute_r2r(modes->backward, values, values);
 }
 
 /* ---- Its Cholesky factors */

@@ -2,8 +2,8 @@
  * values from above, under the constraints of ends.h. It acts on node values scaled by the square root of
  * their weight, which makes it symmetric.
  *
- * Each object here works in place on many lines along the axis at once, held as values[point][line]. Nothing
- * is collective. */
+ * Each object here works in place on a batch of lines along the axis at once, held as values[point][line].
+ * Nothing is collective. */
 #pragma once
 
 #include "fields/ends.h"
@@ -18,13 +18,12 @@ typedef struct {
  * between walls. */
 typedef struct LaplacianModes LaplacianModes;
 
-/* `values` must outlive it. */
-LaplacianModes *modes_create(Laplacian laplacian, int lines, double *values);
+LaplacianModes *modes_create(Laplacian laplacian, int lines);
 void modes_destroy(LaplacianModes **modes);
 /* [point]: the eigenvalue of the mode that is held there. That of a constant is exactly 0. */
 const double *modes_eigenvalues(const LaplacianModes *modes);
-void modes_analyse(const LaplacianModes *modes);
-void modes_synthesise(const LaplacianModes *modes);
+void modes_analyse(const LaplacianModes *modes, double *values);
+void modes_synthesise(const LaplacianModes *modes, double *values);
 
 /* The solution of (A + shift[line]) x = values between walls, at a cost of n. Where the matrix is singular,
  * the values must have no mean. */

@@ -16,8 +16,9 @@ typedef struct {
 /* Space as whole lines along one axis. The lines are numbered by the two other axes, `slow` and `fast`. */
 typedef struct {
   int axis, slow, fast;
-  Range own;      /* this process's lines */
-  double *values; /* [point along the axis][own line] */
+  Range own;          /* this process's lines */
+  int width, batches; /* they are worked on in batches of `width` lines, which stay in the cache */
+  double *values;     /* [batch][point along the axis][line of the batch] */
   Shuffle *from_previous;
   LaplacianModes *modes; /* NULL for a last axis with walls */
 } Pencils;
@@ -27,7 +28,7 @@ struct PotentialSolver {
   int length[3]; /* the points along each axis; 1 for one that the mesh lacks */
   Pencils pencils[3];
   bool removes_mean;
-  LaplacianFactors *factors; /* of a last axis with walls */
+  LaplacianFactors **factors; /* [batch] of a last axis with walls */
   double *inverse; /* or else, 1 / (the sum of the eigenvalues) for each value of the last pencils */
 };
 
@@ -39,13 +40,25 @@ static int value_count(const PotentialSolver *solver, const Pencils *pencils) {
   return pencils ? solver->length[pencils->axis] * pencils->own.count : solver->space->points;
 }
 
+/* The widest equal batches of 8 to 32 lines, or else one batch of all. */
+static int batch_width(int lines) {
+  for (int width = 32; width >= 8; width--)
+    if (lines % width == 0) return width;
+  return lines;
+}
+
+static double *batch_of(const PotentialSolver *solver, const Pencils *pencils, int batch) {
+  return pencils->values + (size_t)batch * solver->length[pencils->axis] * pencils->width;
+}
+
 /* In the next three functions, NULL stands for the mesh's own arrangement. */
 static GridPoint point_at(const PotentialSolver *solver, const Pencils *pencils, int index) {
   const Mesh *space = solver->space;
   GridPoint point = {{0}};
   if (pencils) {
-    int line = pencils->own.first + index % pencils->own.count;
-    point.along[pencils->axis] = index / pencils->own.count;
+    int row = index / pencils->width, length = solver->length[pencils->axis];
+    int line = pencils->own.first + row / length * pencils->width + index % pencils->width;
+    point.along[pencils->axis] = row % length;
     point.along[pencils->slow] = line / solver->length[pencils->fast];
     point.along[pencils->fast] = line % solver->length[pencils->fast];
     return point;
@@ -62,7 +75,9 @@ static Address address_of(const PotentialSolver *solver, const Pencils *pencils,
   int line = point.along[pencils->slow] * solver->length[pencils->fast] + point.along[pencils->fast];
   int process = partition_owner(lines, processes, line);
   Range own = partition_share(lines, processes, process);
-  return (Address){process, point.along[pencils->axis] * own.count + line - own.first};
+  int width = own.count == pencils->own.count ? pencils->width : batch_width(own.count);
+  int row = (line - own.first) / width * solver->length[pencils->axis] + point.along[pencils->axis];
+  return (Address){process, row * width + (line - own.first) % width};
 }
 
 static int owner_of(const PotentialSolver *solver, const Pencils *pencils, GridPoint point) {
@@ -96,31 +111,32 @@ static void order_axes(const Mesh *space, int order[3]) {
   order[space->dimensions - 1] = last;
 }
 
-/* For each line of the last pencils, the sum of the eigenvalues of the other axes. In scratch. */
-static double *shifts_of(const PotentialSolver *solver, const Pencils *last) {
-  double *shift = SCRATCH(double, last->own.count);
-  for (int line = 0; line < last->own.count; line++) {
-    GridPoint point = point_at(solver, last, line);
-    shift[line] = 0;
-    for (const Pencils *other = solver->pencils; other < last; other++)
-      shift[line] += modes_eigenvalues(other->modes)[point.along[other->axis]];
-  }
-  return shift;
+/* At one value of the last pencils, the sum of the eigenvalues along the axes that are expanded in modes. */
+static double eigenvalue_at(const PotentialSolver *solver, const Pencils *last, int index) {
+  const GridPoint point = point_at(solver, last, index);
+  double sum = 0;
+  for (const Pencils *pencils = solver->pencils; pencils <= last; pencils++)
+    if (pencils->modes) sum += modes_eigenvalues(pencils->modes)[point.along[pencils->axis]];
+  return sum;
 }
 
 static void prepare_last_axis(PotentialSolver *solver, Laplacian laplacian, Pencils *last) {
   SCRATCH_SCOPE;
-  const int lines = last->own.count;
-  const double *shift = shifts_of(solver, last);
-  if (!axis_is_periodic(laplacian.axis)) {
-    solver->factors = factors_create(laplacian, lines, shift);
+  if (axis_is_periodic(laplacian.axis)) {
+    last->modes = modes_create(laplacian, last->width);
+    solver->inverse = NEW(double, value_count(solver, last));
+    for (int i = 0; i < value_count(solver, last); i++) {
+      double eigenvalue = eigenvalue_at(solver, last, i);
+      solver->inverse[i] = eigenvalue > 0 ? 1 / eigenvalue : 0;
+    }
     return;
   }
-  last->modes = modes_create(laplacian, lines, last->values);
-  solver->inverse = NEW(double, value_count(solver, last));
-  for (int i = 0; i < value_count(solver, last); i++) {
-    double eigenvalue = modes_eigenvalues(last->modes)[i / lines] + shift[i % lines];
-    solver->inverse[i] = eigenvalue > 0 ? 1 / eigenvalue : 0;
+  solver->factors = NEW(LaplacianFactors *, last->batches);
+  double *shift = SCRATCH(double, last->width);
+  for (int b = 0; b < last->batches; b++) {
+    for (int line = 0; line < last->width; line++)
+      shift[line] = eigenvalue_at(solver, last, b * solver->length[last->axis] * last->width + line);
+    solver->factors[b] = factors_create(laplacian, last->width, shift);
   }
 }
 
@@ -136,12 +152,14 @@ PotentialSolver *potential_create(const Mesh *space, const FieldEnds *ends) {
     /* The first two share their slow axis, so that little moves between them. */
     *pencils = (Pencils){.axis = order[k], .slow = order[k == 2 ? 1 : 2], .fast = order[k == 0 ? 1 : 0]};
     pencils->own = partition_share(line_count(solver, pencils), space->team->size, space->team->rank);
+    pencils->width = batch_width(pencils->own.count);
+    pencils->batches = pencils->own.count / pencils->width;
     pencils->values = NEW(double, value_count(solver, pencils));
     pencils->from_previous = shuffle_between(solver, k ? pencils - 1 : NULL, pencils);
     const FieldEnd *end = ends->at[order[k]];
     Laplacian laplacian = {&space->axis[order[k]], &space->gauss, {end[BELOW], end[ABOVE]}};
     if (k < space->dimensions - 1)
-      pencils->modes = modes_create(laplacian, pencils->own.count, pencils->values);
+      pencils->modes = modes_create(laplacian, pencils->width);
     else
       prepare_last_axis(solver, laplacian, pencils);
   }
@@ -157,10 +175,24 @@ void potential_destroy(PotentialSolver **solver) {
     shuffle_destroy(&s->pencils[k].from_previous);
     free(s->pencils[k].values);
   }
-  factors_destroy(&s->factors);
+  for (int b = 0; s->factors && b < s->pencils[s->space->dimensions - 1].batches; b++)
+    factors_destroy(&s->factors[b]);
+  free(s->factors);
   free(s->inverse);
   free(s);
   *solver = NULL;
+}
+
+static void solve_along_last_axis(const PotentialSolver *solver, const Pencils *last, int batch) {
+  double *values = batch_of(solver, last, batch);
+  if (solver->factors) {
+    factors_solve(solver->factors[batch], values);
+    return;
+  }
+  const double *inverse = solver->inverse + (values - last->values);
+  modes_analyse(last->modes, values);
+  for (int i = 0, count = solver->length[last->axis] * last->width; i < count; i++) values[i] *= inverse[i];
+  modes_synthesise(last->modes, values);
 }
 
 void potential_solve(const PotentialSolver *solver, double *values) {
@@ -171,14 +203,13 @@ void potential_solve(const PotentialSolver *solver, double *values) {
 
   for (const Pencils *pencils = first; pencils <= last; pencils++) {
     shuffle_forward(pencils->from_previous, pencils == first ? values : pencils[-1].values, pencils->values);
-    if (pencils->modes) modes_analyse(pencils->modes);
+    for (int b = 0; pencils < last && b < pencils->batches; b++)
+      modes_analyse(pencils->modes, batch_of(solver, pencils, b));
   }
-  if (solver->factors)
-    factors_solve(solver->factors, last->values);
-  else
-    for (int i = 0, count = value_count(solver, last); i < count; i++) last->values[i] *= solver->inverse[i];
+  for (int b = 0; b < last->batches; b++) solve_along_last_axis(solver, last, b);
   for (int k = space->dimensions - 1; k >= 0; k--) {
-    if (first[k].modes) modes_synthesise(first[k].modes);
+    for (int b = 0; first + k < last && b < first[k].batches; b++)
+      modes_synthesise(first[k].modes, batch_of(solver, &first[k], b));
     shuffle_back(first[k].from_previous, first[k].values, k ? first[k - 1].values : values);
   }
   for (int i = 0; i < space->points; i++) values[i] /= space->root_weight[i];

@@ -142,7 +142,8 @@ double electrostatics_gauss_error(const Electrostatics *electrostatics, const Fi
                                           : scalar_remove_mean(model->space, residual);
 }
 
-void electrostatics_carry_charge(const FieldModel *model, double h, Vector current, double *charge) {
+void electrostatics_carry_charge(const FieldModel *model, double h, Vector current, const bool closed[3][2],
+                                 double *charge) {
   SCRATCH_SCOPE;
   const Mesh *space = model->space;
   double *gain = SCRATCH(double, space->points);
@@ -150,6 +151,10 @@ void electrostatics_carry_charge(const FieldModel *model, double h, Vector curre
   for (int a = 0; a < space->dimensions; a++) {
     Stencil central = stencil_unscaled(stencil_central(&space->axis[a], &space->gauss), &space->gauss);
     mesh_apply(space, a, &central, 1, field_along(model, current, a), 1, &gain);
+    for (Side side = BELOW; side <= ABOVE; side++)
+      if (closed[a][side]) /* the face value was half the trace */
+        cells_add_trace_part(space, a, side, (side == BELOW ? -0.5 : 0.5) * cells_unit_flux(space, a),
+                             field_along(model, current, a), gain);
     for (int i = 0; i < space->points; i++) charge[i] += h * gain[i];
   }
   event_end(EVENT_MAXWELL);

@@ -29,5 +29,7 @@ void electrostatics_add_walls(const Electrostatics *electrostatics, double scale
 double electrostatics_gauss_error(const Electrostatics *electrostatics, const FieldModel *model, Vector e,
                                   const double *charge);
 
-/* charge -= h div J, with the mean of the two sides as face value, as when slow particles stream. */
-void electrostatics_carry_charge(const FieldModel *model, double h, Vector current, double *charge);
+/* charge -= h div J, with the mean of the two sides as face value, as when slow particles stream. Nothing
+ * passes an end that is `closed`, by [axis of the mesh][Side]. */
+void electrostatics_carry_charge(const FieldModel *model, double h, Vector current, const bool closed[3][2],
+                                 double *charge);

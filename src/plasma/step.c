@@ -70,6 +70,16 @@ static Status step_scheme1(Plasma *plasma, double t, double h) {
   return STATUS_OK;
 }
 
+/* The ends of space that reflect every charged species. */
+static void find_closed_ends(const Problem *problem, bool closed[3][2]) {
+  for (int a = 0; a < problem->space_axes; a++)
+    for (Side side = BELOW; side <= ABOVE; side++) {
+      closed[a][side] = true;
+      for (const Species *s = problem->species; s < problem->species + problem->species_count; s++)
+        if (s->charge != 0 && s->space_end[a][side] != END_REFLECT) closed[a][side] = false;
+    }
+}
+
 /* Scheme-1 under Poisson's equation. With the plain E(F') it would be the midpoint rule, which amplifies
  * plasma oscillations. So the charge of F' is taken as if J(F'), and not J(F), had carried it through the
  * half step. That gives the (E + E+)/2 of Scheme-1, with which they neither grow nor decay. */
@@ -77,12 +87,14 @@ static Status step_scheme1_poisson(Plasma *plasma, double t, double h) {
   SCRATCH_SCOPE;
   Vector current_lost = vector_scratch_copy(plasma->current);
   double *shift = scalar_scratch_zeros(plasma->space);
+  bool closed[3][2] = {0};
+  find_closed_ends(plasma->problem, closed);
   Push half = {.out = STATE_FIRST, .source = STATE_NOW, .h = h / 2, .sum_current = true};
   Push whole = {.out = STATE_NOW, .source = STATE_FIRST, .h = h, .sum_current = true, .outflow_time = h};
 
   TRY(push(plasma, plasma->fields, t, half)); /* F' = F + h/2 RHS(F; E) */
   vector_add(current_lost, -1, plasma->current);
-  electrostatics_carry_charge(&plasma->field_model, -h / 2, current_lost, shift);
+  electrostatics_carry_charge(&plasma->field_model, -h / 2, current_lost, closed, shift);
   TRY(plasma_solve_field(plasma, STATE_FIRST, t + h / 2,
                          shift));                            /* div E' = rho(F') - h/2 div (J(F') - J(F)) */
   TRY(push(plasma, plasma->fields, t + h / 2, whole));       /* F+ = F + h RHS(F'; E') */

@@ -8,9 +8,10 @@ import pytest
 from ttdg_tools.analysis.rates import fit_rate
 from ttdg_tools.cli import main
 from ttdg_tools.studies.launch import INPUTS
-from ttdg_tools.theory.decks import THEORIES
+from ttdg_tools.theory.decks import DECKS
 from ttdg_tools.theory.linear_waves import Maxwellian, electrostatic_wave, plasma_z, transverse_wave
 from ttdg_tools.theory.nonlinear_landau import nonlinear_landau
+from ttdg_tools.theory.walls import shocked_plasma, steady_sheath
 
 
 def test_the_plasma_dispersion_function_is_right_on_the_imaginary_axis():
@@ -37,8 +38,21 @@ def test_the_spectral_solution_has_the_linear_rate_at_a_small_amplitude():
     assert (fit.rate, fit.frequency) == pytest.approx((-0.153359, 1.415662), rel=1e-3)
 
 
+def test_a_sheath_has_the_right_limits_without_ions_and_with_hot_ones():
+    # Without ions and with a weak bias, half of the reservoir's electrons fill the gap: phi'' = 1/2.
+    gap = steady_sheath(0.01, -1e-4, 1, 0)
+    assert gap.potential[200] - gap.potential[-1] / 2 == pytest.approx(-(0.01**2) / 16, rel=0.02)
+    # Hot ions hardly feel the field.
+    assert steady_sheath(20, -3, 1e6, 0.5).ions == pytest.approx(0.5, rel=0.005)
+
+
+def test_a_faint_shock_is_a_sound_wave():
+    density, potential = shocked_plasma(1e-4, 0)
+    assert (density - 1, potential) == pytest.approx((1e-4, 1e-4), rel=0.01)
+
+
 def test_every_shipped_deck_has_a_theory():
-    assert {deck.stem for deck in INPUTS.glob("*.opts")} == set(THEORIES)
+    assert {deck.stem for deck in INPUTS.glob("*.opts")} == set(DECKS)
 
 
 def test_the_quickest_decks_agree_with_theory(tmp_path, capsys):

@@ -3,7 +3,7 @@
 import argparse
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,24 +13,12 @@ from ..messages import ToolError, tell
 from ..runs import read_history
 from ..studies.launch import INPUTS, run_solver
 from ..tables import format_table
+from .comparison import Deck
 from .linear_waves import Maxwellian, electrostatic_wave, transverse_wave
 from .nonlinear_landau import nonlinear_landau
+from .walls import WALL_THEORIES
 
 TOLERANCE = 0.02
-
-
-@dataclass(frozen=True)
-class Deck:
-    """The numbers among a run's resolved options, so that theory follows a changed constant: `deck["k"]`."""
-
-    options: dict[str, Any]
-
-    def __getitem__(self, name: str) -> float:
-        value = self.options.get(f"let_{name}", self.options.get(name, "none"))
-        try:
-            return float(value)
-        except ValueError:
-            raise ToolError(f"the theory needs '{name}' as a plain number, and the run has {value}") from None
 
 
 @dataclass(frozen=True)
@@ -126,6 +114,7 @@ THEORIES: dict[str, Callable[[Deck], Iterable[Expectation]]] = {
         landau_3d3v,
     )
 }
+DECKS = [*THEORIES, *WALL_THEORIES]
 
 
 @dataclass(frozen=True)
@@ -146,6 +135,9 @@ class Comparison:
 
 
 def compare(name: str, folder: Path, options: dict[str, Any]) -> Iterator[Comparison]:
+    if name in WALL_THEORIES:
+        yield from (Comparison(name, *astuple(figure)) for figure in WALL_THEORIES[name](Deck(options), folder))
+        return
     history = read_history(folder)
     for expected in THEORIES[name](Deck(options)):
         method = "peaks" if expected.standing else "rows"
@@ -157,10 +149,10 @@ def compare(name: str, folder: Path, options: dict[str, Any]) -> Iterator[Compar
 
 
 def check_decks(arguments: argparse.Namespace) -> None:
-    if unknown := [name for name in arguments.decks if name not in THEORIES]:
-        raise ToolError(f"there is no theory for '{unknown[0]}'; the decks are {', '.join(THEORIES)}")
+    if unknown := [name for name in arguments.decks if name not in DECKS]:
+        raise ToolError(f"there is no theory for '{unknown[0]}'; the decks are {', '.join(DECKS)}")
     comparisons: list[Comparison] = []
-    for name in arguments.decks or THEORIES:
+    for name in arguments.decks or DECKS:
         tell(f"running {name}")
         folder = arguments.output / name
         options = ["-options_file", INPUTS / f"{name}.opts", "-overwrite", *arguments.solver_options]
@@ -175,7 +167,7 @@ def check_decks(arguments: argparse.Namespace) -> None:
 def add_command(commands: Commands) -> None:
     summary = "run the shipped decks, and compare their rates with theory"
     parser = new_command(commands, "theory", check_decks, summary, solver_options=True)
-    parser.add_argument("decks", nargs="*", metavar="DECK", help=f"of {', '.join(THEORIES)} (default: all)")
+    parser.add_argument("decks", nargs="*", metavar="DECK", help=f"of {', '.join(DECKS)} (default: all)")
     parser.add_argument("-n", "--processes", type=int, default=1, help="processes for each run (default: 1)")
     parser.add_argument(
         "-o", "--output", type=Path, default=Path("runs/theory"), help="where the runs go (default: runs/theory)"

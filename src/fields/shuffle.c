@@ -46,7 +46,7 @@ static void move(const Team *team, ShuffleSide from, const double *in, ShuffleSi
   const int kept = to.first[team->rank + 1] - to.first[team->rank];
   for (int i = 0; i < kept; i++) out[target[i]] = in[source[i]];
 
-  if (pending) MPI_Waitall(pending, requests, MPI_STATUSES_IGNORE);
+  team_wait(requests, pending);
   for (int i = 0; i < to.first[team->rank]; i++) out[to.index[i]] = received[i];
   for (int i = to.first[team->rank + 1]; i < to.first[team->size]; i++) out[to.index[i]] = received[i];
 }

@@ -55,17 +55,22 @@ static void assert_tsqr_factors(int rows, int columns, int rank, uint64_t seed) 
   Range own = partition_share(rows, world.size, world.rank);
   Matrix a =
       matrix_product(random_rows(own.first, own.count, rank, seed), random_rows(0, rank, columns, seed + 1));
-  Tsqr qr = tsqr_factor(&world, matrix_clone(a), rows);
-  assert_int_equal(qr.r.rows, min_int(rows, columns));
+  double processes = 1;
+  Tsqr qr = tsqr_factor(&world, matrix_clone(a), matrix_view(&processes, 1, 1));
+  TsqrChoice all = {matrix_identity(qr.r.rows, qr.r.rows), matrix_transpose(qr.r)};
+  all = tsqr_spread(&qr, all, columns, matrix_view(&processes, 1, 1));
+  Matrix r = matrix_transpose(all.news);
+  assert_int_equal(r.rows, min_int(rows, columns));
+  assert_near(processes, world.size, 0);
 
-  Matrix identity = matrix_identity(qr.r.rows, qr.r.rows), q = matrix_new(own.count, qr.r.rows);
-  tsqr_apply(&qr, identity, q);
+  Matrix identity = matrix_identity(r.rows, r.rows), q = matrix_new(own.count, r.rows);
+  tsqr_apply(&qr, all, q);
   Matrix gram = matrix_inner(q, q);
   team_sum(&world, gram.data, matrix_size(gram));
   assert_at_most(largest_difference(gram, identity), 1e-13);
-  assert_at_most(largest_difference(matrix_product(q, qr.r), a), 1e-11);
+  assert_at_most(largest_difference(matrix_product(q, r), a), 1e-11);
   for (int j = 0; rows > columns && j < columns; j++)
-    for (int i = j + 1; i < columns; i++) assert_true(*matrix_at(qr.r, i, j) == 0);
+    for (int i = j + 1; i < columns; i++) assert_true(*matrix_at(r, i, j) == 0);
 }
 
 static void tsqr_is_orthonormal_and_exact_at_any_shape_and_rank(void **state) {

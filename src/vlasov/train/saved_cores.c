@@ -32,7 +32,7 @@ typedef struct {
   CoreRoles roles;
   Mode mode[TT_MAX_CORES];
   Slab slab[TT_MAX_CORES];
-  char name[TT_MAX_CORES][16];
+  char name[TT_MAX_CORES][32];
 } SavedCores;
 
 static Status misfit(const char *name) {

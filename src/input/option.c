@@ -21,6 +21,8 @@ static const Option options[] = {
     {"start_from", KIND_PATH, "SNAPSHOT", .help = "take f and the fields from it, in place of formulas"},
     {"charge", KIND_FORMULA, "Q", "1", .help = "charge of a particle", .by_species = true},
     {"mass", KIND_FORMULA, "M", "1", .help = "mass of a particle", .by_species = true},
+    {"relativistic", KIND_FLAG, "", "false", .help = "the velocity axes hold u = gamma v",
+     .by_species = true},
     {"collisions", KIND_WORDS, "none|dougherty|bgk", "none", .help = "the operator, within a species",
      .by_species = true},
     {"collision_rate", KIND_FORMULA, "FORMULA", .help = "its rate, in the space axes", .by_species = true},

@@ -13,6 +13,7 @@
 #include "input/settings_collisions.h"
 #include "input/settings_ends.h"
 #include "input/settings_fields.h"
+#include "input/settings_relativity.h"
 #include "input/settings_species.h"
 #include "input/settings_start.h"
 
@@ -101,11 +102,10 @@ static Status read_scheme(Input *input, Problem *problem) {
     if (problem->t_end / problem->dt > 1e15)
       return input_refuse(input, "dt", "reaching -t_end would take over 1e15 steps: give a larger step");
   }
-  int integrator = 0, flux = 0;
+  int integrator = 0;
   TRY(input_choice(input, "integrator", &integrator));
-  TRY(input_choice(input, "flux", &flux));
+  TRY(settings_read_flux(input, problem));
   problem->integrator = (Integrator)integrator;
-  problem->flux = (Flux)flux;
   TRY(read_solver(input, problem));
 
   TRY(read_switch(input, "reverse", &problem->reverse));
@@ -206,6 +206,7 @@ static Status resolve(const Team *team, Settings *settings) {
 
   TRY(input_constants(input));
   TRY(settings_read_species(input, &settings->problem));
+  TRY(settings_read_relativity(input, &settings->problem));
   TRY(settings_read_collisions(input, &settings->problem));
   TRY(read_fields(input, &settings->problem));
   TRY(settings_read_field_model(input, &settings->problem));

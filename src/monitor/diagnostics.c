@@ -12,8 +12,9 @@ static double add_species(const Plasma *plasma, int s, double *charge, Row *row)
   const Mesh *space = plasma->space;
   Distribution *f = plasma->f[s];
   Moments moments = {.density = SCRATCH(double, space->points), .square = SCRATCH(double, space->points)};
+  double **momentum = f->species->inverse_light_speed > 0 ? moments.momentum : moments.flow;
   for (int c = 0; c < 3; c++)
-    if (problem_has_e(plasma->problem, c)) moments.flow[c] = SCRATCH(double, space->points);
+    if (problem_has_e(plasma->problem, c)) momentum[c] = SCRATCH(double, space->points);
   f->methods->moments(f, &moments);
   for (int i = 0; i < space->points; i++) charge[i] += f->species->charge * moments.density[i];
 
@@ -22,8 +23,8 @@ static double add_species(const Plasma *plasma, int s, double *charge, Row *row)
   row_add(row, scalar_integral(space, moments.density), "particles%s%s", join, name);
   row_add(row, plasma->ledger[s].lost, "particles_lost%s%s", join, name);
   for (int c = 0; c < 3; c++)
-    if (moments.flow[c])
-      row_add(row, mass * scalar_integral(space, moments.flow[c]), "momentum_%c%s%s", "xyz"[c], join, name);
+    if (momentum[c])
+      row_add(row, mass * scalar_integral(space, momentum[c]), "momentum_%c%s%s", "xyz"[c], join, name);
   row_add(row, kinetic, "energy_kinetic%s%s", join, name);
   row_add(row, f->methods->norm(f), "f_l2%s%s", join, name);
 

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/warning.h"
 #include "monitor/faults_private.h"
+#include "vlasov/relativity.h"
 
 /* The divergence of a field's formulas. The DG divergence would also blame a correct field for a coarse grid.
  */
@@ -156,8 +157,15 @@ static void add_mean_current(const Plasma *plasma, int s, const FormulaSurvey *s
   const double q = f->species->charge, volume = mesh_volume(space);
   double density = fabs(plasma->ledger[s].start_particles) / volume;
   double thermal = fabs(q) * sqrt(density * fabs(scalar_integral(space, moments.square)) / volume);
+  double responding = density;
+  if (f->species->inverse_light_speed > 0) {
+    thermal = fmin(thermal, fabs(q) * density / f->species->inverse_light_speed);
+    double *over_gamma = SCRATCH(double, space->points);
+    relativity_responding_density(f, over_gamma);
+    responding = fabs(scalar_integral(space, over_gamma)) / volume;
+  }
   mean->thermal += thermal;
-  mean->square_frequency += density * q * q / f->species->mass;
+  mean->square_frequency += responding * q * q / f->species->mass;
   for (int a = space->dimensions; a < survey->axes; a++) {
     int c = axis_component(&survey->axis[a]);
     double current = q * scalar_integral(space, moments.flow[c]) / volume;

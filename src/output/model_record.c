@@ -10,6 +10,9 @@ void model_record_print(FILE *text, const Problem *problem) {
   static const char *const field_ends[] = {"periodic", "conductor", "mirror", "open"};
   fprintf(text, "\n-fields %s\n-return_current %s", models[problem->fields],
           problem->return_current ? "true" : "false");
+  for (const Species *s = problem->species; s < problem->species + problem->species_count; s++)
+    fprintf(text, "\n-%s%srelativistic %s", s->name, species_joint(s),
+            s->inverse_light_speed > 0 ? "true" : "false");
   for (int a = 0; a < problem->space_axes; a++) {
     const char *axis = coordinate_name(problem->space[a].coordinate);
     for (const Species *s = problem->species; s < problem->species + problem->species_count; s++)
@@ -27,8 +30,10 @@ void model_record_complete(char *identity, size_t capacity, const Problem *probl
   older.fields = FIELDS_MAXWELL;
   older.return_current = false;
   older.field_ends = (FieldEnds){0};
-  for (int s = 0; s < older.species_count; s++)
+  for (int s = 0; s < older.species_count; s++) {
     memset(older.species[s].space_end, 0, sizeof older.species[s].space_end);
+    older.species[s].inverse_light_speed = 0;
+  }
   FILE *text = fmemopen(identity, capacity, "a");
   if (!text) status_abort("out of memory");
   model_record_print(text, &older);

@@ -1,4 +1,4 @@
-/* The model of the fields and the ends of space, as the lines of a checkpoint's identity. */
+/* The model of the fields, relativity and the ends of space, as the lines of a checkpoint's identity. */
 #pragma once
 
 #include <stdio.h>

@@ -36,9 +36,14 @@ static void add_moments(const OpenPmd *series, const Problem *problem, Distribut
   const Species *species = f->species;
   Moments moments = new_moments(problem, f->space);
   moments.square = SCRATCH(double, f->space->points);
+  for (int c = 0; c < 3; c++)
+    if (moments.flow[c] && species->inverse_light_speed > 0)
+      moments.momentum[c] = SCRATCH(double, f->space->points);
   f->methods->moments(f, &moments);
   for (int point = 0; point < f->space->points; point++) {
     moments.square[point] *= species->mass / 2;
+    for (int c = 0; c < 3; c++)
+      if (moments.momentum[c]) moments.momentum[c][point] *= species->mass;
     sources->density[point] += species->charge * moments.density[point];
     for (int c = 0; c < 3; c++)
       if (sources->flow[c] && moments.flow[c])
@@ -47,6 +52,7 @@ static void add_moments(const OpenPmd *series, const Problem *problem, Distribut
   char name[NAME_BYTES];
   openpmd_add_scalar(series, of_species("density", species, name), moments.density);
   openpmd_add_vector(series, of_species("flow", species, name), (const double *const *)moments.flow);
+  openpmd_add_vector(series, of_species("momentum", species, name), (const double *const *)moments.momentum);
   openpmd_add_scalar(series, of_species("energy_kinetic", species, name), moments.square);
   const ThermalMoments thermal = thermal_moments(f);
   openpmd_add_tensor(series, of_species("pressure", species, name), thermal.pressure);
@@ -75,6 +81,7 @@ static void describe_species(Hdf5File *file, const char *group, const SpeciesRec
   hdf5_set_text(file, group, "name", f->species->name);
   hdf5_set_real(file, group, "charge", f->species->charge);
   hdf5_set_real(file, group, "mass", f->species->mass);
+  hdf5_set_integer(file, group, "relativistic", f->species->inverse_light_speed > 0);
   hdf5_set_text(file, group, "axes", record->axis_names);
   hdf5_set(file, group, "cells", H5T_NATIVE_INT, record->axes, record->cells);
   hdf5_set(file, group, "lower", H5T_NATIVE_DOUBLE, record->axes, record->lower);
@@ -133,6 +140,7 @@ static Status write_contents(Hdf5File *file, const Problem *problem, Simulation 
   hdf5_set_integer(file, "/", "format_version", SNAPSHOT_VERSION);
   hdf5_set_real(file, "/", "time", now.time);
   hdf5_set_integer(file, "/", "step", now.step);
+  hdf5_set_real(file, "/", "light_speed", problem->light_speed);
   add_meshes(file, problem, simulation, solution);
   if (kind == WITH_DISTRIBUTIONS) TRY(snapshot_fields_write(file, simulation_plasma(simulation, solution)));
   for (int s = 0; s < problem->species_count; s++)

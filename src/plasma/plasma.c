@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "plasma/equation.h"
 #include "vlasov/full/full_distribution.h"
+#include "vlasov/relativity.h"
 #include "vlasov/train/train_distribution.h"
 
 static Distribution *create_distribution(const Plasma *plasma, int s, Solver solver) {
@@ -82,14 +83,19 @@ Status plasma_move_to_train(Plasma *plasma, int species) {
   return status;
 }
 
+static void plain_density(Distribution *f, double *density) {
+  f->methods->moments(f, &(Moments){.density = density});
+}
+
 /* uniform + the sum over species of weight(species) * density, in scratch. */
-static double *sum_densities(const Plasma *plasma, double uniform, double (*weight)(const Species *)) {
+static double *sum_densities(const Plasma *plasma, double uniform, double (*weight)(const Species *),
+                             void (*density_of)(Distribution *, double *)) {
   int points = plasma->space->points;
   double *sum = SCRATCH(double, points), *density = SCRATCH(double, points);
   for (int i = 0; i < points; i++) sum[i] = uniform;
   for (int s = 0; s < plasma->problem->species_count; s++) {
     Distribution *f = plasma->f[s];
-    f->methods->moments(f, &(Moments){.density = density});
+    density_of(f, density);
     for (int i = 0; i < points; i++) sum[i] += weight(f->species) * density[i];
   }
   return sum;
@@ -104,7 +110,7 @@ static double square_charge_over_mass(const Species *species) {
 }
 
 double *plasma_charge(const Plasma *plasma) {
-  return sum_densities(plasma, plasma->background, charge_of);
+  return sum_densities(plasma, plasma->background, charge_of, plain_density);
 }
 
 Status plasma_solve_field(Plasma *plasma, State state, double time, const double *extra_charge) {
@@ -136,7 +142,9 @@ double plasma_gauss_error(const Plasma *plasma, const double *charge) {
 void plasma_measure_frequency(Plasma *plasma) {
   if (!plasma->field_model.equations->has_e) return; /* nothing oscillates */
   SCRATCH_SCOPE;
-  double square = scalar_largest(sum_densities(plasma, 0, square_charge_over_mass), plasma->space->points);
+  double square =
+      scalar_largest(sum_densities(plasma, 0, square_charge_over_mass, relativity_responding_density),
+                     plasma->space->points);
   team_max(plasma->space->team, &square, 1);
   plasma->plasma_frequency = sqrt(square);
 }

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "vlasov/force.h"
+#include "vlasov/relativity.h"
 
 /* The largest stable h * (the sum over axes of max |speed| / cell width), by integrator and degree. */
 static const double vlasov_number[2][MAX_NODES] = {[INTEGRATOR_SCHEME1] = {1, 1. / 3, 0.148, 0.075, 0.047},
@@ -27,6 +28,10 @@ typedef struct {
 static double largest_force(const Species *species, int i, Fields fields) {
   double middle[3] = {0}, reach[3] = {0}, largest = 0;
   for (const Axis *axis = species->velocity; axis < species->velocity + species->velocity_axes; axis++) {
+    if (species->inverse_light_speed > 0) { /* |v| is largest where the other components of u are zero */
+      reach[axis_component(axis)] = species_fastest(species, (int)(axis - species->velocity));
+      continue;
+    }
     middle[axis_component(axis)] = (axis->upper + axis->lower) / 2;
     reach[axis_component(axis)] = (axis->upper - axis->lower) / 2;
   }
@@ -96,7 +101,7 @@ static double vlasov_step(const Plasma *plasma, int s, const Peaks *peaks) {
   for (int a = 0; a < species->velocity_axes; a++) {
     const Axis *axis = &species->velocity[a];
     int along = mesh_find(plasma->space, axis_component(axis));
-    if (along >= 0) rate += fmax(fabs(axis->lower), fabs(axis->upper)) / axis_width(&problem->space[along]);
+    if (along >= 0) rate += species_fastest(species, a) / axis_width(&problem->space[along]);
     double response = fabs(species->charge / species->mass) / axis_width(axis);
     rate += problem->flux == FLUX_UPWIND ? response * peaks->species[s].force[a]
                                          : dissipation_speed(species, a, peaks) / axis_width(axis);
@@ -122,7 +127,9 @@ Status stable_step_measure(Plasma *plasma, double time, StableStep *limit) {
   for (int s = 0; s < problem->species_count; s++) {
     const Species *species = &problem->species[s];
     tighten(limit, vlasov_step(plasma, s, &peaks), "the flow across the cells of phase space");
-    tighten(limit, most_radians / (fabs(species->charge / species->mass) * largest_b),
+    tighten(limit,
+            most_radians * relativity_least_gamma(species) /
+                (fabs(species->charge / species->mass) * largest_b),
             "the cyclotron frequency");
   }
   tighten(limit, most_radians / plasma->plasma_frequency, "the plasma frequency");

@@ -44,6 +44,11 @@ void report_problem(const Team *team, const Problem *problem, MemoryPlan memory)
     print_label("grid", species);
     print_list(record.cells, record.axes, " x ");
     printf(" cells of degree %d in %s\n", problem->degree, record.axis_names);
+    if (species->inverse_light_speed > 0) {
+      print_label("motion", species);
+      printf("relativistic: the velocity axes hold gamma v, with c = %g%s\n", problem->light_speed,
+             problem->flux == FLUX_SPLIT ? "; -flux split" : "");
+    }
     if (problem->solver == SOLVER_FULL) continue;
     print_label("train", species);
     bool fixed = species->train.tolerance > 0;

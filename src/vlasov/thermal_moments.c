@@ -68,18 +68,19 @@ static IntegralList list_for(Distribution *f, const double *density, double *con
   double totals[4] = {0};
   for (int i = 0; i < f->space->points; i++) {
     totals[3] += f->space->weight[i] * density[i];
-    for (int a = 0; a < f->species->velocity_axes; a++)
-      totals[a] += f->space->weight[i] * along[component_of(f, a)][i];
+    for (int c = 0; c < 3; c++)
+      if (along[c]) totals[c] += f->space->weight[i] * along[c][i];
   }
   team_sum(f->space->team, totals, 4);
   for (int a = 0; a < f->species->velocity_axes; a++)
-    list.mean[a] =
-        mean_within(totals[a], totals[3], f->species->velocity[a].lower, f->species->velocity[a].upper);
+    list.mean[a] = mean_within(totals[component_of(f, a)], totals[3], f->species->velocity[a].lower,
+                               f->species->velocity[a].upper);
   return list;
 }
 
 /* The integrals of w_a f, w_a w_b f and w_a w_b^2 f. */
 typedef struct {
+  int axes;
   double *first[3], *second[3][3], *third[3][3];
 } RawMoments;
 
@@ -87,12 +88,12 @@ typedef struct {
 static void centre_at(const IntegralList *list, const RawMoments *raw, double n, int i, ThermalMoments *out) {
   const Species *species = list->f->species;
   double d[3] = {0};
-  for (int a = 0; a < species->velocity_axes; a++)
+  for (int a = 0; a < raw->axes; a++)
     d[a] = mean_within(raw->first[a][i], n, species->velocity[a].lower - list->mean[a],
                        species->velocity[a].upper - list->mean[a]);
-  for (int a = 0; a < species->velocity_axes; a++) {
+  for (int a = 0; a < raw->axes; a++) {
     double cube = 0;
-    for (int b = 0; b < species->velocity_axes; b++) {
+    for (int b = 0; b < raw->axes; b++) {
       double w_a = raw->first[a][i], w_b = raw->first[b][i], w_ab = raw->second[a][b][i];
       out->pressure[component_of(list->f, a)][component_of(list->f, b)][i] =
           species->mass * (w_ab - d[a] * w_b - d[b] * w_a + d[a] * d[b] * n);
@@ -105,10 +106,10 @@ static void centre_at(const IntegralList *list, const RawMoments *raw, double n,
 
 static void fill_newtonian(Distribution *f, const Moments *moments, ThermalMoments *out) {
   IntegralList list = list_for(f, moments->density, moments->flow);
-  RawMoments raw = {0};
-  for (int a = 0; a < f->species->velocity_axes; a++) {
+  RawMoments raw = {.axes = f->species->velocity_axes};
+  for (int a = 0; a < raw.axes; a++) {
     raw.first[a] = ask(&list, a, NO_AXIS, NO_AXIS, NO_AXIS);
-    for (int b = 0; b < f->species->velocity_axes; b++) {
+    for (int b = 0; b < raw.axes; b++) {
       if (b >= a) raw.second[a][b] = raw.second[b][a] = ask(&list, a, b, NO_AXIS, NO_AXIS);
       raw.third[a][b] = ask(&list, a, b, b, NO_AXIS);
     }

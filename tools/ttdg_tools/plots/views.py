@@ -129,7 +129,7 @@ def draw_view(
     first, logarithmic = frames[0], logarithmic and view.of_f
     low, high = value_range(frames, logarithmic)
     box = [bound for axis in first.axes for bound in (axis.lower, axis.upper)]
-    axes.set(title=plain(view.title), xlabel=first.axes[0].name)
+    axes.set(title=plain(view.title), xlabel=first.axes[0].label)
     if len(first.axes) == 1:
         (line,) = axes.plot(first.positions[0], first.values)
         limits = (low, 2 * high) if logarithmic else (low - 0.05 * (high - low), high + 0.05 * (high - low))
@@ -148,7 +148,7 @@ def draw_view(
         aspect="auto",
         interpolation="bilinear",
     )
-    axes.set_ylabel(first.axes[1].name)
+    axes.set_ylabel(first.axes[1].label)
     axes.grid(False)
     if colour_bar:
         axes.figure.colorbar(image, ax=axes)

@@ -26,7 +26,11 @@ def text(attribute: Any) -> str:
 def read_axes(species: h5py.Group) -> dict[str, Axis]:
     about = species.attrs
     grid = zip(text(about["axes"]).split(","), about["cells"], about["lower"], about["upper"])
-    return {a: Axis(a, int(n), float(lower), float(upper), int(about["degree"])) for a, n, lower, upper in grid}
+    degree, relativistic = int(about["degree"]), bool(about.get("relativistic", False))
+    return {
+        a: Axis(a, int(n), float(lower), float(upper), degree, relativistic and a.startswith("v"))
+        for a, n, lower, upper in grid
+    }
 
 
 def contract(block: Array, indices: Sequence[Index], vectors: Mapping[Index, Array]) -> Array:

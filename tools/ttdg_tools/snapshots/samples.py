@@ -16,6 +16,11 @@ class Axis:
     lower: float
     upper: float
     degree: int
+    relativistic: bool = False  # a velocity axis that holds u = gamma v
+
+    @property
+    def label(self) -> str:
+        return f"u{self.name[1:]} = \N{GREEK SMALL LETTER GAMMA} {self.name}" if self.relativistic else self.name
 
     @property
     def weights(self) -> Array:

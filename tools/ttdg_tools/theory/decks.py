@@ -16,6 +16,8 @@ from ..tables import format_table
 from .comparison import Deck
 from .linear_waves import Maxwellian, electrostatic_wave, transverse_wave
 from .nonlinear_landau import nonlinear_landau
+from .relativity import filamentation_rate, two_stream_rate
+from .thermal_waves import thermal_waves
 from .walls import WALL_THEORIES
 
 TOLERANCE = 0.02
@@ -97,6 +99,16 @@ def whistler(deck: Deck) -> list[Expectation]:
     return [Expectation("energy_Bx", 35, 70, omega, standing=True)]
 
 
+def relativistic_two_stream(deck: Deck) -> list[Expectation]:
+    rate = two_stream_rate(deck["k"], deck["u"], deck["sigma"], deck["light_speed"])
+    return [Expectation("Ex_mode1", 70, 100, 1j * rate)]
+
+
+def relativistic_filamentation(deck: Deck) -> list[Expectation]:
+    rate = filamentation_rate(deck["k"], deck["u"], deck["sigma"], deck["light_speed"])
+    return [Expectation("energy_Bz", 15, 28, 1j * rate)]
+
+
 THEORIES: dict[str, Callable[[Deck], Iterable[Expectation]]] = {
     theory.__name__: theory
     for theory in (
@@ -112,9 +124,12 @@ THEORIES: dict[str, Callable[[Deck], Iterable[Expectation]]] = {
         filamentation_2d2v,
         weibel_2d3v,
         landau_3d3v,
+        relativistic_two_stream,
+        relativistic_filamentation,
     )
 }
-DECKS = [*THEORIES, *WALL_THEORIES]
+OTHER_THEORIES = {**WALL_THEORIES, "thermal_waves": thermal_waves}  # those that fit no rate
+DECKS = [*THEORIES, *OTHER_THEORIES]
 
 
 @dataclass(frozen=True)
@@ -135,8 +150,8 @@ class Comparison:
 
 
 def compare(name: str, folder: Path, options: dict[str, Any]) -> Iterator[Comparison]:
-    if name in WALL_THEORIES:
-        yield from (Comparison(name, *astuple(figure)) for figure in WALL_THEORIES[name](Deck(options), folder))
+    if name in OTHER_THEORIES:
+        yield from (Comparison(name, *astuple(figure)) for figure in OTHER_THEORIES[name](Deck(options), folder))
         return
     history = read_history(folder)
     for expected in THEORIES[name](Deck(options)):

@@ -71,8 +71,6 @@ static Status check_particle_end(Input *input, const Problem *problem, const Spe
                         "xyz"[component], v -> lower, v -> upper,
                         settings_species_option(input, species, "lower"),
                         settings_species_option(input, species, "upper"));
-  if (end == END_RESERVOIR && !species->start.evaluate)
-    return input_refuse(input, name, "what flows in from a reservoir is -f0 at that end: give -f0");
   if (problem->reverse && (end == END_ABSORB || end == END_RESERVOIR))
     return input_refuse(input, "reverse",
                         "particles that have left through %s cannot be brought back: the test needs periodic "

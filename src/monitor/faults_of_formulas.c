@@ -210,9 +210,10 @@ FormulaFaults faults_of_formulas(const Plasma *plasma, FormulaSurvey surveys[MAX
   FormulaReview faults = {0};
   for (int s = 0; s < problem->species_count; s++) {
     surveys[s] = (FormulaSurvey){0};
-    if (problem->start_from) continue;
-    surveys[s] = formula_survey(problem, plasma->space, &problem->species[s].start, &problem->species[s]);
-    review_species(plasma, s, &surveys[s], &faults);
+    if (!problem->start_from) {
+      surveys[s] = formula_survey(problem, plasma->space, &problem->species[s].start, &problem->species[s]);
+      review_species(plasma, s, &surveys[s], &faults);
+    }
     review_source(plasma, &problem->species[s], &faults);
   }
   for (int c = 0; c < 3; c++) {

@@ -47,6 +47,21 @@ static void it_overrides_a_decks_start_and_warns_of_one_beside_it(void **state) 
   assert_contains(beside.err, "-Bz0 1 (command line) has no effect beside -start_from");
 }
 
+static void a_reservoir_goes_on_feeding_f0_to_a_continued_run(void **state) {
+  (void)state;
+  const char *walls = DECK "-ends_y reservoir,absorb -fields none -Ex0 0 -Ey0 0 -Bz0 0";
+  const char *whole = expect_code(program_run(1, "%s -t_end 0.2", walls), 0).folder;
+  const char *first = expect_code(program_run(1, "%s", walls), 0).folder;
+  const char *start = text("-start_from %s/snapshots/snapshot_00000010.h5", first);
+  Column wanted = history_column(whole, "particles");
+  Column got = history_column(expect_code(program_run(1, "%s %s", walls, start), 0).folder, "particles");
+  assert_near(got.value[got.rows - 1], wanted.value[wanted.rows - 1], 1e-13);
+  expect_error(
+      program_run(1, "-axes y,vx,vy -cells 3,4,3 -lower 0,-2,-2 -upper 6,2,2 -t_end 1 -ends_y reservoir %s",
+                  start),
+      2, "add -f0");
+}
+
 static void a_snapshot_of_another_problem_is_refused_with_the_reason(void **state) {
   (void)state;
   const char *const cases[][2] = {{"-axes x,vx,vy -tt_order x,vx,vy", "other axes"},
@@ -86,6 +101,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_restart_needs_the_snapshot_no_more),
       cmocka_unit_test(it_overrides_a_decks_start_and_warns_of_one_beside_it),
+      cmocka_unit_test(a_reservoir_goes_on_feeding_f0_to_a_continued_run),
       cmocka_unit_test(a_snapshot_of_another_problem_is_refused_with_the_reason),
       cmocka_unit_test(a_file_that_is_no_whole_snapshot_is_refused_with_the_reason),
       cmocka_unit_test(overwriting_the_run_that_holds_the_snapshot_loses_nothing),

@@ -121,7 +121,7 @@ Status stable_step_measure(Plasma *plasma, double time, StableStep *limit) {
   const Problem *problem = plasma->problem;
   Peaks peaks;
   TRY(measure_peaks(plasma, time, &peaks));
-  *limit = (StableStep){.step = INFINITY, .cause = "nothing", .peak_field = peaks.own_field};
+  *limit = (StableStep){.step = INFINITY, .cause = "nothing", .peak_field = peaks.own_field, .light_step = INFINITY};
 
   double largest_b = hypot(peaks.b[0], hypot(peaks.b[1], peaks.b[2]));
   for (int s = 0; s < problem->species_count; s++) {
@@ -137,7 +137,21 @@ Status stable_step_measure(Plasma *plasma, double time, StableStep *limit) {
   if (has_b && plasma->field_model.equations->has_light) {
     double light = problem->light_speed * field_highest_wavenumber(&plasma->field_model);
     double frequency = hypot(light, plasma->plasma_frequency);
-    tighten(limit, most_wave_phase[problem->integrator] / frequency, "the speed of light");
+    limit->light_step = most_wave_phase[problem->integrator] / frequency;
+    tighten(limit, limit->light_step, "the speed of light");
   }
   return STATUS_OK;
+}
+
+/* Leapfrog keeps an energy of light that depends on the step, E^2 + (1 - (h / light_step)^2) B^2 for the shortest
+ * wave. So every change of a long step moves energy, and a step that follows the fields up and down pumps that
+ * wave as a child pumps a swing. Such a step may fall at any time, but rises only four times for each doubling
+ * of the number of steps. */
+double stable_step_automatic(StableStep limit, const Clock *clock) {
+  const double harmless = 0.25; /* of light_step: there the factor is within 6% of 1 */
+  const Problem *problem = clock->problem;
+  double h = problem->cfl * limit.step;
+  bool may_rise = clock->step < 1 || floor(4 * log2(clock->step + 1)) > floor(4 * log2(clock->step));
+  if (may_rise || problem->integrator != INTEGRATOR_SCHEME1) return h;
+  return fmin(h, fmax(clock->dt, harmless * limit.light_step));
 }

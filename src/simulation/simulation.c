@@ -155,7 +155,7 @@ static Status follow_applied_fields(Simulation *simulation, double *h) {
 }
 
 static Status choose_step(Simulation *simulation, Tick *tick) {
-  double longest = simulation->problem->cfl * simulation->limit.step;
+  double longest = stable_step_automatic(simulation->limit, &simulation->clock);
   const Clock *clock = &simulation->clock;
   longest = fmin(longest, supply_longest_step(&simulation->applied.supply, clock->step > 0 ? clock->dt : 0));
   if (simulation->problem->dt == 0 && simulation->applied.varies)

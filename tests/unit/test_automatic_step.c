@@ -139,6 +139,17 @@ static void it_lands_on_t_end_without_a_sliver(void **state) {
   trial_destroy(&trial);
 }
 
+/* In a vacuum the energy of light may waver by the leapfrog's error, but not grow. */
+static void it_does_not_pump_light_by_wavering(void **state) {
+  (void)state;
+  Trial trial = trial_start("-solver full -axes x,vx,vy -cells 64,2,2 -lower -10,-1,-1 -upper 10,1,1 -f0 0 "
+                            "-Ey0 0.03*exp(-x^2/4)*cos(10*x) -t_end 200");
+  double start = trial_value(trial, "energy_total");
+  assert_ok(trial_finish(trial));
+  assert_near(trial_value(trial, "energy_total") / start, 1, 0.3);
+  trial_destroy(&trial);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(it_is_the_share_cfl_of_the_vlasov_limit),
@@ -146,6 +157,7 @@ int main(void) {
       cmocka_unit_test(it_follows_the_plasma_frequency_in_a_long_box),
       cmocka_unit_test(it_follows_light_in_one_to_three_dimensions),
       cmocka_unit_test(it_foresees_a_field_that_grows_from_zero),
+      cmocka_unit_test(it_does_not_pump_light_by_wavering),
       cmocka_unit_test(it_lands_on_t_end_without_a_sliver),
   };
   return RUN_TESTS(tests);

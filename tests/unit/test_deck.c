@@ -86,7 +86,7 @@ static void any_way_of_typing_gives_the_same_run(void **state) {
       {EY0, "-Ey0 - alpha/k*sin(k*y) solver AUTO"},
       {T_END, "-t_end 2.5 -k"},
       {T_END, "-let_mass 1 -t_end 4 -mass - 1 -mass mass"},
-      {T_END, "-let_T 2 -t_end T -dt auto -tt_max_rank None"},
+      {T_END, "-let_T 2 -t_end T -dt auto -tt_max_rank None -solver auto"},
       {REVERSE, "reverse = yes"},
       {REVERSE, "REVERSE degree 1"},
       {REVERSE, "-reverse# there and back"},

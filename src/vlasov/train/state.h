@@ -5,7 +5,6 @@
 #include "vlasov/train/gamma.h"
 #include "vlasov/train/magnitude.h"
 #include "vlasov/train/sampling.h"
-#include "vlasov/train/train_distribution.h"
 
 /* The powers of v whose integrals are moments: 1, v and v^2. */
 enum { POWERS = 3 };

@@ -8,6 +8,7 @@
 #include "vlasov/train/block_reader.h"
 #include "vlasov/train/collide.h"
 #include "vlasov/train/state.h"
+#include "vlasov/train/train_distribution.h"
 #include "vlasov/train/velocity_mesh.h"
 
 /* Error control cannot know yet how faint a seed matters, so it keeps the start whole. */

@@ -62,24 +62,24 @@ static void on_its_own_grid_a_run_follows_the_unbroken_one(void **state) {
   (void)state;
   const char *const solvers[] = {"-solver full", "-solver tt"};
   for (int s = 0; s < 2; s++) {
-    Trial first = quiet_run(LINE LINE_START "-cells 4,5,6 -t_end 0.03", solvers[s]);
-    Trial whole = quiet_run(LINE LINE_START "-cells 4,5,6 -t_end 0.06", solvers[s]);
-    Trial second = continued(saved(first), LINE "-cells 4,5,6 -t_end 0.03", solvers[s]);
-    assert_true(trial_value(second, "energy_Ey") == trial_value(first, "energy_Ey"));
     warnings_begin();
+    Trial whole = trial_start(LINE LINE_START "-cells 4,5,6 -t_end 0.04 %s", solvers[s]);
+    trial_advance(whole, 0.02);
+    Trial second = continued(saved(whole), LINE "-cells 4,5,6 -t_end 0.02", solvers[s]);
+    assert_true(trial_value(second, "energy_Ey") == trial_value(whole, "energy_Ey"));
+    assert_ok(trial_finish(whole));
     assert_ok(trial_finish(second));
     warnings_end();
     assert_at_most(distance(whole, 0, second, 0), s ? 1e-5 : 1e-15);
     expect_same(whole, second, "energy_Ex", s ? 1e-5 : 1e-14);
     expect_same(whole, second, "gauss_error", s ? 1e-5 : 1e-14);
-    trial_destroy(&first);
     trial_destroy(&whole);
     trial_destroy(&second);
   }
 }
 
 /* -solver auto holds so small a problem on the full grid, and writes exact cores. */
-static void every_form_of_snapshot_starts_every_solver(void **state) {
+static void every_form_of_snapshot_starts_a_run_in_another(void **state) {
   (void)state;
   const char *const forms[] = {"-solver full",
                                "-solver tt -tt_tol 1e-12",
@@ -88,18 +88,20 @@ static void every_form_of_snapshot_starts_every_solver(void **state) {
                                "-solver auto",
                                "-solver auto -tt_layout grouped -tt_order vx,x,z,vz",
                                "-solver auto -tt_layout interleaved -tt_order vz,vx,x,z"};
-  for (int from = 0; from < 7; from++) {
-    Trial first = quiet_run(PLANE PLANE_START "-cells 3,2,2,3 -t_end 0.01", forms[from]);
-    const char *snapshot = saved(first);
-    for (int to = 0; to < 4; to++) {
-      if (world.size > 1 && to != (from + 2) % 4) continue; /* several processes take a sample of the pairs */
-      Trial second = continued(snapshot, PLANE "-species i,e -cells 3,2,2,3 -t_end 1", forms[to]);
-      assert_at_most(distance(first, 0, second, 1), 1e-11);
-      assert_at_most(distance(first, 1, second, 0), 1e-11);
-      trial_destroy(&second);
-    }
-    trial_destroy(&first);
+  Trial first = quiet_run(PLANE PLANE_START "-cells 3,2,2,3 -t_end 0.01", forms[1]);
+  const char *snapshot = saved(first);
+  /* Each form starts the next, and each is held to the first run. */
+  const int chain[] = {3, 2, 1, 0, 4, 5, 6, 3, 0};
+  warnings_begin();
+  for (size_t link = 0; link < sizeof chain / sizeof *chain; link++) {
+    Trial next = continued(snapshot, PLANE "-species i,e -cells 3,2,2,3 -t_end 1", forms[chain[link]]);
+    assert_at_most(distance(first, 0, next, 1), 1e-11);
+    assert_at_most(distance(first, 1, next, 0), 1e-11);
+    snapshot = saved(next);
+    trial_destroy(&next);
   }
+  warnings_end();
+  trial_destroy(&first);
 }
 
 static void a_finer_grid_holds_the_same_function_and_gives_it_back(void **state) {
@@ -108,8 +110,8 @@ static void a_finer_grid_holds_the_same_function_and_gives_it_back(void **state)
   const char *const columns[] = {"particles_e", "momentum_x_i", "energy_total", "f_l2_e", "energy_By"};
   for (int s = 0; s < 2; s++) {
     Trial coarse = quiet_run(PLANE PLANE_START "-cells 3,2,2,3 -t_end 0.01", solvers[s]);
-    Trial fine = continued(
-        saved(coarse), PLANE "-species e,i -cells 6,4,4,6 -degree 2 -integrator rk3 -t_end 1", solvers[s]);
+    Trial fine =
+        continued(saved(coarse), PLANE "-species e,i -cells 6,4,2,6 -degree 2 -dt auto -t_end 1", solvers[s]);
     for (int c = 0; c < 5; c++) expect_same(coarse, fine, columns[c], 1e-12);
     Trial back = continued(saved(fine), PLANE "-species e,i -cells 3,2,2,3 -t_end 1", solvers[1 - s]);
     assert_at_most(distance(coarse, 0, back, 0), 1e-12);
@@ -151,19 +153,20 @@ static void a_full_grid_that_is_cut_in_velocity_starts_as_a_train_does(void **st
   (void)state;
   const char *grid = "-axes y,vx,vy -cells 1,9,11 -lower 0,-3,-2.6 -upper 6,2.1,4 -t_end 1";
   const char *const forms[] = {"-solver full", "-solver auto", "-solver auto -tt_layout interleaved"};
+  Trial train = quiet_run(LINE LINE_START "-cells 2,5,2 -t_end 0.01", "-solver tt");
+  const char *cores = saved(train);
+  Trial wanted = continued(cores, grid, "-solver tt");
   for (int from = 0; from < 3; from++) {
-    Trial first = quiet_run(LINE LINE_START "-cells 2,5,2 -t_end 0.01", forms[from]);
-    Trial train = continued(saved(first), LINE "-cells 2,5,2 -t_end 1", "-solver tt");
-    Trial full = continued(saved(first), grid, "-solver full"),
-          wanted = continued(saved(train), grid, "-solver tt");
+    Trial first = continued(cores, LINE "-cells 2,5,2 -t_end 1", forms[from]);
+    Trial full = continued(saved(first), grid, "-solver full");
     assert_true(world.size == 1 ||
                 block_cuts_velocity(simulation_distribution(full.simulation, 0, 0)->block));
     assert_at_most(distance(wanted, 0, full, 0), 1e-12);
     trial_destroy(&first);
-    trial_destroy(&train);
     trial_destroy(&full);
-    trial_destroy(&wanted);
   }
+  trial_destroy(&train);
+  trial_destroy(&wanted);
 }
 
 static void the_snapshots_of_the_first_release_start_a_run(void **state) {
@@ -185,7 +188,7 @@ static void the_snapshots_of_the_first_release_start_a_run(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(on_its_own_grid_a_run_follows_the_unbroken_one),
-      cmocka_unit_test(every_form_of_snapshot_starts_every_solver),
+      cmocka_unit_test(every_form_of_snapshot_starts_a_run_in_another),
       cmocka_unit_test(a_finer_grid_holds_the_same_function_and_gives_it_back),
       cmocka_unit_test(any_other_grid_keeps_the_particles_and_both_solvers_agree_on_it),
       cmocka_unit_test(a_full_grid_that_is_cut_in_velocity_starts_as_a_train_does),

@@ -13,9 +13,10 @@
  * one would lose, in a sound run, waves that grow at second order. */
 static const double LOOSER = 40;
 
-/* Errors grow about as the tolerance does, so the two differ by about LOOSER times the run's error. They grow
- * more slowly once they are large, so the estimate allows for a quarter of that. */
-static const double DIFFERENCE_OVER_ERROR = 10;
+/* The run's error over the difference of the two. While errors are small they grow about as the tolerance does,
+ * which would give 1 / LOOSER; the first share allows for four times that. But the looser train cannot lose more
+ * than a whole wave, so the share rises with the difference, up to the second. */
+static const double LEAST_SHARE = 0.1, MOST_SHARE = 0.5;
 
 static const double MOST_ERROR = 0.01;
 
@@ -74,7 +75,8 @@ void error_check_mirror(ErrorCheck *check) {
 }
 
 double error_check_estimate(const ErrorCheck *check) {
-  return check->difference.worst / DIFFERENCE_OVER_ERROR;
+  double difference = check->difference.worst;
+  return difference * fmin(fmax(difference, LEAST_SHARE), MOST_SHARE);
 }
 
 static void warn(ErrorCheck *check, double time) {

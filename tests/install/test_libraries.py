@@ -113,5 +113,5 @@ def test_it_compiles_without_petsc(tmp_path):
     done = make(tmp_path, "WITH_PETSC=0", "WERROR=1", *objects_that_see_petsc(tmp_path))
     assert done.returncode == 0, done.stderr
     symbols = output("nm", *objects_that_see_petsc(tmp_path))
-    assert "settings_begin" in symbols
+    assert "petsc_begin" in symbols
     assert "Petsc" not in symbols

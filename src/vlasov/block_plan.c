@@ -40,11 +40,15 @@ BlockSize block_plan_size(const Mesh *mesh, const Species *species, BlockPlan pl
   return size;
 }
 
-double block_plan_work(const Mesh *mesh, const Species *species, BlockPlan plan) {
+double block_size_surcharge(const Mesh *mesh, BlockSize size) {
+  return 1 +
+         (SPACE_FACE_WORK * size.space_faces + VELOCITY_FACE_WORK * size.velocity_faces) / mesh->gauss.count;
+}
+
+/* Of the largest block, for each node of a cell. */
+static double block_plan_work(const Mesh *mesh, const Species *species, BlockPlan plan) {
   const BlockSize size = block_plan_size(mesh, species, plan);
-  const double n = mesh->gauss.count, rows = size.space_cells * mesh->nodes * pow(n, species->velocity_axes);
-  const double faces = SPACE_FACE_WORK * size.space_faces + VELOCITY_FACE_WORK * size.velocity_faces;
-  return rows * (size.velocity_cells + ROW_WORK) * (1 + faces / n);
+  return size.space_cells * (size.velocity_cells + ROW_WORK) * block_size_surcharge(mesh, size);
 }
 
 /* The next number of parts that makes the largest of them smaller; 0 if there is none. */

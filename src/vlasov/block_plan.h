@@ -36,5 +36,5 @@ typedef struct {
 
 BlockValues block_plan_values(const Mesh *mesh, const Species *species);
 
-/* The work of a stage in that block, faces included, over that of one value in its interior. */
-double block_plan_work(const Mesh *mesh, const Species *species, BlockPlan plan);
+/* The work of a stage in a block with its faces, over that without. */
+double block_size_surcharge(const Mesh *mesh, BlockSize size);

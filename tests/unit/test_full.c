@@ -415,12 +415,15 @@ static void relativistic_stages_follow_the_scheme(void **unused) {
   }
 }
 
-/* Velocity is swept in several bands: of one tile, and then of several. */
+/* The first grid has several tiles in one sweep. The others take two sweeps. */
 static void a_stage_in_cache_tiles_follows_the_scheme(void **unused) {
   (void)unused;
   const Grid tiled[] = {{4, 1, 3, {AXIS(AT_X, 3, 0, 3), AXIS(AT_VX, 19, -2, 3), AXIS(AT_VY, 13, -3, 2)}},
                         {4, 1, 3, {AXIS(AT_X, 3, 0, 3), AXIS(AT_VX, 2, -2, 3), AXIS(AT_VY, 139, -3, 20)}}};
   for (int g = 0; g < 2; g++) assert_stages_agree(&tiled[g], (Physics){0}, &midpoint);
+  const Grid many_nodes = {
+      4, 2, 4, {AXIS(AT_X, 2, 0, 3), AXIS(AT_Y, 2, 0, 3), AXIS(AT_VX, 8, -2, 3), AXIS(AT_VY, 5, -3, 2)}};
+  assert_stages_agree(&many_nodes, (Physics){.inverse_light_speed = 0.7, .source = STEADY_SOURCE}, &midpoint);
 }
 
 static void assert_moments(const Case *c) {

@@ -1,6 +1,5 @@
 #include "vlasov/full/full_distribution.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 #include "base/events.h"
@@ -10,6 +9,7 @@
 #include "vlasov/full/integrals.h"
 #include "vlasov/full/layers.h"
 #include "vlasov/full/stage.h"
+#include "vlasov/full/stage_cost.h"
 #include "vlasov/full/values.h"
 
 typedef struct {
@@ -161,15 +161,8 @@ double full_distribution_bytes(const Mesh *space, const Species *species, int st
   return full_grid_bytes(space, species, block_plan(space, species), states);
 }
 
-/* A fit to 31 grids from 1D1V to 3D3V. Each axis is a pass over a value, and with more axes fewer of the
- * neighbours are in the nearest cache. Between 1 and 4 million values, a process's share leaves the last. */
 double full_distribution_stage_seconds(const Mesh *space, const Species *species, Flux flux) {
-  const int degree = space->gauss.count - 1, axes = space->dimensions + species->velocity_axes;
-  const double values = block_plan_work(space, species, block_plan(space, species));
-  double nanoseconds = (0.25 + 0.125 * axes * axes) * (1 + 0.18 * max_int(degree - 1, 0));
-  if (flux != FLUX_UPWIND) nanoseconds *= 1.25;
-  nanoseconds += 1.4 * fmin(fmax((values - 1e6) / 3e6, 0), 1);
-  return 1e-9 * (2500 + values * nanoseconds);
+  return full_grid_stage_seconds(space, species, block_plan(space, species), flux);
 }
 
 void full_distribution_set_values(Distribution *f, Range cells, const double *values) {

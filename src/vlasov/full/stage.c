@@ -1,5 +1,4 @@
-/* A stage on the full grid, in one pass over memory: tile by tile, every term is added while the tile is in
- * the cache. */
+/* A stage on the full grid. Its terms are added tile by tile (tiles.h), while the tile is in the cache. */
 #include "vlasov/full/stage.h"
 
 #include "base/memory.h"
@@ -128,16 +127,30 @@ static void push_point(GridSweep *sweep, Tile tile, int space_node, const double
   if (stage->flow) full_grid_add_flow(grid, stage->out, point, tile.span, sweep->flow);
 }
 
-static void update_band(GridSweep *sweep, int cell, Span band) {
+/* The only sweep adds all terms; the first of two adds streaming, at one velocity node. */
+static void update_tile(GridSweep *sweep, Tile tile, int velocity_node) {
   const FullGrid *grid = sweep->grid;
-  for (ptrdiff_t first = band.first; first < band.end; first += sweep->tiling.tile) {
-    const Tile tile = {cell, span_within(band, first, sweep->tiling.tile)};
-    const double *ahead[MAX_AXES];
-    tile_fetches(grid, sweep->tiling, sweep->stage, band, tile, sweep->stream_axes + sweep->push_axes, ahead);
-    for (int node = 0; node < grid->nodes; node++) stream_node(sweep, tile, node, ahead);
-    for (int node = 0; node < grid->space->nodes; node++)
-      push_point(sweep, tile, node, ahead + sweep->stream_axes);
+  if (sweep->tiling.second) {
+    const Fetches ahead = tile_fetches_streaming(grid, sweep->stage, tile, velocity_node);
+    stream_node(sweep, tile, velocity_node, ahead.rows);
+    return;
   }
+  const Fetches ahead = tile_fetches(grid, sweep->stage, tile);
+  for (int node = 0; node < grid->nodes; node++) stream_node(sweep, tile, node, ahead.rows);
+  for (int node = 0; node < grid->space->nodes; node++)
+    push_point(sweep, tile, node, ahead.rows + sweep->stream_axes);
+}
+
+static void second_sweep(GridSweep *sweep) {
+  const FullGrid *grid = sweep->grid;
+  const ptrdiff_t length = sweep->tiling.second;
+  for (int cell = 0; cell < grid->space->own.count; cell++)
+    for (int node = 0; node < grid->space->nodes; node++)
+      for (ptrdiff_t first = 0; first < grid->row.end; first += length) {
+        const Tile tile = {cell, span_within(grid->row, first, length)};
+        const Fetches ahead = tile_fetches_force(grid, sweep->tiling, sweep->stage, tile, node);
+        push_point(sweep, tile, node, ahead.rows);
+      }
 }
 
 static bool needs_ghosts(const Mesh *space, int cell) {
@@ -148,29 +161,31 @@ static bool needs_ghosts(const Mesh *space, int cell) {
 }
 
 /* Most MPI libraries move long messages only while they are being called, so call now and then. */
-static void nudge_messages(GridSweep *sweep, Span band) {
-  const Mesh *space = sweep->grid->space;
-  sweep->since_nudge += (band.end - band.first) * space->nodes * sweep->grid->nodes;
+static void nudge_messages(GridSweep *sweep, ptrdiff_t values_done) {
+  sweep->since_nudge += values_done;
   if (sweep->since_nudge < NUDGE_VALUES) return;
   int unused = 0;
   team_enter_mpi();
-  MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, space->team->comm, &unused, MPI_STATUS_IGNORE);
+  MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, sweep->grid->space->team->comm, &unused, MPI_STATUS_IGNORE);
   team_leave_mpi();
   sweep->since_nudge = 0;
 }
 
 typedef enum { INNER_CELLS, EDGE_CELLS, ALL_CELLS } Cells;
 
-/* Updates a span of velocity, band by band, in some of the space cells. */
+/* The first or only sweep over a span of velocity, in some of the space cells. */
 static void update_cells(GridSweep *sweep, Cells which, Span span) {
-  const Mesh *space = sweep->grid->space;
-  for (ptrdiff_t first = span.first; first < span.end; first += sweep->tiling.band)
-    for (int cell = 0; cell < space->own.count; cell++) {
-      if (which != ALL_CELLS && needs_ghosts(space, cell) != (which == EDGE_CELLS)) continue;
-      const Span band = span_within(span, first, sweep->tiling.band);
-      update_band(sweep, cell, band);
-      if (which == INNER_CELLS) nudge_messages(sweep, band);
-    }
+  const FullGrid *grid = sweep->grid;
+  const bool by_node = sweep->tiling.second > 0;
+  const ptrdiff_t rows = (ptrdiff_t)grid->space->nodes * (by_node ? 1 : grid->nodes);
+  for (ptrdiff_t first = span.first; first < span.end; first += sweep->tiling.first)
+    for (int node = 0; node < (by_node ? grid->nodes : 1); node++)
+      for (int cell = 0; cell < grid->space->own.count; cell++) {
+        if (which != ALL_CELLS && needs_ghosts(grid->space, cell) != (which == EDGE_CELLS)) continue;
+        const Tile tile = {cell, span_within(span, first, sweep->tiling.first)};
+        update_tile(sweep, tile, node);
+        if (which == INNER_CELLS) nudge_messages(sweep, rows * (tile.span.end - tile.span.first));
+      }
 }
 
 /* The velocity cells that are updated while the faces travel. Their edge cells need a second visit, when
@@ -178,7 +193,7 @@ static void update_cells(GridSweep *sweep, Cells which, Span span) {
  * order. */
 static Span early_span(const GridSweep *sweep) {
   const FullGrid *grid = sweep->grid;
-  const ptrdiff_t tile = sweep->tiling.tile, tiles = (grid->row.end / 4 + tile - 1) / tile;
+  const ptrdiff_t tile = sweep->tiling.first, tiles = (grid->row.end / 4 + tile - 1) / tile;
   return span_within(grid->row, 0, grid->space->team->size == 1 ? 0 : tiles * tile);
 }
 
@@ -188,6 +203,7 @@ static void update_block(GridSweep *sweep) {
   space_faces_end(sweep->grid);
   update_cells(sweep, EDGE_CELLS, early);
   update_cells(sweep, ALL_CELLS, (Span){early.end, sweep->grid->row.end});
+  if (sweep->tiling.second) second_sweep(sweep);
   if (sweep->push_axes) acceleration_add_inflow(&sweep->acceleration, sweep->stage, sweep->flow);
 }
 

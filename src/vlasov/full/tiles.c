@@ -1,39 +1,61 @@
 #include "vlasov/full/tiles.h"
 
-/* Measured on cores with 2 MB of their own cache. A tile's source, result and neighbours, and those of the
- * next, are about eight times TILE_BYTES. Larger bands fall out of a shared last cache. */
-enum { TILE_BYTES = 128 << 10, BAND_BYTES = 4 << 20, LEAST_TILE = 64, LEAST_LAYERS = 8 };
+#include <math.h>
+
+/* Measured on cores with 2 MB of their own cache, and 48 kB of the fastest. A tile's source, result and
+ * neighbours, and those of the next, are about eight times TILE_BYTES. Of two sweeps, the first keeps
+ * WINDOW_BYTES of the source between a cell's farthest neighbours, and the second works in the fastest cache.
+ * Rows shorter than LEAST_TILE cells do not repay the start of a loop. */
+enum { TILE_BYTES = 96 << 10, WINDOW_BYTES = 320 << 10, SECOND_TILE_BYTES = 16 << 10, LEAST_TILE = 64 };
 
 static ptrdiff_t least(ptrdiff_t a, ptrdiff_t b) {
   return a < b ? a : b;
 }
 
+/* The length of equal tiles of at most so many bytes, if each velocity cell has `values`. */
+static ptrdiff_t tile_length(const FullGrid *grid, ptrdiff_t bytes, ptrdiff_t values) {
+  const ptrdiff_t fit = bytes / (ptrdiff_t)sizeof(double) / values,
+                  most = fit > LEAST_TILE ? fit : LEAST_TILE;
+  const ptrdiff_t tiles = (grid->row.end + most - 1) / most;
+  return (grid->row.end / SPAN_UNIT + tiles - 1) / tiles * SPAN_UNIT;
+}
+
+/* How many own cells after a cell its farthest neighbour comes, but for those across a periodic end. */
+static int reach(const Mesh *space) {
+  return space->own.count ? max_int(1, min_int(space->neighbour[0][ABOVE][0], space->own.count / 2)) : 1;
+}
+
+/* One sweep must fetch the two layers of velocity beside each tile, and the neighbours along all axes of
+ * space but the last. Two sweeps fetch neither, but read the source and the result twice. */
+bool tiling_sweeps_twice(int space_axes, double nodes, double cells, double layer) {
+  const double tile = TILE_BYTES / (sizeof(double) * nodes);
+  if (2 * tile < fmin(cells, LEAST_TILE)) return true;
+  return cells > fmax(tile, LEAST_TILE) && tile < (space_axes == 1 ? 1 : 4) * layer;
+}
+
 Tiling tiling_of(const FullGrid *grid) {
   const Mesh *space = grid->space;
-  const ptrdiff_t cell_bytes = (ptrdiff_t)sizeof(double) * space->nodes * grid->nodes;
-  ptrdiff_t tile = TILE_BYTES / cell_bytes;
-  if (tile < LEAST_TILE) tile = LEAST_TILE;
-  /* Tiles of equal length. */
-  const ptrdiff_t tiles = (grid->row.end + tile - 1) / tile;
-  tile = ((grid->row.end / SPAN_UNIT + tiles - 1) / tiles) * SPAN_UNIT;
-
-  /* A band of one tile finds its neighbour along the last axis of space in the nearest cache, but must fetch
-   * both of those along the first axis of velocity. A longer band is the other way round. */
-  if (2 * grid->axis[0].cell_stride <= tile) return (Tiling){tile, tile};
-  const ptrdiff_t window = 2 * (ptrdiff_t)(space->cells / space->axis[0].cells) + 1;
-  const ptrdiff_t fit = BAND_BYTES / window / cell_bytes, layers = LEAST_LAYERS * grid->axis[0].cell_stride;
-  return (Tiling){tile, ((fit > layers ? fit : layers) / tile + 1) * tile};
+  const ptrdiff_t nodes = (ptrdiff_t)space->nodes * grid->nodes, window = 2 * (ptrdiff_t)reach(space) + 1;
+  if (!tiling_sweeps_twice(space->dimensions, (double)nodes, (double)grid->cells,
+                           (double)grid->axis[0].cell_stride))
+    return (Tiling){tile_length(grid, TILE_BYTES, nodes), 0};
+  return (Tiling){tile_length(grid, WINDOW_BYTES, window * space->nodes),
+                  tile_length(grid, SECOND_TILE_BYTES, grid->nodes)};
 }
 
-Tile tile_after(const FullGrid *grid, Tiling tiling, Span band, Tile tile, ptrdiff_t distance) {
-  const ptrdiff_t length = (band.end - band.first + tiling.tile - 1) / tiling.tile * tiling.tile;
-  const ptrdiff_t place = tile.span.first - band.first + distance, first = band.first + place % length;
-  return (Tile){(int)least(tile.cell + place / length, grid->space->own.count - 1),
-                {first, least(first + tiling.tile, band.end)}};
+static const double *rows_of(const FullGrid *grid, State state, int cell, ptrdiff_t shift) {
+  return full_grid_row(grid, state, cell * grid->space->nodes, 0) + shift;
 }
 
-static const double *rows_of(const FullGrid *grid, const double *array, int cell, ptrdiff_t shift) {
-  return array + full_grid_offset(grid, cell * grid->space->nodes, 0) + shift;
+/* Passes that have nothing to fetch ask for what is there already. */
+static Fetches no_fetches(const FullGrid *grid, const Stage *stage, Tile tile) {
+  Fetches fetches;
+  for (int pass = 0; pass < MAX_AXES; pass++) fetches.rows[pass] = rows_of(grid, stage->source, tile.cell, 0);
+  return fetches;
+}
+
+static bool reads_three_states(const Stage *stage) {
+  return stage->out != STATE_NOW && stage->source != STATE_NOW;
 }
 
 /* The own cell from which most of a tile's flow along an axis of space comes; else the tile's. */
@@ -44,24 +66,58 @@ static int upwind_cell(const FullGrid *grid, int axis, Tile tile) {
   return next == NO_CELL || next >= grid->space->own.count ? tile.cell : next;
 }
 
-void tile_fetches(const FullGrid *grid, Tiling tiling, const Stage *stage, Span band, Tile tile, int count,
-                  const double *ahead[]) {
-  const bool short_band = band.end - band.first <= tiling.tile;
-  const Tile next = tile_after(grid, tiling, band, tile, tiling.tile);
-  const ptrdiff_t shift = next.span.first - tile.span.first, layer = grid->axis[0].cell_stride;
-  const Tile newest = tile_after(grid, tiling, band, tile, tiling.tile + (short_band ? tiling.tile : layer));
-  const double *source = grid->state[stage->source], *wanted[MAX_AXES + 5];
-  int found = 0;
-  wanted[found++] = rows_of(grid, grid->state[stage->out], next.cell, shift);
-  wanted[found++] = rows_of(grid, source, newest.cell, newest.span.first - tile.span.first);
-  for (int a = 0; a < grid->space->dimensions - short_band; a++)
-    wanted[found++] = rows_of(grid, source, upwind_cell(grid, a, next), shift);
-  if (stage->out != STATE_NOW && stage->source != STATE_NOW)
-    wanted[found++] = rows_of(grid, grid->state[STATE_NOW], next.cell, shift);
-  if (short_band && band.end - band.first < grid->row.end) {
-    wanted[found++] = rows_of(grid, source, next.cell, layer);
-    wanted[found++] = rows_of(grid, source, next.cell, -layer);
-  }
-  for (int pass = 0; pass < count; pass++)
-    ahead[pass] = pass < found ? wanted[pass] : rows_of(grid, source, tile.cell, 0);
+/* Some cells of space further on, which after the last is in the next span. */
+static const double *tiles_later(const FullGrid *grid, State state, Tile tile, int distance) {
+  const int count = grid->space->own.count, cell = tile.cell + distance;
+  if (cell < count) return rows_of(grid, state, cell, 0);
+  const ptrdiff_t length = tile.span.end - tile.span.first;
+  return rows_of(grid, state, cell % count, least(cell / count * length, grid->row.end - tile.span.end));
+}
+
+/* The most useful come first. */
+Fetches tile_fetches(const FullGrid *grid, const Stage *stage, Tile tile) {
+  const Tile next = {min_int(tile.cell + 1, grid->space->own.count - 1), tile.span};
+  Fetches fetches = no_fetches(grid, stage, tile);
+  int pass = 0;
+  fetches.rows[pass++] = tiles_later(grid, stage->out, tile, 1);
+  fetches.rows[pass++] = tiles_later(grid, stage->source, tile, 2);
+  for (int a = 0; a < grid->space->dimensions - 1; a++)
+    fetches.rows[pass++] = rows_of(grid, stage->source, upwind_cell(grid, a, next), 0);
+  if (reads_three_states(stage)) fetches.rows[pass++] = tiles_later(grid, STATE_NOW, tile, 1);
+  for (int step = 1; step >= -1 && pass < MAX_AXES; step -= 2)
+    fetches.rows[pass++] = rows_of(grid, stage->source, next.cell, step * grid->axis[0].cell_stride);
+  return fetches;
+}
+
+/* The same for the first of two sweeps, where the last cell is followed by the next node. */
+static const double *cells_later(const FullGrid *grid, State state, Tile tile, int node, int distance) {
+  const int count = grid->space->own.count, cell = tile.cell + distance;
+  if (cell < count) return rows_of(grid, state, cell, 0);
+  return rows_of(grid, state, cell % count, node + 1 < grid->nodes ? grid->pitch : 0);
+}
+
+Fetches tile_fetches_streaming(const FullGrid *grid, const Stage *stage, Tile tile, int node) {
+  Fetches fetches = no_fetches(grid, stage, tile);
+  fetches.rows[0] = cells_later(grid, stage->out, tile, node, 1);
+  fetches.rows[1] = cells_later(grid, stage->source, tile, node, reach(grid->space) + 1);
+  if (reads_three_states(stage)) fetches.rows[2] = cells_later(grid, STATE_NOW, tile, node, 1);
+  return fetches;
+}
+
+/* Some velocity cells further on, which after the last is at the next point of space. */
+static const double *velocities_later(const FullGrid *grid, State state, Tile tile, int space_node,
+                                      ptrdiff_t distance) {
+  const int point = tile.cell * grid->space->nodes + space_node;
+  if (tile.span.first + distance < grid->row.end) return rows_of(grid, state, tile.cell, distance);
+  if (point + 1 == grid->space->points) return rows_of(grid, state, tile.cell, 0);
+  return rows_of(grid, state, tile.cell, full_grid_offset(grid, 1, 0) + distance - grid->row.end);
+}
+
+Fetches tile_fetches_force(const FullGrid *grid, Tiling tiling, const Stage *stage, Tile tile,
+                           int space_node) {
+  Fetches fetches = no_fetches(grid, stage, tile);
+  fetches.rows[0] = velocities_later(grid, stage->out, tile, space_node, tiling.second);
+  fetches.rows[1] =
+      velocities_later(grid, stage->source, tile, space_node, tiling.second + grid->axis[0].cell_stride);
+  return fetches;
 }

@@ -2,13 +2,15 @@
 
 #include <math.h>
 
-/* Measured, in the work of one value. A value on a face between blocks is packed, sent and unpacked; along
- * velocity the faces are also scattered in memory. Starting a loop over a row of velocity cells costs as much
- * as a few cells. */
-static const double SPACE_FACE_WORK = 1, VELOCITY_FACE_WORK = 2.5, ROW_WORK = 16;
+/* Measured, in the work of one value. A value on a face between blocks is packed, sent and unpacked. Along
+ * velocity its cell is also visited again, and each run of cells that lie side by side must be found in
+ * memory: on the last axis every cell is such a run. Starting a loop over a row of velocity cells costs as
+ * much as a few cells. */
+static const double SPACE_FACE_WORK = 2, VELOCITY_FACE_WORK = 4, RUN_WORK = 20, ROW_WORK = 16;
 
-/* Cutting velocity adds a sum and a broadcast to each stage, so it must gain this factor. */
-static const double LEAST_GAIN = 1.1;
+/* Cutting velocity adds a sum and a broadcast to each stage. Where every process could have cells of space
+ * instead, it must repay them, at the work of so many values. */
+static const double SHARING_WORK = 5000;
 
 static int largest_share(int total, int parts) {
   return partition_share(total, parts, 0).count;
@@ -31,18 +33,22 @@ static double space_faces(const Mesh *mesh, int parts) {
 }
 
 BlockSize block_plan_size(const Mesh *mesh, const Species *species, BlockPlan plan) {
-  BlockSize size = {largest_share(mesh->cells, plan.space_parts), 1, space_faces(mesh, plan.space_parts), 0};
-  for (int a = 0; a < species->velocity_axes; a++) {
+  BlockSize size = {.space_cells = largest_share(mesh->cells, plan.space_parts),
+                    .velocity_cells = 1,
+                    .space_faces = space_faces(mesh, plan.space_parts)};
+  for (int a = species->velocity_axes - 1; a >= 0; a--) {
     const double cells = largest_share(species->velocity[a].cells, plan.parts[a]);
+    const double faces = min_int(plan.parts[a] - 1, 2) / cells;
+    size.velocity_faces += faces;
+    size.velocity_runs += faces / size.velocity_cells;
     size.velocity_cells *= cells;
-    size.velocity_faces += min_int(plan.parts[a] - 1, 2) / cells;
   }
   return size;
 }
 
 double block_size_surcharge(const Mesh *mesh, BlockSize size) {
-  return 1 +
-         (SPACE_FACE_WORK * size.space_faces + VELOCITY_FACE_WORK * size.velocity_faces) / mesh->gauss.count;
+  const double along_velocity = VELOCITY_FACE_WORK * size.velocity_faces + RUN_WORK * size.velocity_runs;
+  return 1 + (SPACE_FACE_WORK * size.space_faces + along_velocity) / mesh->gauss.count;
 }
 
 /* Of the largest block, for each node of a cell. */
@@ -57,8 +63,7 @@ static int more_parts(int cells, int parts) {
   return largest == 1 ? 0 : (cells - 1) / (largest - 1) + 1;
 }
 
-/* Tries every cut of the axes up to `axis`. The earlier axes win a tie: their faces are contiguous in memory.
- */
+/* Tries every cut of the axes up to `axis`. */
 static void try_cuts(const Mesh *mesh, const Species *species, int axis, BlockPlan plan, BlockPlan *best,
                      double *least) {
   const int room = mesh->team->size / block_plan_velocity_parts(plan);
@@ -68,8 +73,9 @@ static void try_cuts(const Mesh *mesh, const Species *species, int axis, BlockPl
       try_cuts(mesh, species, axis - 1, plan, best, least);
     return;
   }
+  if (block_plan_velocity_parts(plan) == 1) return;
   plan.space_parts = min_int(room, mesh->cells);
-  const double work = LEAST_GAIN * block_plan_work(mesh, species, plan);
+  const double work = block_plan_work(mesh, species, plan);
   if (work >= *least) return;
   *least = work;
   *best = plan;
@@ -78,6 +84,8 @@ static void try_cuts(const Mesh *mesh, const Species *species, int axis, BlockPl
 BlockPlan block_plan(const Mesh *mesh, const Species *species) {
   BlockPlan best = {mesh->team->size, {1, 1, 1}};
   double least = block_plan_work(mesh, species, best);
+  if (mesh->team->size <= mesh->cells)
+    least -= SHARING_WORK / (mesh->nodes * pow(mesh->gauss.count, species->velocity_axes));
   try_cuts(mesh, species, species->velocity_axes - 1, best, &best, &least);
   return best;
 }

@@ -25,6 +25,7 @@ typedef struct {
   /* For each of its cells of phase space, how many faces it has with other blocks. Those of space are
    * estimated. */
   double space_faces, velocity_faces;
+  double velocity_runs; /* how many stretches of memory the latter lie in */
 } BlockSize;
 
 BlockSize block_plan_size(const Mesh *mesh, const Species *species, BlockPlan plan);

@@ -79,46 +79,55 @@ Pull acceleration_at(const Acceleration *acceleration, int axis, int point) {
                 acceleration->axis[axis].lax};
 }
 
+/* A layer of the last axis has runs of one cell. */
+static LayerRuns runs_at_end(const FullGrid *grid, int a, Side end) {
+  const ptrdiff_t run = grid->axis[a].cell_stride, period = run * grid->axis[a].cells.count;
+  return (LayerRuns){layer_at_end(grid, a, end) * run, run, period, grid->cells / period};
+}
+
 /* The flux out of the block at one end, as [point][line][cell of the layer]. In scratch. */
 static double *outflow_at(const Acceleration *acceleration, int a, Side end, State state) {
   const FullGrid *grid = acceleration->grid;
   const PushAxis *axis = &acceleration->axis[a];
-  const ptrdiff_t run = grid->axis[a].cell_stride, period = run * grid->axis[a].cells.count;
-  double *packed = SCRATCH(double, layer_cells(grid, a) * acceleration->lines * grid->space->points),
+  const LayerRuns layer = runs_at_end(grid, a, end);
+  const ptrdiff_t cells = layer_cells(grid, a);
+  double *packed = SCRATCH(double, cells * acceleration->lines * grid->space->points + SPAN_UNIT),
          *next = packed;
-  SCRATCH_SCOPE;
-  double *flux = SCRATCH(double, grid->pitch);
   for (int point = 0; point < grid->space->points; point++) {
     const Pull pull = acceleration_at(acceleration, a, point);
-    for (int l = 0; l < acceleration->lines; l++)
-      for (ptrdiff_t first = layer_at_end(grid, a, end) * run; first < grid->cells; first += period) {
-        const Span span = {first / SPAN_UNIT * SPAN_UNIT,
-                           (first + run + SPAN_UNIT - 1) / SPAN_UNIT * SPAN_UNIT};
-        line_outflow(&axis->upwind, full_grid_row(grid, state, point, axis->first_node[l]), axis->stride,
-                     &axis->lines.line[l], full_grid_inverse_gamma(grid, axis->first_node[l]), pull,
-                     end == BELOW ? ABOVE : BELOW, span, flux);
-        for (ptrdiff_t cell = first; cell < first + run; cell++) *next++ = flux[cell];
-      }
+    for (int l = 0; l < acceleration->lines; l++, next += cells)
+      line_outflow(&axis->upwind, full_grid_row(grid, state, point, axis->first_node[l]), axis->stride,
+                   &axis->lines.line[l], full_grid_inverse_gamma(grid, axis->first_node[l]), pull,
+                   end == BELOW ? ABOVE : BELOW, layer, next);
   }
   return packed;
 }
 
-/* row += lift flux, in the layer at one end. Adds the change of the row's flow to `flow`, by axis. */
-static void add_to_layer(const FullGrid *grid, int a, Side end, int node, double lift, const double *flux,
+/* The sum of flux[k] v[k * step] over `count` cells, with 1/gamma unless that is NULL. */
+static double weighted_sum(const double *flux, const double *v, const double *inverse_gamma, ptrdiff_t step,
+                           ptrdiff_t count) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (ptrdiff_t k = 0; k < count; k++)
+    sum += flux[k] * v[k * step] * (inverse_gamma ? inverse_gamma[k * step] : 1);
+  return sum;
+}
+
+/* row += lift flux, in a layer. Adds the change of the row's flow to `flow`, by axis. */
+static void add_to_layer(const FullGrid *grid, LayerRuns layer, int node, double lift, const double *flux,
                          double *row, double *flow) {
-  const ptrdiff_t run = grid->axis[a].cell_stride, period = run * grid->axis[a].cells.count;
   const double *inverse_gamma = full_grid_inverse_gamma(grid, node);
   const FlowRows *factor = &grid->flow_rows[node];
-  for (ptrdiff_t first = layer_at_end(grid, a, end) * run; first < grid->cells;
-       first += period, flux += run) {
-    for (ptrdiff_t k = 0; k < run; k++) row[first + k] += lift * flux[k];
-    for (int b = 0; flow && b < grid->dimensions; b++) {
-      double sum = 0;
-#pragma omp simd reduction(+ : sum)
-      for (ptrdiff_t k = 0; k < run; k++)
-        sum += flux[k] * factor->velocity[b][first + k] * (inverse_gamma ? inverse_gamma[first + k] : 1);
-      flow[b] += factor->weight * lift * sum;
-    }
+  /* Runs of one cell are taken as one run with a step. */
+  const bool scattered = layer.run == 1;
+  const ptrdiff_t runs = scattered ? 1 : layer.count, length = scattered ? layer.count : layer.run;
+  const ptrdiff_t step = scattered ? layer.period : 1;
+  for (ptrdiff_t r = 0, first = layer.first; r < runs; r++, first += layer.period, flux += length) {
+    for (ptrdiff_t k = 0; k < length; k++) row[first + k * step] += lift * flux[k];
+    for (int b = 0; flow && b < grid->dimensions; b++)
+      flow[b] += factor->weight * lift *
+                 weighted_sum(flux, factor->velocity[b] + first, inverse_gamma ? inverse_gamma + first : NULL,
+                              step, length);
   }
 }
 
@@ -127,12 +136,13 @@ static void add_inflow_at(const Acceleration *acceleration, int a, Side end, con
   const FullGrid *grid = acceleration->grid;
   const PushAxis *axis = &acceleration->axis[a];
   const int n = axis->upwind.count;
+  const LayerRuns layer = runs_at_end(grid, a, end);
   for (int point = 0; point < grid->space->points; point++) {
     double change[3] = {0};
     for (int l = 0; l < acceleration->lines; l++, flux += layer_cells(grid, a))
       for (int i = 0; i < n; i++) {
         const int node = axis->first_node[l] + node_from(end, n, i) * grid->axis[a].node_stride;
-        add_to_layer(grid, a, end, node, axis->upwind.lift[i], flux,
+        add_to_layer(grid, layer, node, axis->upwind.lift[i], flux,
                      full_grid_row(grid, stage->out, point, node), stage->flow ? change : NULL);
       }
     for (int b = 0; b < grid->dimensions; b++) {

@@ -29,7 +29,7 @@ static double *new_rows(const FullGrid *grid, ptrdiff_t rows, int state) {
 static void tabulate(FullGrid *grid, int a) {
   const Gauss *gauss = &grid->space->gauss;
   RowAxis *along = &grid->axis[a];
-  along->velocity = NEW(double, gauss->count * grid->pitch);
+  along->velocity = NEW(double, gauss->count * grid->pitch + SPAN_UNIT);
   along->open[BELOW] = NEW(int8_t, grid->pitch);
   along->open[ABOVE] = NEW(int8_t, grid->pitch);
   for (ptrdiff_t cell = 0; cell < grid->cells; cell++) {

@@ -262,21 +262,30 @@ double bundle_push(const Upwind *upwind, const Bundle *bundle, const PushLines *
   return outflow;
 }
 
-void line_outflow(const Upwind *upwind, const double *rows, ptrdiff_t stride, const PushLine *line,
-                  const double *inverse_gamma, Pull pull, Side from, Span span, double *flux) {
+KERNEL void outflow_of(int n, const Upwind *upwind, const double *rows, ptrdiff_t stride, PushLine line,
+                       const double *inverse_gamma, Pull pull, Side from, LayerRuns layer, double *flux) {
   const Upwinding how = upwinding_of(pull, inverse_gamma);
-  const int n = upwind->count;
-  for (ptrdiff_t cell = span.first; cell < span.end; cell += SIMD_LANES) {
-    const Speeds speeds = speeds_at(how, &pull, line, cell);
-    Simd sum = {0};
-    for (int j = 0; j < n; j++) {
-      const ptrdiff_t at = node_from(from, n, j) * stride + cell;
-      Simd magnetic = speeds.magnetic[from];
-      if (inverse_gamma) magnetic *= simd_load(inverse_gamma + at);
-      sum += upwind->trace[j] * simd_load(rows + at) * (speeds.electric[from] + magnetic);
+  for (ptrdiff_t r = 0; r < layer.count; r++)
+    for (ptrdiff_t k = 0; k < layer.run; k += SIMD_LANES) {
+      const ptrdiff_t cell = layer.first + r * layer.period + k;
+      const Speeds speeds = speeds_at(how, &pull, &line, cell);
+      Simd f[MAX_NODES];
+      load_line(n, rows + cell, stride, f);
+      if (how == BY_TERMS_OVER_GAMMA) times_speed(n, from, &speeds, inverse_gamma + cell, stride, f, f);
+      Simd sum = exit_face(n, from, upwind, f);
+      if (how != BY_TERMS_OVER_GAMMA) sum *= plain_speed(how, &speeds, from);
+      simd_store(flux + r * layer.run + k, sum);
     }
-    simd_store(flux + cell, sum);
-  }
+}
+
+void line_outflow(const Upwind *upwind, const double *rows, ptrdiff_t stride, const PushLine *line,
+                  const double *inverse_gamma, Pull pull, Side from, LayerRuns layer, double *flux) {
+  if (from == BELOW)
+    WITH_NODES(upwind->count,
+               outflow_of(n, upwind, rows, stride, *line, inverse_gamma, pull, BELOW, layer, flux))
+  else
+    WITH_NODES(upwind->count,
+               outflow_of(n, upwind, rows, stride, *line, inverse_gamma, pull, ABOVE, layer, flux))
 }
 
 KERNEL void flow_of(int axes, const double *rows, const double *inverse_gamma, ptrdiff_t pitch, int count,

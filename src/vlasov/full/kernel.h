@@ -93,10 +93,15 @@ typedef struct {
  * of what flows out there. */
 double bundle_push(const Upwind *upwind, const Bundle *bundle, const PushLines *lines, Pull pull, Span span);
 
-/* The size of the flux that comes from one side and leaves at the other, for each cell of a span of one line.
- */
+/* The cells of a row that have one index along an axis: `count` runs, `period` apart. */
+typedef struct {
+  ptrdiff_t first, run, period, count;
+} LayerRuns;
+
+/* The size of the flux that comes from one side and leaves at the other, for each cell of a layer of one
+ * line. It may read and write up to SPAN_UNIT values past their ends. */
 void line_outflow(const Upwind *upwind, const double *rows, ptrdiff_t stride, const PushLine *line,
-                  const double *inverse_gamma, Pull pull, Side from, Span span, double *flux);
+                  const double *inverse_gamma, Pull pull, Side from, LayerRuns layer, double *flux);
 
 /* All that a neighbour needs of a line that lies on `side` of it: one row that, repeated at every node, has
  * the line's value on the face between them. */

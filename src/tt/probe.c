@@ -1,6 +1,7 @@
 #include "tt/probe.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "base/random.h"
@@ -78,10 +79,9 @@ static Fibres choose_fibres(const Train *train, double entries, uint64_t key) {
 static Matrix carry_through(const Train *train, int k, bool from_left, Matrix vectors, const Fibres *fibres) {
   Core core = train->core[k];
   Matrix out = matrix_zeros(from_left ? core.right : core.left, fibres->count);
-  int first = train_own(train, k).first;
   for (int p = 0; p < fibres->count; p++) {
-    int i = fibres->entry[p].index[k] - first;
-    if (i < 0 || i >= core.count || (from_left ? fibres->core[p] <= k : fibres->core[p] >= k)) continue;
+    int i = train_find(train, k, fibres->entry[p].index[k]);
+    if (i < 0 || (from_left ? fibres->core[p] <= k : fibres->core[p] >= k)) continue;
     for (int b = 0; b < core.right; b++)
       for (int a = 0; a < core.left; a++)
         *matrix_at(out, from_left ? b : a, p) +=
@@ -133,7 +133,7 @@ static void compare(const Sampler *sampler, const Train *train, const Fibres *fi
     Matrix fibre = matrix_columns(error, c, 1);
     int i = matrix_largest_row(fibre);
     *matrix_at(record, p, LARGEST_ERROR) = fabs(fibre.data[i]);
-    *matrix_at(record, p, ITS_INDEX) = train_own(train, k).first + i;
+    *matrix_at(record, p, ITS_INDEX) = train_index(train, k, i);
     *matrix_at(record, p, MEAN_SQUARE) = matrix_sum_of_squares(fibre) / mode_size(train->mode[k]);
   }
 }
@@ -170,6 +170,9 @@ static void consider(Findings *findings, Suspect suspect) {
 Findings tt_probe(const Sampler *sampler, const Train *train, double entries, uint64_t key,
                   const Findings *before) {
   SCRATCH_SCOPE;
+  Train numbered = *train; /* as the sampler numbers the entries */
+  memcpy(numbered.number, sampler->shape->number, sizeof numbered.number);
+  train = &numbered;
   Fibres fibres = choose_fibres(train, entries, key);
   int fresh = fibres.count;
   for (int s = 0; before && s < before->suspects; s++)

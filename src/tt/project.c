@@ -74,9 +74,11 @@ static Matrix random_vectors(const Sweep *sweep, int k, int count) {
   const Train *train = sweep->guess;
   Range own = train_own(train, k);
   Matrix vectors = matrix_new(own.count, count);
+  int *index = SCRATCH(int, own.count);
+  for (int i = 0; i < own.count; i++) index[i] = train_index(train, k, i);
   for (int c = 0; c < count; c++) {
     uint64_t key = random_key(random_key(sweep->key, k), c);
-    for (int i = 0; i < own.count; i++) *matrix_at(vectors, i, c) = random_centred(key, own.first + i);
+    for (int i = 0; i < own.count; i++) *matrix_at(vectors, i, c) = random_centred(key, index[i]);
   }
   return vectors;
 }

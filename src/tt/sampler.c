@@ -9,13 +9,11 @@ void sampler_locate(const Sampler *sampler, Entry *entries, int count) {
   if (count == 0) return;
   SCRATCH_SCOPE;
   Matrix at = matrix_zeros(sampler->arguments, count);
-  for (int j = 0; j < at.rows; j++) {
-    Range own = train_own(sampler->shape, sampler->core[j]);
+  for (int j = 0; j < at.rows; j++)
     for (int e = 0; e < count; e++) {
-      int i = entries[e].index[sampler->core[j]] - own.first;
-      if (i >= 0 && i < own.count) *matrix_at(at, j, e) = sampler->values[j][i];
+      int i = train_find(sampler->shape, sampler->core[j], entries[e].index[sampler->core[j]]);
+      if (i >= 0) *matrix_at(at, j, e) = sampler->values[j][i];
     }
-  }
   team_sum(sampler->shape->team, at.data, matrix_size(at));
   for (int e = 0; e < count; e++) memcpy(entries[e].at, matrix_at(at, 0, e), at.rows * sizeof(double));
 }

@@ -168,7 +168,7 @@ static bool rook_move(const Skeleton *skeleton, int bond, Part part, Entry *entr
     if (core.count == 0 || !(fabs(error.data[i]) > largest)) continue;
     largest = fabs(error.data[i]);
     found = through;
-    found.index[k] = train_own(sampler->shape, k).first + i;
+    found.index[k] = train_index(sampler->shape, k, i);
     for (int j = 0; j < sampler->arguments; j++)
       if (sampler->core[j] == k) found.at[j] = sampler->values[j][i];
   }

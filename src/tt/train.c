@@ -6,6 +6,25 @@
 
 #include "base/memory.h"
 
+int train_index(const Train *train, int k, int i) {
+  const Mode mode = train->mode[k];
+  return train->number[k] ? train->number[k][i / mode.block] * mode.block + i % mode.block
+                          : train_own(train, k).first + i;
+}
+
+static int ascending(const void *left, const void *right) {
+  return *(const int *)left - *(const int *)right;
+}
+
+int train_find(const Train *train, int k, int index) {
+  const Mode mode = train->mode[k];
+  const Range own = train_own(train, k);
+  if (!train->number[k]) return index >= own.first && index < own.first + own.count ? index - own.first : -1;
+  const int block = index / mode.block;
+  const int *found = bsearch(&block, train->number[k], own.count / mode.block, sizeof block, ascending);
+  return found ? (int)(found - train->number[k]) * mode.block + index % mode.block : -1;
+}
+
 Train train_create(const Team *team, const Mode *modes, int order) {
   Train train = {.team = team, .order = order};
   for (int k = 0; k < order; k++) {

@@ -16,6 +16,9 @@ typedef struct {
   const Team *team;
   int order;
   Mode mode[TT_MAX_CORES];
+  /* Unless NULL, which of a mode's blocks this process's share stands for, in ascending order. Random numbers
+   * and sampled entries go by these, so that they do not depend on how the blocks were dealt out. */
+  const int *number[TT_MAX_CORES];
   Core core[TT_MAX_CORES];
   size_t capacity[TT_MAX_CORES];
   /* Truncation leaves a train graded: the first spectrum[k][level] frame vectors at the bond before core k
@@ -38,6 +41,11 @@ static inline Range mode_share(Mode mode, const Team *team, int process) {
 static inline Range train_own(const Train *train, int k) {
   return mode_share(train->mode[k], train->team, train->team->rank);
 }
+
+/* The index of the i-th of those entries in the whole tensor; and back, which gives -1 for another process's.
+ */
+int train_index(const Train *train, int k, int i);
+int train_find(const Train *train, int k, int index);
 
 /* The zero tensor, with all ranks 1. */
 Train train_create(const Team *team, const Mode *modes, int order);

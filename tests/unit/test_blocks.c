@@ -70,6 +70,42 @@ static void a_train_moves_into_any_blocks(void **unused) {
   mesh_destroy(&space);
 }
 
+/* F after a stage in a force that varies in space, with a tolerance at which the random sketch shows. */
+static const double *after_a_coarse_stage(const Mesh *space, const Species *species) {
+  Distribution *f = train_distribution_create(space, species, FLUX_UPWIND);
+  double *field = SCRATCH(double, space->points);
+  for (int i = 0; i < space->points; i++)
+    field[i] = sin(1 + 2 * space->position[0][i] + 3 * space->position[1][i]);
+  const Force force = {.e = {field, field}, .b = {[2] = field}};
+  assert_ok(f->methods->start(f));
+  assert_ok(f->methods->stage(
+      f, &(Stage){.out = STATE_FIRST, .source = STATE_NOW, .h = 0.01, .terms = vlasov_terms(force)}));
+  assert_ok(f->methods->stage(
+      f, &(Stage){.out = STATE_NOW, .source = STATE_FIRST, .h = 0.02, .terms = vlasov_terms(force)}));
+  const double *values = values_of(f);
+  f->methods->destroy(f);
+  return values;
+}
+
+static void blocks_of_space_change_a_train_by_round_off_alone(void **unused) {
+  (void)unused;
+  SCRATCH_SCOPE;
+  const Team alone = team_of(MPI_COMM_SELF);
+  Mesh *space = mesh_create(&world, space_axes, 2, DEGREE),
+       *whole = mesh_create(&alone, space_axes, 2, DEGREE);
+  Species species = species_with(LAYOUT_FUSED, 0);
+  species.velocity[0].cells = 24;
+  species.train.tolerance = 1e-3;
+  const double *found = after_a_coarse_stage(space, &species),
+               *expected = after_a_coarse_stage(whole, &species);
+  const size_t in_cell = space->nodes * (size_t)species_velocity_points(&species, DEGREE);
+  for (int cell = 0; cell < space->own.count; cell++)
+    for (size_t i = 0; i < in_cell; i++)
+      assert_near(found[cell * in_cell + i], expected[mesh_cell_number(space, cell) * in_cell + i], 1e-11);
+  mesh_destroy(&space);
+  mesh_destroy(&whole);
+}
+
 /* An archive that compares each array, which one process gives it whole, with that of a file. */
 typedef struct {
   Archive base;
@@ -124,6 +160,7 @@ static void blocks_write_the_files_that_one_process_writes(void **unused) {
 
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(a_train_moves_into_any_blocks),
+                                     cmocka_unit_test(blocks_of_space_change_a_train_by_round_off_alone),
                                      cmocka_unit_test(blocks_write_the_files_that_one_process_writes)};
   return RUN_TESTS(tests);
 }

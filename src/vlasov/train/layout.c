@@ -84,7 +84,9 @@ void layout_destroy(Layout *layout) {
 }
 
 Train layout_train(const Layout *layout) {
-  return train_create(layout->team, layout->mode, layout->cores);
+  Train train = train_create(layout->team, layout->mode, layout->cores);
+  train.number[layout->direction[SPACE].cell_core] = layout_cell_numbers(layout);
+  return train;
 }
 
 void layout_strides(const Layout *layout, const size_t point_stride[], size_t core_stride[]) {

@@ -40,6 +40,12 @@ typedef struct {
 Layout layout_create(const Mesh *const meshes[], const Species *species);
 void layout_destroy(Layout *layout);
 
+/* Train's `number` for the core of the cells of space; NULL where they are in C order anyway. */
+static inline const int *layout_cell_numbers(const Layout *layout) {
+  const Mesh *space = layout->direction[SPACE].mesh;
+  return space->order.slabs ? space->number : NULL;
+}
+
 Train layout_train(const Layout *layout);
 
 /* The stride of each core's index in an array that has the given strides between points of a direction. */

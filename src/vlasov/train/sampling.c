@@ -136,7 +136,10 @@ Train sampling_shape(const Layout *layout) {
     const Mesh *mesh = layout->direction[layout->sequence[k]].mesh;
     modes[k] = (Mode){mesh->cells, mesh->nodes};
   }
-  return train_create(layout->team, modes, layout->directions);
+  Train shape = train_create(layout->team, modes, layout->directions);
+  for (int k = 0; k < layout->directions; k++)
+    if (layout->sequence[k] == SPACE) shape.number[k] = layout_cell_numbers(layout);
+  return shape;
 }
 
 static Status finish(const Layout *layout, Status status, Train *fused, Train *out) {

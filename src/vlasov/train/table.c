@@ -7,7 +7,7 @@
 
 FunctionTable function_table_create(const Layout *layout, int without_direction) {
   FunctionTable table = {0};
-  Mode modes[CROSS_MAX_CORES];
+  Mode modes[CROSS_MAX_CORES] = {0};
   int cores = 0;
   for (int place = 0; place < layout->directions; place++) {
     int d = layout->sequence[place];
@@ -16,6 +16,8 @@ FunctionTable function_table_create(const Layout *layout, int without_direction)
     modes[cores++] = (Mode){layout->direction[d].mesh->cells, layout->direction[d].mesh->nodes};
   }
   table.train = train_create(layout->team, modes, cores);
+  for (int k = 0; k < cores; k++)
+    if (table.direction[k] == SPACE) table.train.number[k] = layout_cell_numbers(layout);
   return table;
 }
 

@@ -2,12 +2,14 @@
 
 import csv
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from ttdg_tools.scaling.measurements import COUNTS, Piece, Run
+from ttdg_tools.scaling.measurements import COUNTS, Run
 from ttdg_tools.scaling.model import Network, count_misfit, fit_model
+from ttdg_tools.scaling.pieces import Cut, Grid, Piece
 from ttdg_tools.studies.launch import INPUTS
 
 SMALL = ["-cells", "16,16,16", "-degree", "1", "-t_end", "0.02", "-dt", "0.01"]
@@ -45,8 +47,28 @@ def test_oversubscribed_times_never_enter_the_model():
     assert fit_model(runs[1:], [Piece(64, 1)], False, Network(1e-3, 1e9)) is None
 
 
-def test_a_full_grid_sends_its_two_faces_whatever_the_number_of_processes(tool, tmp_path):
-    outcome = tool(*study(tmp_path, "-n", 1, 2, 5, 16, "--cores", 2, options=[*SMALL, "-solver", "full"]))
+def test_processor_times_tell_the_serial_part_even_when_oversubscribed():
+    runs = [replace(made_up_run(processes, cores=1), compute=0.5 * (1 + 64 / processes)) for processes in (1, 2, 4)]
+    assert fit_model(runs, [Piece(64, 1)], False, Network(1e-3, 1e9)).serial == pytest.approx(1)
+
+
+def test_a_full_grid_goes_on_dividing_past_its_cells_of_space():
+    grid = Grid((32,), (256, 256), (1,), 2)
+    assert grid.cut(2) == Cut(1, (2, 1))
+    assert grid.block_values(grid.cut(1024)) == 32 * 256 * 256 * 8 / 1024
+
+
+def test_the_model_cuts_a_full_grid_as_the_solver_does(tool, tmp_path):
+    options = [*SMALL, "-cells", "2,48,48", "-solver", "full"]
+    assert tool(*study(tmp_path, "-n", 1, 2, 6, options=options)).code == 0
+    grid = Grid((2,), (48, 48), (1,), 2)
+    for processes, row in table(tmp_path / "scaling.csv").items():
+        assert row["message_bytes"] == pytest.approx(2 * grid.faces(processes)["message_bytes"], rel=0.1)
+
+
+def test_a_full_grid_that_is_long_in_space_sends_its_two_faces_whatever_the_number_of_processes(tool, tmp_path):
+    options = [*SMALL, "-cells", "256,16,16", "-dt", "0.002", "-t_end", "0.004", "-solver", "full"]
+    outcome = tool(*study(tmp_path, "-n", 1, 2, 5, 16, "--cores", 2, options=options))
     rows = table(tmp_path / "scaling.csv")
     assert [row["oversubscribed"] for row in rows.values()] == [0, 0, 1, 1]
     for name in COUNTS:

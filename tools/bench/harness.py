@@ -103,16 +103,13 @@ class Bench:
         options += ["-snapshot_every", "0", "-checkpoint_every", "0", "-overwrite"]
         return launch.run_solver([*options, *case.options], self.folder, processes)
 
-    def program(self, name: str, arguments: tuple[int, ...], processes: int = 1) -> dict[str, float]:
+    def program(self, name: str, arguments: Sequence[object], processes: int = 1) -> dict[str, float]:
         launcher = launch.solver_command([], processes)[:-1]
         command = [*launcher, str(self.build / "tools/bench" / name), *map(str, arguments)]
         done = launch.run_mpi_program(command)
         if done.returncode != 0:
             raise ToolError(f"{name} ended with code {done.returncode}: {done.stderr.strip()}")
         return dict(json.loads(done.stdout))
-
-    def stage(self, degree: int, space_axes: int, cells: tuple[int, ...], processes: int = 1) -> dict[str, float]:
-        return self.program("bench_stage", (15, degree, space_axes, *self.shrunk(cells)), processes)
 
     def history(self, case: Case, processes: int = 1) -> tuple[dict[str, Any], History]:
         return self.run(case, processes), read_history(self.folder)

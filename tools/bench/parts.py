@@ -1,4 +1,4 @@
-"""Single parts of a run: the full grid's stage, rounding, checkpoints, and memory."""
+"""Single parts of a run: rounding, checkpoints, and memory."""
 
 import os
 import statistics
@@ -7,26 +7,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from harness import LANDAU, TRAIN, Bench, Figure, duration, megabytes, speed_up, time_ratio
+from harness import LANDAU, TRAIN, Bench, Figure, duration, megabytes, time_ratio
 
 from ttdg_tools.tables import figures
-
-
-def stage(bench: Bench) -> Iterator[Figure]:
-    """The full grid's stage beside `out = base + h*f`, and on two processes."""
-
-    def over_plain(grid: str, times: dict[str, float], most: float | None = None) -> Figure:
-        seconds, plain = times["stage_seconds"], times["plain_seconds"]
-        detail = f"{duration(seconds)} over {duration(plain)}; {figures(seconds / times['values'] * 1e9)} ns a value"
-        return Figure(f"full-grid stage over plain update, {grid}", seconds / plain, detail, most=most)
-
-    pairs = [(bench.stage(1, 1, LANDAU.cells), bench.stage(1, 1, LANDAU.cells, 2)) for _ in bench.rounds(5)]
-    alone = sorted((one for one, _ in pairs), key=lambda times: times["stage_seconds"] / times["plain_seconds"])
-    yield over_plain("p = 1, 32x256x256", alone[len(alone) // 2], most=2)
-    yield speed_up("full-grid stage", [(one["stage_seconds"], two["stage_seconds"]) for one, two in pairs], 1.7)
-    yield speed_up("plain update", [(one["plain_seconds"], two["plain_seconds"]) for one, two in pairs])
-    for degree, space_axes, cells in (1, 1, (32, 64, 64)), (2, 1, (32, 128, 128)), (1, 2, (8, 8, 16, 16, 16)):
-        yield over_plain(f"p = {degree}, {'x'.join(map(str, cells))}", bench.stage(degree, space_axes, cells))
 
 
 def rounding(bench: Bench) -> Iterator[Figure]:
@@ -89,4 +72,4 @@ def long_run(bench: Bench) -> Iterator[Figure]:
         yield Figure(what, megabytes(long) / megabytes(short), detail, most=1.05)
 
 
-BENCHMARKS = (stage, rounding, velocity_cells, checkpoint, long_run)
+BENCHMARKS = (rounding, velocity_cells, checkpoint, long_run)

@@ -40,7 +40,7 @@ def report(study: Study, network: Network, largest: int) -> None:
     (study.folder / "scaling_model.csv").unlink(missing_ok=True)
     if model and modelled:
         show("MODEL, not a measurement, for one step:", modelled, list(modelled[0])[1:])
-        print(f"\n{textwrap.fill(assumptions(model, runs), 110)}\n")
+        print(f"\n{textwrap.fill(assumptions(model, runs, largest), 110)}\n")
         write_csv(study.folder / "scaling_model.csv", modelled)
     else:
         print("\nNo model: it needs a run on two or more processes, and a first run within the cores and --model.\n")
@@ -69,17 +69,18 @@ def predictions(model: Model, largest: int) -> list[Row]:
     ]
 
 
-def assumptions(model: Model, runs: list[Run]) -> str:
+def assumptions(model: Model, runs: list[Run], largest: int) -> str:
     network = model.network
-    cells = ", ".join(str(piece.cells) for piece in model.pieces)
+    sharing = model.base.processes if model.weak else largest
+    split = ", ".join(piece.describe(sharing) for piece in model.pieces)
     text = f"The model's network has a latency of {network.latency:g} s and carries {network.bandwidth:g} bytes a "
     text += f"second. Its counts are within {count_misfit(model, runs):.0%} of those counted. "
     if model.serial is None:
         text += "These runs do not tell how much of a step is serial, so it takes none to be. "
     else:
-        text += f"From the timed runs, {model.serial / model.base.seconds:.0%} of the first one's step is serial; "
+        text += f"From the runs' times, {model.serial / model.base.seconds:.0%} of the first one's step is serial; "
         text += "speedup_bound is the speed-up if none were. "
-    return text + f"The first run's arrays are split by whole cells, of which they have {cells}."
+    return text + f"On {sharing} processes, the first run's arrays are {split}."
 
 
 def show(title: str, rows: list[Row], columns: Sequence[str]) -> None:

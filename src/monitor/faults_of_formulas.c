@@ -161,9 +161,9 @@ typedef struct {
   FormulaFaults faults;
   Seams seams;
   unsigned blamed_axes;
-} FormulaReview;
+} FormulaCheck;
 
-static void review_species(const Plasma *plasma, int s, const FormulaSurvey *survey, FormulaReview *faults) {
+static void check_species(const Plasma *plasma, int s, const FormulaSurvey *survey, FormulaCheck *faults) {
   const Team *team = plasma->space->team;
   const Species *species = &plasma->problem->species[s];
   if (warn_if_empty(plasma, s, survey)) {
@@ -183,7 +183,7 @@ static void review_species(const Plasma *plasma, int s, const FormulaSurvey *sur
   }
 }
 
-static void review_source(const Plasma *plasma, const Species *species, FormulaReview *faults) {
+static void check_source(const Plasma *plasma, const Species *species, FormulaCheck *faults) {
   if (!species->source.evaluate) return;
   const Team *team = plasma->space->team;
   FormulaSurvey survey = formula_survey(plasma->problem, plasma->space, &species->source, species);
@@ -194,7 +194,7 @@ static void review_source(const Plasma *plasma, const Species *species, FormulaR
 }
 
 /* An applied field acts on particles only, so it may jump where there are none, as that of a trap does. */
-static void review_field(const Plasma *plasma, const Function *field, bool applied, FormulaReview *faults) {
+static void check_field(const Plasma *plasma, const Function *field, bool applied, FormulaCheck *faults) {
   if (!field->evaluate || !(field->arguments & ~(1U << AT_TIME))) return;
   FormulaSurvey survey = formula_survey(plasma->problem, plasma->space, field, NULL);
   Wording formula = formula_of(field, NULL);
@@ -207,20 +207,20 @@ static void review_field(const Plasma *plasma, const Function *field, bool appli
 
 FormulaFaults faults_of_formulas(const Plasma *plasma, FormulaSurvey surveys[MAX_SPECIES]) {
   const Problem *problem = plasma->problem;
-  FormulaReview faults = {0};
+  FormulaCheck faults = {0};
   for (int s = 0; s < problem->species_count; s++) {
     surveys[s] = (FormulaSurvey){0};
     if (!problem->start_from) {
       surveys[s] = formula_survey(problem, plasma->space, &problem->species[s].start, &problem->species[s]);
-      review_species(plasma, s, &surveys[s], &faults);
+      check_species(plasma, s, &surveys[s], &faults);
     }
-    review_source(plasma, &problem->species[s], &faults);
+    check_source(plasma, &problem->species[s], &faults);
   }
   for (int c = 0; c < 3; c++) {
-    review_field(plasma, &problem->e_start[c], false, &faults);
-    review_field(plasma, &problem->b_start[c], false, &faults);
-    review_field(plasma, &problem->e_external[c], true, &faults);
-    review_field(plasma, &problem->b_external[c], true, &faults);
+    check_field(plasma, &problem->e_start[c], false, &faults);
+    check_field(plasma, &problem->b_start[c], false, &faults);
+    check_field(plasma, &problem->e_external[c], true, &faults);
+    check_field(plasma, &problem->b_external[c], true, &faults);
   }
   faults.faults.seam = warn_of_seams(plasma->space, &faults.seams);
   return faults.faults;

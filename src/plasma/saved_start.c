@@ -83,7 +83,7 @@ static bool box_shrinks(const SavedDistribution *old, const Species *species) {
   return false;
 }
 
-static Status review_cut(SavedStart *saved, const Plasma *plasma, int s, ParticleCounts counts) {
+static Status check_cut(SavedStart *saved, const Plasma *plasma, int s, ParticleCounts counts) {
   const Species *species = &plasma->problem->species[s];
   const char *of = *species->name ? " of species " : "";
   const double cut = 1 - counts.projected / counts.saved;
@@ -115,7 +115,7 @@ static Status set_species(StartSource *source, Plasma *plasma, int species, int 
     TRY(from_full_grid(saved, plasma, species, plasma_holds_train(plasma, species) && most_rank < 0,
                        &counts));
   scratch_trim();
-  return review_cut(saved, plasma, species, counts);
+  return check_cut(saved, plasma, species, counts);
 }
 
 /* Only under Maxwell's equations are the fields a part of the state. */

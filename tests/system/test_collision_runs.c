@@ -11,6 +11,7 @@ static void bad_input_is_refused_with_its_reason(void **state) {
   expect_error(program_run(3, GAS "-collisions bgk -collision_rate 0.9-x"), 2, "cannot be negative");
   expect_error(program_run(1, GAS "-collisions bgk -collision_rate 'sqrt(x-0.5)'"), 2, "-collision_rate");
   expect_error(program_run(1, GAS "-collisions bgk -collision_rate vx^2"), 2, "vx");
+  expect_error(program_run(1, GAS "-collisions bgk -collision_rate 1 -relativistic"), 2, "not relativistic");
   expect_error(program_run(1, GAS "-collision_rate 1"), 2, "a rate needs an operator");
   expect_error(program_run(1, GAS "-collisions dougherty"), 2, "the rate is missing");
   expect_error(program_run(1, GAS "-species e,i -e_collisions bgk -collision_rate 1 -i_collision_rate 2"), 2,

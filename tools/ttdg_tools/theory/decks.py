@@ -13,6 +13,7 @@ from ..messages import ToolError, tell
 from ..runs import read_history
 from ..studies.launch import INPUTS, run_solver
 from ..tables import format_table
+from .collisions import COLLISION_THEORIES
 from .comparison import Deck
 from .linear_waves import Maxwellian, electrostatic_wave, transverse_wave
 from .nonlinear_landau import nonlinear_landau
@@ -128,7 +129,7 @@ THEORIES: dict[str, Callable[[Deck], Iterable[Expectation]]] = {
         relativistic_filamentation,
     )
 }
-OTHER_THEORIES = {**WALL_THEORIES, "thermal_waves": thermal_waves}  # those that fit no rate
+OTHER_THEORIES = {**WALL_THEORIES, **COLLISION_THEORIES, "thermal_waves": thermal_waves}  # those that fit no rate
 DECKS = [*THEORIES, *OTHER_THEORIES]
 
 

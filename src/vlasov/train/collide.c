@@ -45,7 +45,7 @@ static SideSquares side_squares(const Train *train) {
   size_t count = 0;
   for (int k = 0; k < train->order; k++) count += (size_t)train->core[k].left * train->core[k].right;
   double *all = SCRATCH(double, count), *next = all;
-  Matrix squares[TT_MAX_CORES];
+  Matrix squares[TT_MAX_CORES] = {0};
   for (int k = 0; k < train->order; k++) {
     const Core core = train->core[k];
     squares[k] = matrix_view(next, core.left, core.right);
@@ -474,8 +474,8 @@ enum { SKETCH_VALUES = 3 * TT_MAX_CORES, MOST_SPARE = 1 << 15 };
 Status vlasov_train_save_collisions(Distribution *f, Archive *archive) {
   if (f->species->collisions == COLLISIONS_NONE) return STATUS_OK;
   double values[SKETCH_VALUES];
-  for (int i = 0; i < SKETCH_VALUES; i++)
-    values[i] = as_train(f)->memory.collision_sketch[i / TT_MAX_CORES].spare[i % TT_MAX_CORES];
+  for (int axis = 0, i = 0; axis < 3; axis++)
+    for (int k = 0; k < TT_MAX_CORES; k++) values[i++] = as_train(f)->memory.collision_sketch[axis].spare[k];
   const Slab slab = slab_whole(SKETCH_VALUES);
   return archive->put(archive, SKETCH_ARRAY, &slab, values);
 }

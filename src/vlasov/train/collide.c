@@ -29,6 +29,10 @@ static const double INTERPOLATION_SHARE = 0.5;
 /* The round-off of an implicit solve, for each unit of its condition number. */
 static const double SOLVE_ROUND_OFF = 2e-16;
 
+/* The collisions before a step and after it need sketches of different widths, and one that is too narrow
+ * costs a second sweep. So a sketch may narrow only in this part of the calls. */
+static const double NARROWING_CHANCE = 0.1;
+
 /* The relative error of BGK's Maxwellian, however small its share. */
 static const double LOOSEST_MAXWELLIAN = 1e-3;
 
@@ -336,9 +340,11 @@ static void add_relaxed(const TrainDistribution *self, const Train *operand, int
   Core *cores = surplus_cores(&lines, operand, surplus, terms);
   const Factor **moves =
       direction->node_core == NO_CORE ? NULL : node_moves(self, operand, direction->node_core);
+  /* A gain is taken at the worst point, and a grade is rounded down, so each term errs by far less than this.
+   */
   LeadingParts parts = {.layout = layout, .whole = operand};
   for (int j = 0; j < terms; j++) {
-    const double error = moves ? 0 : INTERPOLATION_SHARE * tolerance / (surplus[j].gain * sqrt(terms));
+    const double error = moves ? 0 : tolerance / surplus[j].gain;
     const TrainFactors *factors = leading_part(&parts, error);
     DirectionFactor *relaxed = direction_factor_new(lines.picks * lines.picks);
     for (int p = 0; p < relaxed->pieces; p++, cores++) {
@@ -359,11 +365,15 @@ static Status compress(TrainDistribution *self, Sum *sum, double tolerance, int 
   Truncation truncation = self->truncation;
   truncation.tolerance = tolerance;
   const uint64_t key = random_key(0, self->memory.stages++);
+  const Sketch before = *sketch;
   double missed = 0;
   if (self->base.species->train.method == METHOD_PROJECTED)
     missed = tt_project(sum, &self->state[STATE_NOW], truncation, key, sketch, &self->work);
   else
     tt_orthonormalise_sum(sum, &self->work);
+  if (random_uniform(key, 0) > NARROWING_CHANCE)
+    for (int k = 0; k < TT_MAX_CORES; k++) sketch->spare[k] = max_int(sketch->spare[k], before.spare[k]);
+  truncation.quick = self->base.species->train.method == METHOD_PROJECTED;
   truncation.tolerance *= sqrt(1 - pow(fmin(missed / tolerance, SKETCH_SHARE), 2));
   const Truncated result = tt_truncate(&self->work, truncation);
   if (result.capped) self->memory.capped_error = fmax(self->memory.capped_error, hypot(result.error, missed));
@@ -395,8 +405,21 @@ static const LocalGas *gases_of(const Distribution *f, const Relaxation *relaxat
   return gas;
 }
 
-static Status collide_dougherty(TrainDistribution *self, const Relaxation *relaxation) {
-  const double tolerance = self->truncation.tolerance;
+/* Error control leaves truncation a share of the accuracy, since its errors add up. But an error without
+ * moments decays at 3 nu or faster. Where that ends it within a step everywhere, truncation may spend all the
+ * accuracy. */
+static double dougherty_tolerance(const TrainDistribution *self, double least_collisions) {
+  const TrainSettings *settings = &self->base.species->train;
+  if (settings->tolerance > 0 || settings->moments < 2 || self->layout.kind != LAYOUT_FUSED ||
+      self->truncation.tolerance <= LEAST_TOLERANCE)
+    return self->truncation.tolerance;
+  const double damped = -expm1(-3 * 2 * least_collisions); /* in the two halves of a step */
+  return self->truncation.tolerance * (1 + damped * (1 / TRUNCATION_SHARE - 1));
+}
+
+static Status collide_dougherty(TrainDistribution *self, const Relaxation *relaxation,
+                                double least_collisions) {
+  const double tolerance = dougherty_tolerance(self, least_collisions);
   for (int d = 1; d < self->layout.directions; d++) {
     SCRATCH_SCOPE;
     Sum sum = sum_begin(&self->work);
@@ -439,15 +462,19 @@ static Status collide_bgk(TrainDistribution *self, const Relaxation *relaxation,
 
 Status vlasov_train_collide(Distribution *f, const Relaxation *relaxation) {
   TrainDistribution *self = as_train(f);
-  double most = 0;
-  for (int i = 0; i < f->space->points; i++) most = fmax(most, relaxation->collisions[i]);
-  team_max(f->space->team, &most, 1);
+  double peaks[2] = {0, -INFINITY};
+  for (int i = 0; i < f->space->points; i++) {
+    peaks[0] = fmax(peaks[0], relaxation->collisions[i]);
+    peaks[1] = fmax(peaks[1], -relaxation->collisions[i]);
+  }
+  team_max(f->space->team, peaks, 2);
+  const double most = peaks[0], least = -peaks[1];
   if (most == 0) return STATUS_OK;
 
   const bool fused = self->layout.kind == LAYOUT_FUSED;
   const Totals totals = fused ? totals_of(&self->layout, &self->state[STATE_NOW]) : (Totals){0};
   TRY(f->species->collisions == COLLISIONS_BGK ? collide_bgk(self, relaxation, most)
-                                               : collide_dougherty(self, relaxation));
+                                               : collide_dougherty(self, relaxation, least));
   if (fused) totals_restore(&self->layout, &totals, &self->state[STATE_NOW]);
   return STATUS_OK;
 }

@@ -156,7 +156,7 @@ static bool warn_of_seams(const Mesh *space, const Seams *seams) {
   return warned;
 }
 
-/* What the reviews of the formulas add up. */
+/* What the checks of the formulas add up. */
 typedef struct {
   FormulaFaults faults;
   Seams seams;

@@ -294,11 +294,9 @@ static void choose_solvers(Simulation *simulation) {
   const Problem *problem = simulation->problem;
   Solution *run = &simulation->solution[0];
   if (solver_has_full_grid(problem->solver)) return;
-  bool too_slow[MAX_SPECIES];
-  solver_choice_account(&run->plasma, simulation->clock.step == 1, too_slow);
-  if (clock_finished(&simulation->clock)) return; /* the last step still counts, should the run be extended */
   for (int s = 0; s < problem->species_count; s++) {
-    if (!too_slow[s] || run->watch.warned_of_cost || !solver_choice_fits(&run->plasma, s, simulation->room))
+    if (!solver_choice_too_slow(&run->plasma, s) || run->watch.warned_of_cost ||
+        !solver_choice_fits(&run->plasma, s, simulation->room))
       continue;
     if (problem->solver == SOLVER_AUTO)
       plasma_move_to_full_grid(&run->plasma, s, simulation->clock.time);
@@ -310,6 +308,7 @@ static void choose_solvers(Simulation *simulation) {
 static Status step(Simulation *simulation) {
   Clock *clock = &simulation->clock;
   if (clock_landed(clock)) mirror(simulation);
+  choose_solvers(simulation);
 
   Tick tick;
   TRY(choose_step(simulation, &tick));
@@ -337,7 +336,8 @@ static Status step(Simulation *simulation) {
     faults_of_state(&simulation->faults, &first->plasma, &first->watch);
   watch_rank_cap(&first->watch, &first->plasma);
   watch_faintness(&first->watch, &first->plasma);
-  choose_solvers(simulation);
+  if (!solver_has_full_grid(simulation->problem->solver))
+    solver_choice_account(&first->plasma, clock->step == 1);
   return STATUS_OK;
 }
 

@@ -60,7 +60,7 @@ void solver_choice_start_ranks(const Plasma *plasma, Room room, int most_rank[])
   }
 }
 
-void solver_choice_account(Plasma *plasma, bool first_step, bool too_slow[]) {
+void solver_choice_account(Plasma *plasma, bool first_step) {
   const int species = plasma->problem->species_count;
   const double stages = first_step ? FIRST_STEP_STAGES : problem_stages(plasma->problem);
   double seconds[MAX_SPECIES] = {0};
@@ -74,6 +74,9 @@ void solver_choice_account(Plasma *plasma, bool first_step, bool too_slow[]) {
     double slowdown = seconds[s] / (stages * full_stage_seconds(plasma, s)),
            *excess = &plasma->cost[s].excess;
     *excess = fmin(fmax(*excess + slowdown - 1, 0), 2 * PATIENCE);
-    too_slow[s] = *excess > PATIENCE && slowdown > 1;
   }
+}
+
+bool solver_choice_too_slow(const Plasma *plasma, int species) {
+  return plasma->cost[species].excess > PATIENCE;
 }

@@ -17,6 +17,8 @@ bool solver_choice_fits(const Plasma *plasma, int species, Room room);
 /* For plasma_start: the rank above which each species should start on the full grid. */
 void solver_choice_start_ranks(const Plasma *plasma, Room room, int most_rank[]);
 
-/* Accounts for the step just taken. Says for each species whether its train has been slower than the full
- * grid for long enough to act on. */
-void solver_choice_account(Plasma *plasma, bool first_step, bool too_slow[]);
+/* Accounts for the step just taken. */
+void solver_choice_account(Plasma *plasma, bool first_step);
+
+/* Whether the species' train has been slower than the full grid for long enough to act on. Not collective. */
+bool solver_choice_too_slow(const Plasma *plasma, int species);

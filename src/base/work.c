@@ -1,11 +1,11 @@
 #include "base/work.h"
 
 /* Nanoseconds for one of each kind: a least-squares fit to the stages of the decks in inputs/ and
- * tests/accuracy, which it meets within 15%. Only their ratios to the prices of the full grid matter; `make
+ * tests/accuracy, which it meets within 17%. Only their ratios to the prices of the full grid matter; `make
  * bench BENCH=default_solver` shows whether those hold on a machine. */
 static const double price[WORK_KINDS] = {
-    [WORK_PRODUCTS] = 150,      [WORK_FLOPS] = 0.021, [WORK_SVD] = 1.4,
-    [WORK_STENCIL_TAPS] = 0.43, [WORK_SAMPLES] = 6.4, [WORK_COLLECTIVES] = 2000};
+    [WORK_PRODUCTS] = 140,      [WORK_FLOPS] = 0.020, [WORK_SVD] = 1.6,
+    [WORK_STENCIL_TAPS] = 0.5, [WORK_SAMPLES] = 7.0, [WORK_COLLECTIVES] = 2000};
 
 static Work work;
 

@@ -72,7 +72,7 @@ static void the_train_agrees_with_the_full_grid(void **state) {
       Trial trial = trial_run(GAS LUMPY "-dt 0.004 -t_end 0.004 -collision_rate 400*x^2 -solver both "
                                         "-tt_tol 1e-9 -collisions %s %s",
                               operators[o], variants[v]);
-      if (!(trial_value(trial, "f_error") < 1e-8))
+      if (!(trial_value(trial, "f_error") < 3e-9))
         fail_msg("%s, %s: f_error is %g", operators[o], variants[v], trial_value(trial, "f_error"));
       trial_destroy(&trial);
     }
@@ -91,14 +91,14 @@ static void a_tight_tolerance_holds_in_a_strong_flow(void **state) {
 /* With one cell of space, more processes than one must cut velocity; the train never does. */
 static void a_full_grid_that_is_cut_along_velocity_agrees_with_the_train(void **state) {
   (void)state;
-  const char *grids[] = {"-cells 1,28,6", "-cells 1,6,28", "-cells 2,7,7",
-                         "-axes x,vx -cells 1,70 -lower 0,-4 -upper 1,4 -f0 exp(-(vx-x)^4)"};
+  const char *grids[] = {"-cells 1,28,8", "-cells 1,8,28", "-cells 2,8,8",
+                         "-axes x,vx -cells 1,70 -lower 0,-4 -upper 1,4 -f0 1/(3+(vx-x/9)^4)"};
   for (int run = 0; run < 8; run++) {
     warnings_begin();
-    Trial trial =
-        trial_run(GAS LUMPY "-dt 0.004 -t_end 0.004 -collision_rate 400*x^2 -solver both -tt_tol 1e-10 "
-                            "-collisions %s %s",
-                  operators[run % 2], grids[run / 2]);
+    Trial trial = trial_run(GAS "-f0 exp(-(vx-x/9)^2/3-vy^2/2) "
+                                "-dt 0.004 -t_end 0.004 -collision_rate 400*x^2 -solver both -tt_tol 1e-10 "
+                                "-collisions %s %s",
+                            operators[run % 2], grids[run / 2]);
     warnings_end();
     assert_at_most(trial_value(trial, "f_error"), 1e-9);
     trial_destroy(&trial);

@@ -192,7 +192,7 @@ static double add_surplus(CoreLines *lines, const GasBasis *basis, Surplus surpl
   Simd *restrict rest = SCRATCH(Simd, line_vectors(lines));
   surplus[newest].lines = rest;
   apply_operator(lines, basis->point.gas, rest);
-  enum { IN_TRAIN, RESULT, GIVEN, SQUARES };
+  enum { IN_TRAIN, GAINS, LINES, SQUARES };
   double square[SQUARES] = {0};
   for (int tile = 0; tile < lines->tiles; tile++, rest += points) {
     for (int j = 0; j < newest; j++) {
@@ -208,15 +208,16 @@ static double add_surplus(CoreLines *lines, const GasBasis *basis, Surplus surpl
     }
     for (int lane = 0; lane < SIMD_LANES; lane++) {
       square[IN_TRAIN] += result[lane] * lines->square[tile][lane];
-      square[RESULT] += result[lane];
-      square[GIVEN] += given[lane];
+      if (given[lane] == 0) continue;
+      square[GAINS] += result[lane] / given[lane];
+      square[LINES]++;
     }
   }
   count_nanoseconds((double)line_vectors(lines) * (newest + 1));
   team_sum(lines->sharers.team, square, SQUARES);
   surplus[newest].size = sqrt(square[IN_TRAIN]) * basis->point.importance;
   surplus[newest].gain =
-      fmax(surplus[newest].size, sqrt(square[RESULT] / square[GIVEN]) * basis->point.importance);
+      fmax(surplus[newest].size, sqrt(square[GAINS] / square[LINES]) * basis->point.importance);
   return surplus[newest].size;
 }
 
@@ -340,11 +341,9 @@ static void add_relaxed(const TrainDistribution *self, const Train *operand, int
   Core *cores = surplus_cores(&lines, operand, surplus, terms);
   const Factor **moves =
       direction->node_core == NO_CORE ? NULL : node_moves(self, operand, direction->node_core);
-  /* A gain is taken at the worst point, and a grade is rounded down, so each term errs by far less than this.
-   */
   LeadingParts parts = {.layout = layout, .whole = operand};
   for (int j = 0; j < terms; j++) {
-    const double error = moves ? 0 : tolerance / surplus[j].gain;
+    const double error = moves ? 0 : INTERPOLATION_SHARE * tolerance / (surplus[j].gain * sqrt(terms));
     const TrainFactors *factors = leading_part(&parts, error);
     DirectionFactor *relaxed = direction_factor_new(lines.picks * lines.picks);
     for (int p = 0; p < relaxed->pieces; p++, cores++) {

@@ -56,6 +56,7 @@ typedef struct {
   /* Core k of the sum, times the tests to its right. Their columns are the guess's frame, the products of
    * polynomials, and the random ones. */
   Core tested[TT_MAX_CORES];
+  Matrix right[TT_MAX_CORES];        /* the later cores against those tests: (stacked index, test) */
   SketchResult result[TT_MAX_CORES]; /* by the core on the bond's right */
 } Sweep;
 
@@ -162,6 +163,18 @@ static TsqrChoice choose_frame(const Sweep *sweep, int k, Matrix r, int own) {
   return (TsqrChoice){matrix_identity(r.rows, result.rank), news};
 }
 
+/* Y, and then Q^T S for the next bond, are products of three things: the left frame, core k, and the right
+ * side. The backward sweep has joined the last two. But where ranks fall along the train it is cheaper to
+ * join the first two, once for both. These are the multiplications of each way, for one index of the core. */
+static bool joins_left_first(const Sum *sum, int k, double frame, double tests) {
+  double entries = 0;
+  for (const Link *link = sum->link[k]; link < sum->link[k] + sum->links[k]; link++)
+    entries += (double)link->factor->core->left * link->factor->core->right;
+  double left_first = frame * (entries + 2 * tests * sum->width[k + 1]);
+  double right_first = tests * (entries + 2 * frame * sum->width[k]);
+  return k > 0 && left_first < right_first;
+}
+
 /* Y = Q R, for core k of `out`. `left` holds the sum's earlier cores in the frame so far, as
  * (stacked index, frame), and `polynomials` the left side's in that frame; they move on to the next bond. */
 static void find_frame(Sweep *sweep, int k, Matrix *left, Matrix *polynomials, Train *out) {
@@ -176,7 +189,15 @@ static void find_frame(Sweep *sweep, int k, Matrix *left, Matrix *polynomials, T
   SCRATCH_SCOPE;
   Core sketch = core_new(left->columns, x.count, own + tests);
   if (own) moments_spread(*polynomials, sweep->kept->polynomials[k], k, sketch);
-  core_multiply_left(*left, core_columns(x, 0, tests), core_columns(sketch, own, tests));
+  const bool left_first = joins_left_first(sum, k, left->columns, tests);
+  Core joined = core_new(sketch.left, x.count, left_first ? sum->width[k + 1] : 0);
+  if (left_first) {
+    sum_core_multiply_left(sum, k, *left, joined);
+    matrix_multiply(core_matrix(joined), matrix_columns(sweep->right[k], 0, tests), SET,
+                    core_matrix(core_columns(sketch, own, tests)));
+  } else {
+    core_multiply_left(*left, core_columns(x, 0, tests), core_columns(sketch, own, tests));
+  }
   Tsqr qr = tsqr_factor(out->team, core_matrix(sketch), (Matrix){0});
   TsqrChoice choice = {0};
   if (out->team->rank == 0) choice = choose_frame(sweep, k, qr.r, own);
@@ -189,13 +210,16 @@ static void find_frame(Sweep *sweep, int k, Matrix *left, Matrix *polynomials, T
   *polynomials = matrix_rows(next_polynomials, 0, frame.right);
   matrix_copy(matrix_transpose(matrix_rows(choice.news, 0, own)), *polynomials);
 
-  if (k > 0) {
+  if (k > 0 && !left_first) {
     Core spread = core_new(left->rows, x.count, frame.right);
     core_multiply_left(matrix_transpose(*left), frame, spread);
     frame = spread;
   }
   *left = matrix_columns(next_left, 0, frame.right);
-  sum_core_against(sum, k, frame, *left);
+  if (left_first)
+    matrix_multiply_transposed(core_matrix(joined), core_matrix(frame), SET, *left);
+  else
+    sum_core_against(sum, k, frame, *left);
   team_sum(out->team, left->data, matrix_size(*left));
 }
 
@@ -204,6 +228,7 @@ static void run_sweep(Sweep *sweep, Train *out) {
   int last = out->order - 1;
   Matrix right = matrix_identity(1, 1), left = right, polynomials = right;
   for (int k = last; k >= 0; k--) {
+    sweep->right[k] = right;
     sweep->tested[k] = sum_core_times(sweep->sum, k, right);
     if (k > 0) right = test_right_side(sweep, k);
   }

@@ -32,7 +32,8 @@ static bool holds(const Train *train, const Train *part) {
   return true;
 }
 
-/* However faint a force is, the plasma's response to it must be right to the accuracy. */
+/* The error stays well below the tolerance, or the next stages would spend rank on it. And however faint a
+ * force is, the plasma's response to it must be right to the accuracy. */
 SharedOperators *graded_part(const SumWriter *writer, GradedTrain *train, double gain) {
   const TrainDistribution *self = writer->self;
   const TrainSettings *settings = &self->base.species->train;
@@ -40,7 +41,7 @@ SharedOperators *graded_part(const SumWriter *writer, GradedTrain *train, double
   if (settings->tolerance > 0) return best;
 
   Train *needed = SCRATCH(Train, 1);
-  double error = fmin(self->truncation.tolerance / gain, TRUNCATION_SHARE * settings->accuracy);
+  double error = TRUNCATION_SHARE * fmin(self->truncation.tolerance / gain, settings->accuracy);
   *needed = tt_leading_part(best->factors.train, error);
   for (SharedOperators *part = train->part; part < train->part + train->parts; part++)
     if (holds(part->factors.train, needed) &&

@@ -74,7 +74,7 @@ def fit_rate(history: History, column: str, start: float = 0, end: float = math.
         )
 
     slope, offset = np.polyfit(time, logarithm, 1)
-    power = 2 if column.startswith("energy_") else 1
+    power = 2 if column.startswith("energy_") and not column.startswith("energy_v") else 1
     frequency = math.pi * (len(time) - 1) / float(time[-1] - time[0]) if method == "peaks" else None
     line = offset + slope * time
     scatter = float(np.std(logarithm - line)) / power

@@ -86,3 +86,10 @@ void scratch_trim(void) {
     blocks[block].bytes = 0;
   }
 }
+
+void *memory_grow(void *old, size_t old_count, size_t count, size_t size) {
+  void *new = memory_new(count, size);
+  if (old) memcpy(new, old, old_count * size);
+  free(old);
+  return new;
+}

@@ -7,6 +7,9 @@
 void *memory_new(size_t count, size_t size) __attribute__((returns_nonnull));
 #define NEW(type, count) ((type *)memory_new(count, sizeof(type)))
 
+/* Moves the `old_count` items of such an array, which may be NULL, into a new one of `count`. */
+void *memory_grow(void *old, size_t old_count, size_t count, size_t size) __attribute__((returns_nonnull));
+
 /* Scratch space is a stack that keeps its memory, so that a time step allocates nothing once it is warm.
  * It is aligned, not zeroed, and lives until the enclosing SCRATCH_SCOPE ends. */
 void *scratch_new(size_t count, size_t size) __attribute__((returns_nonnull));

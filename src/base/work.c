@@ -4,7 +4,7 @@
  * tests/accuracy, which it meets within 17%. Only their ratios to the prices of the full grid matter; `make
  * bench BENCH=default_solver` shows whether those hold on a machine. */
 static const double price[WORK_KINDS] = {
-    [WORK_PRODUCTS] = 140,      [WORK_FLOPS] = 0.020, [WORK_SVD] = 1.6,
+    [WORK_PRODUCTS] = 140,     [WORK_FLOPS] = 0.020, [WORK_SVD] = 1.6,
     [WORK_STENCIL_TAPS] = 0.5, [WORK_SAMPLES] = 7.0, [WORK_COLLECTIVES] = 2000};
 
 static Work work;

@@ -121,7 +121,8 @@ Status stable_step_measure(Plasma *plasma, double time, StableStep *limit) {
   const Problem *problem = plasma->problem;
   Peaks peaks;
   TRY(measure_peaks(plasma, time, &peaks));
-  *limit = (StableStep){.step = INFINITY, .cause = "nothing", .peak_field = peaks.own_field, .light_step = INFINITY};
+  *limit = (StableStep){
+      .step = INFINITY, .cause = "nothing", .peak_field = peaks.own_field, .light_step = INFINITY};
 
   double largest_b = hypot(peaks.b[0], hypot(peaks.b[1], peaks.b[2]));
   for (int s = 0; s < problem->species_count; s++) {
@@ -143,10 +144,10 @@ Status stable_step_measure(Plasma *plasma, double time, StableStep *limit) {
   return STATUS_OK;
 }
 
-/* Leapfrog keeps an energy of light that depends on the step, E^2 + (1 - (h / light_step)^2) B^2 for the shortest
- * wave. So every change of a long step moves energy, and a step that follows the fields up and down pumps that
- * wave as a child pumps a swing. Such a step may fall at any time, but rises only four times for each doubling
- * of the number of steps. */
+/* Leapfrog keeps an energy of light that depends on the step, E^2 + (1 - (h / light_step)^2) B^2 for the
+ * shortest wave. So every change of a long step moves energy, and a step that follows the fields up and down
+ * pumps that wave as a child pumps a swing. Such a step may fall at any time, but rises only four times for
+ * each doubling of the number of steps. */
 double stable_step_automatic(StableStep limit, const Clock *clock) {
   const double harmless = 0.25; /* of light_step: there the factor is within 6% of 1 */
   const Problem *problem = clock->problem;

@@ -13,9 +13,9 @@
  * one would lose, in a sound run, waves that grow at second order. */
 static const double LOOSER = 40;
 
-/* The run's error over the difference of the two. While errors are small they grow about as the tolerance does,
- * which would give 1 / LOOSER; the first share allows for four times that. But the looser train cannot lose more
- * than a whole wave, so the share rises with the difference, up to the second. */
+/* The run's error over the difference of the two. While errors are small they grow about as the tolerance
+ * does, which would give 1 / LOOSER; the first share allows for four times that. But the looser train cannot
+ * lose more than a whole wave, so the share rises with the difference, up to the second. */
 static const double LEAST_SHARE = 0.1, MOST_SHARE = 0.5;
 
 static const double MOST_ERROR = 0.01;

@@ -3,16 +3,7 @@
 
 #include <stdint.h>
 
-#include "tt/sampler.h"
-
-/* The pivots at the bond after each core. Zeros are a valid start. Only their indices outlast a call. */
-typedef struct {
-  int count[CROSS_MAX_CORES], capacity[CROSS_MAX_CORES];
-  Entry *entry[CROSS_MAX_CORES];
-} Pivots;
-
-void pivots_append(Pivots *pivots, int bond, Entry entry);
-void pivots_destroy(Pivots *pivots);
+#include "tt/pivots.h"
 
 /* Sampling ends when random fibres show either of the two errors. */
 typedef struct {

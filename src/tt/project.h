@@ -6,8 +6,8 @@
 #include "tt/round.h"
 #include "tt/sum.h"
 
-/* The part of the tolerance that the sketch may miss. Errors add in squares, so this leaves as much for the SVD:
- * a wider sketch would cost more than the ranks that it saves. */
+/* The part of the tolerance that the sketch may miss. Errors add in squares, so this leaves as much for the
+ * SVD: a wider sketch would cost more than the ranks that it saves. */
 #define SKETCH_SHARE 0.7
 
 /* What one projection teaches the next. Zeros are a valid start. */

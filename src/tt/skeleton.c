@@ -10,27 +10,6 @@ enum { ROOK_MOVES = 4 };
 
 typedef enum { LEFT, RIGHT } Part;
 
-static void *grown(void *old, size_t old_count, size_t count, size_t size) {
-  void *new = memory_new(count, size);
-  if (old) memcpy(new, old, old_count * size);
-  free(old);
-  return new;
-}
-
-void pivots_append(Pivots *pivots, int bond, Entry entry) {
-  int count = pivots->count[bond]++;
-  if (count == pivots->capacity[bond]) {
-    pivots->capacity[bond] = 2 * count + 16;
-    pivots->entry[bond] = grown(pivots->entry[bond], count, pivots->capacity[bond], sizeof entry);
-  }
-  pivots->entry[bond][count] = entry;
-}
-
-void pivots_destroy(Pivots *pivots) {
-  for (int bond = 0; bond < CROSS_MAX_CORES; bond++) free(pivots->entry[bond]);
-  *pivots = (Pivots){0};
-}
-
 /* `entry`, with the part on one side of a bond taken from `other`. */
 static Entry with_part(const Sampler *sampler, Entry entry, int bond, Part part, const Entry *other) {
   for (int k = 0; k < CROSS_MAX_CORES; k++)
@@ -90,7 +69,7 @@ static bool add_pivot(Skeleton *skeleton, int bond, Entry entry, double threshol
   for (size_t m = 0; m < n; m++) column[n] -= row[m] * column[m];
   if (!(fabs(column[n]) > threshold)) return false;
 
-  skeleton->lu[bond] = grown(skeleton->lu[bond], n * n, (n + 1) * (n + 1), sizeof(double));
+  skeleton->lu[bond] = memory_grow(skeleton->lu[bond], n * n, (n + 1) * (n + 1), sizeof(double));
   memcpy(border(skeleton, bond, (int)n, LEFT), row, n * sizeof(double));
   memcpy(border(skeleton, bond, (int)n, RIGHT), column, (n + 1) * sizeof(double));
   pivots_append(skeleton->pivots, bond, entry);

@@ -5,7 +5,7 @@
  * of bond k, the train is C_0 P_0^-1 C_1 P_1^-1 ... Every function is collective. */
 #pragma once
 
-#include "tt/cross.h"
+#include "tt/pivots.h"
 
 typedef struct {
   const Sampler *sampler;

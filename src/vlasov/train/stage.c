@@ -19,7 +19,8 @@ static Truncated compress(TrainDistribution *self, const Sum *update, const Trai
     tt_orthonormalise_sum(update, &self->work);
   event_end(EVENT_PROJECT);
 
-  /* The two errors are orthogonal. A sketch misses more than its share only at -tt_max_rank or at round-off. */
+  /* The two errors are orthogonal. A sketch misses more than its share only at -tt_max_rank or at round-off.
+   */
   event_begin(EVENT_TRUNCATE);
   truncation.tolerance *= sqrt(1 - pow(fmin(missed / truncation.tolerance, SKETCH_SHARE), 2));
   Truncated result = tt_truncate(&self->work, truncation);

@@ -64,8 +64,8 @@ static bool drive_is_uniform(const TrainDistribution *self, const Speed speeds[]
   return cells < NOISE / 10;
 }
 
-/* A blended stage is a share of a whole step from its source. It gets that step's tolerance: with a tighter one
- * it would spend rank on the truncation errors of the stage before. */
+/* A blended stage is a share of a whole step from its source. It gets that step's tolerance: with a tighter
+ * one it would spend rank on the truncation errors of the stage before. */
 static double tolerance_for(const TrainDistribution *self, const Stage *stage) {
   const double h = stage->blend > 0 ? stage->h / stage->blend : stage->h;
   const TrainSettings *settings = &self->base.species->train;

@@ -26,7 +26,9 @@ typedef struct {
 } Solution;
 
 /* Of each solution in an archive. */
-static const char *const prefixes[2] = {"0/", "1/"};
+static const char *prefix_of(int solution) {
+  return solution == 0 ? "0/" : "1/";
+}
 
 struct Simulation {
   const Problem *problem;
@@ -230,11 +232,11 @@ static Status transfer(Simulation *simulation, Archive *archive, Transfer direct
   ArchiveGroup group = archive_group(archive, direction, "compression");
   TRY(GROUP_NUMBERS(&group, "", &simulation->compression_at_t_end));
   for (int i = 0; i < simulation->solutions; i++)
-    TRY(plasma_transfer(&simulation->solution[i].plasma, archive, direction, prefixes[i]));
+    TRY(plasma_transfer(&simulation->solution[i].plasma, archive, direction, prefix_of(i)));
   TRY(faults_transfer(&simulation->faults, &simulation->solution[0].plasma, archive, direction));
   group = archive_group(archive, direction, "field_error");
   if (simulation->solutions == 2) TRY(field_error_transfer(&simulation->field_error, &group, ""));
-  return simulation->check ? error_check_transfer(simulation->check, archive, direction, prefixes[0])
+  return simulation->check ? error_check_transfer(simulation->check, archive, direction, prefix_of(0))
                            : STATUS_OK;
 }
 
@@ -250,7 +252,7 @@ static Status check_room_to_load(const Simulation *simulation, Archive *archive)
   if (solver_has_full_grid(problem->solver)) return STATUS_OK;
   double bytes = 0;
   for (int s = 0; s < problem->species_count; s++)
-    if (plasma_archive_has_full_grid(archive, prefixes[0], s))
+    if (plasma_archive_has_full_grid(archive, prefix_of(0), s))
       bytes +=
           (problem->check ? 2 : 1) * plasma_distribution_bytes(problem, simulation->space, s, SOLVER_FULL);
   if (bytes > 0 && problem->solver == SOLVER_TRAIN) bytes += svd_bytes(problem, simulation->space);

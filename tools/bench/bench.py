@@ -18,7 +18,7 @@ from harness import Bench
 
 from ttdg_tools.messages import ToolError
 from ttdg_tools.studies import launch
-from ttdg_tools.tables import format_table
+from ttdg_tools.tables import figures, format_table
 
 # Each module beside this one lists its benchmarks: functions that take a Bench, and yield Figures.
 TOPICS = sorted({path.stem for path in Path(__file__).parent.glob("*.py")} - {"bench", "harness"})
@@ -73,6 +73,7 @@ def main() -> int:
             try:
                 for figure in BENCHMARKS[name](bench):
                     rows.append(figure.row())
+                    print(f"\n  {figure.what}: {figures(figure.value)}", end=" ", file=sys.stderr, flush=True)
             except (ToolError, OSError) as error:
                 rows.append([name, "", "", "FAILED", " ".join(str(error).split())])
                 code = 1

@@ -23,7 +23,7 @@ static FunctionTable tabulate(const Layout *layout, const Species *species, Gamm
                               double error) {
   FunctionTable table = function_table_create(layout, SPACE);
   Sampler sampler = {.shape = &table.train, .evaluate = evaluate, .context = &function};
-  double corner[3], least = 0;
+  double corner[3] = {0}, least = 0;
   for (int d = 1; d < layout->directions; d++) {
     function_table_add_argument(&table, d, layout->direction[d].mesh->position[0], &sampler);
     corner[d - 1] = fmax(fabs(species->velocity[d - 1].lower), fabs(species->velocity[d - 1].upper));

@@ -49,8 +49,8 @@ def time_to_answer(bench: Bench) -> Iterator[Figure]:
     """The whole run, to 1.5% and to 0.1% of a converged solution; with --ensign, against that code at 1.5%."""
     theirs = run_ensign(bench) if bench.ensign else None
     settings = [
-        (1.5, 10, (2, 2, 2, 10, 10, 10), ("-tt_tol", 1e-4, "-tt_moments", "none", "-tt_max_rank", 7)),
-        (0.1, 3, (2, 2, 2, 12, 12, 12), ("-tt_tol", 6e-6, "-tt_moments", 1, "-dt", 0.0625)),
+        (1.5, 10, (2, 2, 2, 12, 12, 12), ("-tt_tol", 5e-5, "-tt_moments", "none")),
+        (0.1, 3, (2, 2, 2, 12, 12, 12), ("-tt_tol", 8e-6, "-tt_moments", 1, "-dt", 0.0625)),
     ]
     for goal, least, cells, options in settings:
         summary, history = bench.history(Case(DECK, cells, 15, 0.05, ("-flux", "lax", *options)))

@@ -14,7 +14,7 @@ from ttdg_tools.runs import Array, History, read_history
 from ttdg_tools.studies import launch
 
 DECK = REFERENCE / "landau_3d3v.opts"
-ENSIGN_BEST = ("--nx", "4 4 4", "--nv", "24 24 24", "--rank", "7", "--deltat", "0.01")
+ENSIGN_BEST = ("--nx", "4 4 4", "--nv", "22 22 22", "--rank", "7", "--deltat", "0.01")
 
 
 def electric_energy(history: History) -> Array:
@@ -99,8 +99,8 @@ def large_grid(bench: Bench) -> Iterator[Figure]:
 def division(bench: Bench) -> Iterator[Figure]:
     """compute_seconds on one process over that on many. It needs no more cores than the machine has."""
     cases = [
-        (Case(launch.INPUTS / "landau_2d2v.opts", (32, 32, 64, 64), 2, None, TRAIN), 16, 10),
-        (Case(launch.INPUTS / "landau_3d3v.opts", (16, 16, 16, 32, 32, 32), 1, None, TRAIN), 64, 30),
+        (Case(launch.INPUTS / "landau_2d2v.opts", (32, 32, 64, 64), 15, None, TRAIN), 16, 10),
+        (Case(launch.INPUTS / "landau_3d3v.opts", (16, 16, 16, 32, 32, 32), 1.5, None, TRAIN), 64, 30),
     ]
     for case, processes, least in cases:
         one, many = (bench.run(case, count)["profile"] for count in (1, 2 if bench.tiny else processes))

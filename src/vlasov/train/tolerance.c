@@ -64,14 +64,33 @@ static bool drive_is_uniform(const TrainDistribution *self, const Speed speeds[]
   return cells < NOISE / 10;
 }
 
+/* While g is small, a component of E that is far weaker than the strongest force is a wave of second order,
+ * as that which the pressure of a magnetic wave drives. It may be unstable, and its errors then last. So the
+ * tolerance falls with its strength, from the first ratio down and by at most the factor. Below the second
+ * ratio a component is noise. */
+static const double SMALL_VARYING = 0.02, WEAK_FIELD = 0.03, NOISE_FIELD = 1e-5, MOST_TIGHTENING = 16;
+
+static double share_for_weak_fields(const TrainDistribution *self, const Speed speeds[]) {
+  double strongest = 0, share = 1;
+  for (int d = 1; d < self->layout.directions; d++)
+    for (int t = 0; t < speeds[d].terms; t++) strongest = fmax(strongest, speeds[d].term[t].spread);
+  if (self->change.uniform || self->change.varying > SMALL_VARYING) return 1;
+  for (int d = 1; d < self->layout.directions; d++)
+    for (const SpeedTerm *term = speeds[d].term; term < speeds[d].term + speeds[d].terms; term++)
+      if (term->direction == SPACE && term->spread > NOISE_FIELD * strongest)
+        share = fmin(share, term->spread / strongest / WEAK_FIELD);
+  return fmax(share, 1 / MOST_TIGHTENING);
+}
+
 /* A blended stage is a share of a whole step from its source. It gets that step's tolerance: with a tighter
  * one it would spend rank on the truncation errors of the stage before. */
-static double tolerance_for(const TrainDistribution *self, const Stage *stage) {
+static double tolerance_for(const TrainDistribution *self, const Stage *stage, const Speed speeds[]) {
   const double h = stage->blend > 0 ? stage->h / stage->blend : stage->h;
   const TrainSettings *settings = &self->base.species->train;
   if (settings->tolerance > 0) return settings->tolerance;
   double change = self->change.period ? h * self->change.rate : FIRST_CHANGE;
-  return fmax(TRUNCATION_SHARE * settings->accuracy * fmin(change, 1), LEAST_TOLERANCE);
+  return fmax(TRUNCATION_SHARE * share_for_weak_fields(self, speeds) * settings->accuracy * fmin(change, 1),
+              LEAST_TOLERANCE);
 }
 
 void tolerance_choose(TrainDistribution *self, const Stage *stage, const Speed speeds[]) {
@@ -81,7 +100,7 @@ void tolerance_choose(TrainDistribution *self, const Stage *stage, const Speed s
     /* A drive sets in. Until the next step has measured it, it may be as faint as can be. */
     *change = (Change){.period = 1, .age = 1};
   }
-  self->truncation.tolerance = tolerance_for(self, stage);
+  self->truncation.tolerance = tolerance_for(self, stage, speeds);
 }
 
 /* |a - b|, of the varying parts or of the whole. `b` may be NULL. */
@@ -120,7 +139,7 @@ bool tolerance_accepts_stage(TrainDistribution *self, const Stage *stage, const 
   bool steady = change->rate <= STEADY * before.rate && before.rate <= STEADY * change->rate;
   change->period = steady ? min_int(max_int(2 * before.period, 1), LONGEST_PERIOD) : 1;
 
-  double used = self->truncation.tolerance, wanted = tolerance_for(self, stage);
+  double used = self->truncation.tolerance, wanted = tolerance_for(self, stage, speeds);
   change->too_faint = !change->uniform && wanted > MOST_OF_CHANGE * stage->h * change->rate &&
                       wanted > MOST_OF_VARYING * change->varying;
   if (used <= TOO_LOOSE * wanted) return true;

@@ -31,6 +31,15 @@ static void the_error_depends_on_neither_amplitude_nor_step(void **state) {
     assert_reported(train_error("faint_landau", text(WAVE "-let_a %s", cases[c]), ""), 1e-3, "%s", cases[c]);
 }
 
+/* The wave is along y, so Ex is round-off. It reaches 1.3e-25 if its force is left out. */
+static void round_off_builds_no_field_across_a_faint_wave(void **state) {
+  (void)state;
+  const char *folder = accuracy_run(1, "landau",
+                                    "-solver tt -t_end 8 -Ey0 '2e-8*sin(y/2)' "
+                                    "-f0 'exp(-(vx^2 + vy^2)/2) / (2*pi) * (1 + 1e-8*cos(y/2))'");
+  assert_reported(largest(folder, "energy_Ex"), 3e-26, "energy_Ex");
+}
+
 /* Time in units a thousand times shorter, and f a million times larger for it. */
 static void the_ranks_do_not_depend_on_the_units(void **state) {
   (void)state;
@@ -131,6 +140,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(the_quick_decks_follow_the_full_grid),
       cmocka_unit_test(the_error_depends_on_neither_amplitude_nor_step),
+      cmocka_unit_test(round_off_builds_no_field_across_a_faint_wave),
       cmocka_unit_test(the_ranks_do_not_depend_on_the_units),
       cmocka_unit_test(every_layout_and_method_follows_a_faint_wave),
       cmocka_unit_test(a_quiet_plasma_costs_no_rank_until_it_is_driven),

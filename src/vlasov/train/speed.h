@@ -19,8 +19,8 @@ typedef struct {
   double lax; /* force_lax_speed */
 } Speed;
 
-/* Sets speeds[d] for each velocity direction d. Terms that change a velocity by less than its round-off in a
- * time h are left out. Returns false if a field is not finite. Collective. */
+/* Sets speeds[d] for each velocity direction d. Terms whose effect in a time h is round-off
+ * are left out. Returns false if a field is not finite. Collective. */
 bool speeds_of(const Layout *layout, const Species *species, const Force *force, double h, Speed speeds[]);
 
 /* The speed without those of its smallest terms that together stay below `error`. */

@@ -14,7 +14,7 @@ from ttdg_tools.runs import Array, History, read_history
 from ttdg_tools.studies import launch
 
 DECK = REFERENCE / "landau_3d3v.opts"
-ENSIGN_BEST = ("--nx", "4 4 4", "--nv", "22 22 22", "--rank", "7", "--deltat", "0.01")
+ENSIGN_BEST = ("--nx", "4 4 4", "--nv", "24 24 24", "--rank", "7", "--deltat", "0.01")
 
 
 def electric_energy(history: History) -> Array:

@@ -1,10 +1,14 @@
 #include "base/team.h"
 
-#include <limits.h>
+#include <stdbool.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <time.h>
 
+#include "base/memory.h"
 #include "base/work.h"
+
+size_t team_transfer_limit = 128 << 20;
 
 static Traffic traffic;
 
@@ -22,9 +26,15 @@ void team_leave_mpi(void) {
   traffic.seconds += processor_seconds();
 }
 
-static int message_length(size_t count) {
-  if (count > INT_MAX) status_abort("a message of %zu items is too long for MPI: use more processes", count);
-  return (int)count;
+/* The items of the next piece, when `left` items of a size remain. A message between two processes ends with
+ * its first piece that is not whole, which may be empty. */
+static int piece(size_t left, size_t size) {
+  const size_t most = team_transfer_limit / size;
+  return (int)(left < most ? left : most);
+}
+
+static bool is_whole_piece(int values) {
+  return (size_t)values == team_transfer_limit / sizeof(double);
 }
 
 static void count_collective(size_t bytes) {
@@ -42,7 +52,9 @@ static void reduce(const Team *team, double *values, size_t count, MPI_Op operat
   if (team->size == 1) return;
   count_collective(count * sizeof(double));
   team_enter_mpi();
-  MPI_Allreduce(MPI_IN_PLACE, values, message_length(count), MPI_DOUBLE, operation, team->comm);
+  for (size_t done = 0; done < count; done += piece(count - done, sizeof(double)))
+    MPI_Allreduce(MPI_IN_PLACE, values + done, piece(count - done, sizeof(double)), MPI_DOUBLE, operation,
+                  team->comm);
   team_leave_mpi();
 }
 
@@ -83,7 +95,8 @@ void team_broadcast(const Team *team, int root, void *data, size_t bytes) {
   if (team->size == 1) return;
   count_collective(bytes);
   team_enter_mpi();
-  MPI_Bcast(data, message_length(bytes), MPI_BYTE, root, team->comm);
+  for (size_t done = 0; done < bytes; done += piece(bytes - done, 1))
+    MPI_Bcast((char *)data + done, piece(bytes - done, 1), MPI_BYTE, root, team->comm);
   team_leave_mpi();
 }
 
@@ -99,42 +112,64 @@ Status team_agree(const Team *team, Status mine) {
 }
 
 void team_send(const Team *team, int to, const double *values, size_t count) {
-  count_message(count);
-  team_enter_mpi();
-  MPI_Send(values, message_length(count), MPI_DOUBLE, to, 0, team->comm);
-  team_leave_mpi();
+  Pending pending = {0};
+  team_start_send(team, to, 0, values, count, &pending);
+  team_wait(&pending);
 }
 
 size_t team_receive(const Team *team, int from, double *values, size_t capacity) {
-  MPI_Status status;
-  int count = 0;
+  size_t done = 0;
+  int length = 0;
   team_enter_mpi();
-  MPI_Recv(values, message_length(capacity), MPI_DOUBLE, from, 0, team->comm, &status);
+  do {
+    MPI_Status status;
+    MPI_Recv(values + done, piece(capacity - done, sizeof(double)), MPI_DOUBLE, from, 0, team->comm, &status);
+    MPI_Get_count(&status, MPI_DOUBLE, &length);
+    done += length;
+  } while (is_whole_piece(length));
   team_leave_mpi();
-  MPI_Get_count(&status, MPI_DOUBLE, &count);
-  return (size_t)count;
+  return done;
 }
 
-MPI_Request team_start_send(const Team *team, int to, int tag, const double *values, size_t count) {
-  MPI_Request request = MPI_REQUEST_NULL;
+static MPI_Request *new_request(Pending *pending) {
+  if (pending->count == pending->capacity) {
+    pending->capacity = 2 * pending->capacity + 7;
+    pending->request = memory_grow(pending->request, pending->count, pending->capacity, sizeof(MPI_Request));
+  }
+  return &pending->request[pending->count++];
+}
+
+void team_start_send(const Team *team, int to, int tag, const double *values, size_t count,
+                     Pending *pending) {
   count_message(count);
+  size_t done = 0;
+  int length = 0;
   team_enter_mpi();
-  MPI_Isend(values, message_length(count), MPI_DOUBLE, to, tag, team->comm, &request);
+  do {
+    length = piece(count - done, sizeof(double));
+    MPI_Isend(values + done, length, MPI_DOUBLE, to, tag, team->comm, new_request(pending));
+    done += length;
+  } while (is_whole_piece(length));
   team_leave_mpi();
-  return request;
 }
 
-MPI_Request team_start_receive(const Team *team, int from, int tag, double *values, size_t count) {
-  MPI_Request request = MPI_REQUEST_NULL;
+void team_start_receive(const Team *team, int from, int tag, double *values, size_t count, Pending *pending) {
+  size_t done = 0;
+  int length = 0;
   team_enter_mpi();
-  MPI_Irecv(values, message_length(count), MPI_DOUBLE, from, tag, team->comm, &request);
+  do {
+    length = piece(count - done, sizeof(double));
+    MPI_Irecv(values + done, length, MPI_DOUBLE, from, tag, team->comm, new_request(pending));
+    done += length;
+  } while (is_whole_piece(length));
   team_leave_mpi();
-  return request;
 }
 
-void team_wait(MPI_Request *requests, int count) {
-  if (count == 0) return;
+void team_wait(Pending *pending) {
+  if (pending->count == 0) return;
   team_enter_mpi();
-  MPI_Waitall(count, requests, MPI_STATUSES_IGNORE);
+  MPI_Waitall(pending->count, pending->request, MPI_STATUSES_IGNORE);
   team_leave_mpi();
+  free(pending->request);
+  *pending = (Pending){0};
 }

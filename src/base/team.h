@@ -20,6 +20,10 @@ typedef struct {
   double seconds; /* of processor time inside those calls, mostly spent waiting */
 } Traffic;
 
+/* The most bytes that one call of MPI or HDF5 is given; more travel in pieces. Those libraries count in ints,
+ * and some lose a transfer of 2 GiB without a word. It must be the same on all processes. */
+extern size_t team_transfer_limit;
+
 Team team_of(MPI_Comm comm);
 Traffic team_traffic(void);
 
@@ -39,9 +43,17 @@ void team_send(const Team *team, int to, const double *values, size_t count);
 /* Returns how many values came, at most `capacity`. */
 size_t team_receive(const Team *team, int from, double *values, size_t capacity);
 
-MPI_Request team_start_send(const Team *team, int to, int tag, const double *values, size_t count);
-MPI_Request team_start_receive(const Team *team, int from, int tag, double *values, size_t count);
-void team_wait(MPI_Request *requests, int count);
+/* Messages that are on their way. Zeros are an empty list. */
+typedef struct {
+  int count, capacity;
+  MPI_Request *request;
+} Pending;
+
+/* Both add to the list, and the two ends must give the same count. Do not touch `values` until team_wait. */
+void team_start_send(const Team *team, int to, int tag, const double *values, size_t count, Pending *pending);
+void team_start_receive(const Team *team, int from, int tag, double *values, size_t count, Pending *pending);
+/* Waits for all of them, and empties the list. */
+void team_wait(Pending *pending);
 
 /* Brackets a call of MPI that is made elsewhere, so that its time counts as traffic. */
 void team_enter_mpi(void);

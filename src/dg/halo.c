@@ -23,10 +23,7 @@ static HaloList list_of(Crossing *crossings, int count) {
 }
 
 Halo halo_create(const Team *team, int tag, Crossing *incoming, int receives, Crossing *outgoing, int sends) {
-  Halo halo = {team, tag, list_of(incoming, receives), list_of(outgoing, sends), NULL};
-  halo.requests = NEW(MPI_Request, halo.incoming.peers + halo.outgoing.peers);
-  for (int i = 0; i < halo.incoming.peers + halo.outgoing.peers; i++) halo.requests[i] = MPI_REQUEST_NULL;
-  return halo;
+  return (Halo){team, tag, list_of(incoming, receives), list_of(outgoing, sends), NEW(Pending, 1)};
 }
 
 void halo_destroy(Halo *halo) {
@@ -34,25 +31,23 @@ void halo_destroy(Halo *halo) {
   free(halo->incoming.peer);
   free(halo->outgoing.cell);
   free(halo->outgoing.peer);
-  free(halo->requests);
+  free(halo->pending);
   *halo = (Halo){0};
 }
 
 void halo_begin(const Halo *halo, const double *packed, double *ghosts, size_t block) {
-  MPI_Request *request = halo->requests;
   for (const HaloPeer *peer = halo->incoming.peer; peer < halo->incoming.peer + halo->incoming.peers;
        peer++) {
-    *request++ = team_start_receive(halo->team, peer->process, halo->tag, ghosts, peer->count * block);
+    team_start_receive(halo->team, peer->process, halo->tag, ghosts, peer->count * block, halo->pending);
     ghosts += peer->count * block;
   }
   for (const HaloPeer *peer = halo->outgoing.peer; peer < halo->outgoing.peer + halo->outgoing.peers;
        peer++) {
-    *request++ = team_start_send(halo->team, peer->process, halo->tag, packed, peer->count * block);
+    team_start_send(halo->team, peer->process, halo->tag, packed, peer->count * block, halo->pending);
     packed += peer->count * block;
   }
 }
 
 void halo_end(const Halo *halo) {
-  const int count = halo->incoming.peers + halo->outgoing.peers;
-  team_wait(halo->requests, count);
+  team_wait(halo->pending);
 }

@@ -21,7 +21,7 @@ typedef struct {
   const Team *team;
   int tag;
   HaloList incoming, outgoing;
-  MPI_Request *requests;
+  Pending *pending;
 } Halo;
 
 /* A cell's part in a message. Both ends give it the same `key`, which orders the message. */

@@ -207,12 +207,11 @@ void mesh_project(const Axis from[], int from_degree, const Mesh *to, Scaling sc
   }
 
   const CellUse *uses = list_uses(&mesh, to, OLD_CELLS, share, &count);
-  MPI_Request *requests = SCRATCH(MPI_Request, count);
-  int sends = 0;
+  Pending pending = {0};
   for (size_t u = 0; u < count; u++)
     if (uses[u].user != team->rank && (u == 0 || by_source_then_user(&uses[u], &uses[u - 1]) != 0))
-      requests[sends++] =
-          team_start_send(team, uses[u].user, 0, in + (uses[u].source - share.first) * in_cell, in_cell);
+      team_start_send(team, uses[u].user, 0, in + (uses[u].source - share.first) * in_cell, in_cell,
+                      &pending);
 
   uses = list_uses(&mesh, to, NEW_CELLS, share, &count);
   double *received = SCRATCH(double, in_cell);
@@ -226,5 +225,5 @@ void mesh_project(const Axis from[], int from_degree, const Mesh *to, Scaling sc
              owner == team->rank ? in + (source - share.first) * in_cell : received,
              out + (size_t)uses[u].user * to->nodes * width);
   }
-  MPI_Waitall(sends, requests, MPI_STATUSES_IGNORE);
+  team_wait(&pending);
 }

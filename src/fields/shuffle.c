@@ -30,23 +30,22 @@ static ShuffleSide side_of(const Team *team, int count, const int process[]) {
 static void move(const Team *team, ShuffleSide from, const double *in, ShuffleSide to, double *out) {
   SCRATCH_SCOPE;
   double *sent = SCRATCH(double, from.first[team->size]), *received = SCRATCH(double, to.first[team->size]);
-  MPI_Request *requests = SCRATCH(MPI_Request, 2L * team->size);
-  int pending = 0;
+  Pending pending = {0};
   for (int distance = 1; distance < team->size; distance++) {
     int p = (team->rank + team->size - distance) % team->size, count = to.first[p + 1] - to.first[p];
-    if (count) requests[pending++] = team_start_receive(team, p, SHUFFLE_TAG, received + to.first[p], count);
+    if (count) team_start_receive(team, p, SHUFFLE_TAG, received + to.first[p], count, &pending);
   }
   for (int distance = 1; distance < team->size; distance++) {
     int p = (team->rank + distance) % team->size, count = from.first[p + 1] - from.first[p];
     for (int i = from.first[p]; i < from.first[p + 1]; i++) sent[i] = in[from.index[i]];
-    if (count) requests[pending++] = team_start_send(team, p, SHUFFLE_TAG, sent + from.first[p], count);
+    if (count) team_start_send(team, p, SHUFFLE_TAG, sent + from.first[p], count, &pending);
   }
 
   const int *source = from.index + from.first[team->rank], *target = to.index + to.first[team->rank];
   const int kept = to.first[team->rank + 1] - to.first[team->rank];
   for (int i = 0; i < kept; i++) out[target[i]] = in[source[i]];
 
-  team_wait(requests, pending);
+  team_wait(&pending);
   for (int i = 0; i < to.first[team->rank]; i++) out[to.index[i]] = received[i];
   for (int i = to.first[team->rank + 1]; i < to.first[team->size]; i++) out[to.index[i]] = received[i];
 }

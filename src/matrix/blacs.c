@@ -134,9 +134,10 @@ static void exchange(const Cyclic *matrix, const Slices *slices, bool load) {
     double *packed = pack(&out);
     if (step > 0) {
       double *received = NEW(double, overlap_size(&in));
-      MPI_Request requests[] = {team_start_receive(team, from, 0, received, overlap_size(&in)),
-                                team_start_send(team, to, 0, packed, overlap_size(&out))};
-      MPI_Waitall(2, requests, MPI_STATUSES_IGNORE);
+      Pending pending = {0};
+      team_start_receive(team, from, 0, received, overlap_size(&in), &pending);
+      team_start_send(team, to, 0, packed, overlap_size(&out), &pending);
+      team_wait(&pending);
       free(packed);
       packed = received;
     }

@@ -7,6 +7,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "output/hdf5_pieces.h"
+
 enum { FILE_OVERHEAD = 32768, ARRAY_OVERHEAD = 2048, COMPACT_LINKS = 1024 };
 
 void hdf5_damaged(Hdf5File *file, const char *what) {
@@ -65,7 +67,8 @@ static void enter(const Folder *folder, const Team *team, const char *name, bool
 }
 
 /* To write scattered pieces, ROMIO would read, change and write back whole blocks ("data sieving") under
- * fcntl locks, and it aborts the job where those fail, as on Lustre without its flock option. */
+ * fcntl locks, and it aborts the job where those fail, as on Lustre without its flock option. Without
+ * sieving, a write of 2 GiB is lost in silence, but none is that large (team_transfer_limit). */
 static void use_mpi_io(hid_t list, const Team *team) {
   MPI_Info hints = MPI_INFO_NULL;
   MPI_Info_create(&hints);
@@ -135,6 +138,15 @@ static void publish_or_discard(Hdf5File *file) {
   close(file->descriptor);
 }
 
+static void check_written(Hdf5File *file) {
+  if (spot_check_passes(&file->written, file->folder->directory, file->unfinished.text)) return;
+  file->status =
+      status_error(STATUS_FAILED,
+                   "cannot write '%s/%s': MPI-IO reported success, but what was written did not read back. "
+                   "Any older file of that name is kept; check the file system",
+                   file->folder->path, file->name);
+}
+
 Status hdf5_close(Hdf5File *file, Status so_far) {
   if (so_far != STATUS_OK) file->status = so_far;
   if (hdf5_agree(file) == STATUS_OK && file->writing && file->team->size > 1) hdf5_sync(file);
@@ -143,6 +155,8 @@ Status hdf5_close(Hdf5File *file, Status so_far) {
     hdf5_check(file, fchdir(file->home));
     close(file->home);
   }
+  if (hdf5_agree(file) == STATUS_OK) check_written(file);
+  spot_check_destroy(&file->written);
   hdf5_agree(file);
   if (file->descriptor >= 0) publish_or_discard(file);
   return hdf5_agree(file);
@@ -161,16 +175,34 @@ void hdf5_add_group(Hdf5File *file, const char *path) {
 }
 
 /* Writes `from` if the file is being written, and else reads into `to`. */
-static void transfer(Hdf5File *file, hid_t array, hid_t space, const double *from, double *to) {
-  if (hdf5_agree(file) != STATUS_OK || H5Sget_simple_extent_npoints(space) == 0) return;
-  hsize_t count = H5Sget_select_npoints(space);
+static void transfer_piece(Hdf5File *file, hid_t array, hid_t piece, const double *from, double *to) {
+  hsize_t count = H5Sget_select_npoints(piece);
   hid_t memory = H5Screate_simple(1, &count, NULL), list = H5Pcreate(H5P_DATASET_XFER);
-  H5Pset_dxpl_mpio(list, H5FD_MPIO_COLLECTIVE);
+  hdf5_check(file, H5Pset_dxpl_mpio(list, H5FD_MPIO_COLLECTIVE));
   if (count == 0) H5Sselect_none(memory);
-  hdf5_check(file, file->writing ? H5Dwrite(array, H5T_NATIVE_DOUBLE, memory, space, list, from)
-                                 : H5Dread(array, H5T_NATIVE_DOUBLE, memory, space, list, to));
+  hdf5_check(file, file->writing ? H5Dwrite(array, H5T_NATIVE_DOUBLE, memory, piece, list, from)
+                                 : H5Dread(array, H5T_NATIVE_DOUBLE, memory, piece, list, to));
+  if (file->writing) spot_check_add(&file->written, array, piece, from);
   H5Pclose(list);
   H5Sclose(memory);
+}
+
+/* The same for a selection of any size. A process that has run out of pieces takes part with an empty one. */
+static void transfer(Hdf5File *file, hid_t array, hid_t space, const double *from, double *to) {
+  if (hdf5_agree(file) != STATUS_OK || H5Sget_simple_extent_npoints(space) == 0) return;
+  Pieces pieces = pieces_of(space, team_transfer_limit / sizeof(double));
+  hid_t nothing = H5Scopy(space);
+  hdf5_check(file, pieces.failed ? -1 : H5Sselect_none(nothing));
+  double rounds = pieces.count;
+  team_max(file->team, &rounds, 1);
+  for (int p = 0; p < (int)rounds && hdf5_agree(file) == STATUS_OK; p++) {
+    const hid_t piece = p < pieces.count ? pieces.space[p] : nothing;
+    transfer_piece(file, array, piece, from, to);
+    if (from) from += H5Sget_select_npoints(piece);
+    if (to) to += H5Sget_select_npoints(piece);
+  }
+  H5Sclose(nothing);
+  pieces_destroy(&pieces);
 }
 
 void hdf5_add_array(Hdf5File *file, const char *path, hid_t space, const double *values) {

@@ -7,6 +7,7 @@
 #include <hdf5.h>
 
 #include "output/folder.h"
+#include "output/spot_check.h"
 
 typedef struct {
   const Folder *folder;
@@ -21,10 +22,11 @@ typedef struct {
   int home;         /* the working directory to return to */
   int descriptor;   /* on the first process, while writing */
   int64_t reserved;
+  SpotCheck written;
 } Hdf5File;
 
-/* The file takes its name, replacing any other, only when it has been closed without a failure. Close it
- * even after one. */
+/* The file takes its name, replacing any other, only when it has been closed without a failure, and every
+ * process has found its part in it. Close it even after a failure. */
 Status hdf5_create(const Folder *folder, const char *name, Hdf5File *file);
 Status hdf5_open(const Folder *folder, const Team *team, const char *name, Hdf5File *file);
 Status hdf5_close(Hdf5File *file, Status so_far);

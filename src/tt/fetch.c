@@ -21,9 +21,8 @@ Core core_fetch(const Team *team, Mode mode, Core core, NeededRange needed, int 
   Core out = core_new(core.left, wanted.count, core.right);
 
   SCRATCH_SCOPE;
-  MPI_Request *requests = SCRATCH(MPI_Request, 2L * owners);
+  Pending pending = {0};
   Matrix *received = SCRATCH(Matrix, owners);
-  int pending = 0;
   for (int process = 0; process < owners; process++) {
     Range theirs = mode_share(mode, team, process);
     Range in = overlap(wanted, theirs), away = overlap(needed(theirs, size, parameter), own);
@@ -32,13 +31,12 @@ Core core_fetch(const Team *team, Mode mode, Core core, NeededRange needed, int 
       continue;
     }
     Matrix to = received[process] = matrix_new(in.count, core.left * core.right);
-    if (in.count)
-      requests[pending++] = team_start_receive(team, process, FETCH_TAG, to.data, matrix_size(to));
+    if (in.count) team_start_receive(team, process, FETCH_TAG, to.data, matrix_size(to), &pending);
     if (away.count == 0) continue;
     Matrix packed = matrix_clone(rows_in(core, own, away));
-    requests[pending++] = team_start_send(team, process, FETCH_TAG, packed.data, matrix_size(packed));
+    team_start_send(team, process, FETCH_TAG, packed.data, matrix_size(packed), &pending);
   }
-  team_wait(requests, pending);
+  team_wait(&pending);
   for (int process = 0; process < owners; process++)
     if (received[process].rows)
       matrix_copy(received[process], rows_in(out, wanted, overlap(wanted, mode_share(mode, team, process))));

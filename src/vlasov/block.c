@@ -90,15 +90,14 @@ int block_sharer(const PhaseBlock *block, int axis, int part) {
 
 void block_swap(const PhaseBlock *block, int axis, size_t count, double *const send[2],
                 double *const receive[2]) {
-  MPI_Request requests[4];
-  int started = 0;
+  Pending pending = {0};
   for (int side = BELOW; side <= ABOVE; side++) {
     const int next = block_neighbour(block, axis, (Side)side);
     if (next == NO_PROCESS) continue;
-    requests[started++] = team_start_receive(&block->sharers, next, SWAP_TAG, receive[side], count);
-    requests[started++] = team_start_send(&block->sharers, next, SWAP_TAG, send[side], count);
+    team_start_receive(&block->sharers, next, SWAP_TAG, receive[side], count, &pending);
+    team_start_send(&block->sharers, next, SWAP_TAG, send[side], count, &pending);
   }
-  team_wait(requests, started);
+  team_wait(&pending);
 }
 
 /* Copies `count` arrays along a halo. Each end has them one after the other, each over its own cells. */

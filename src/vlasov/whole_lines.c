@@ -8,9 +8,8 @@ enum { LINES_TAG = 200 }; /* above those of the halos */
 static void trade(const LineSharers *sharers, int width, bool gather, Matrix parts, Matrix whole) {
   SCRATCH_SCOPE;
   const Team *team = sharers->team;
-  MPI_Request *requests = SCRATCH(MPI_Request, 2 * (size_t)sharers->count);
+  Pending pending = {0};
   Matrix *packed = SCRATCH(Matrix, sharers->count); /* each sharer's rows of this process's lines */
-  int pending = 0;
   for (int s = 0; s < sharers->count; s++) {
     const Range lines = partition_share(parts.columns / width, sharers->count, s);
     const Matrix theirs = matrix_columns(parts, lines.first * width, lines.count * width);
@@ -19,12 +18,11 @@ static void trade(const LineSharers *sharers, int width, bool gather, Matrix par
     if (s == sharers->me) continue;
     const Matrix in = gather ? packed[s] : theirs, out = gather ? theirs : packed[s];
     if (matrix_size(in))
-      requests[pending++] =
-          team_start_receive(team, sharers->process[s], LINES_TAG, in.data, matrix_size(in));
+      team_start_receive(team, sharers->process[s], LINES_TAG, in.data, matrix_size(in), &pending);
     if (matrix_size(out))
-      requests[pending++] = team_start_send(team, sharers->process[s], LINES_TAG, out.data, matrix_size(out));
+      team_start_send(team, sharers->process[s], LINES_TAG, out.data, matrix_size(out), &pending);
   }
-  team_wait(requests, pending);
+  team_wait(&pending);
   for (int s = 0; gather && s < sharers->count; s++)
     matrix_copy(packed[s], matrix_rows(whole, sharers->rows[s].first, packed[s].rows));
 }

@@ -118,12 +118,12 @@ static AxisSlice fetch_cells(const PhaseBlock *block, int axis, const AxisProjec
     AxisSlice in =
         new_slice(held, common_cells(partition_share(projection->from_cells, parts, from), needed.cells));
     copy_common_cells(held, out);
-    MPI_Request sent = MPI_REQUEST_NULL;
+    Pending sent = {0};
     if (slice_size(out))
-      sent = team_start_send(&block->sharers, block_sharer(block, axis, to), 0, out.values, slice_size(out));
+      team_start_send(&block->sharers, block_sharer(block, axis, to), 0, out.values, slice_size(out), &sent);
     if (slice_size(in))
       team_receive(&block->sharers, block_sharer(block, axis, from), in.values, slice_size(in));
-    MPI_Wait(&sent, MPI_STATUS_IGNORE);
+    team_wait(&sent);
     copy_common_cells(in, needed);
     free(out.values);
     free(in.values);

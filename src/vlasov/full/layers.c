@@ -53,8 +53,7 @@ void layers_reverse(const FullGrid *grid, int axis, double *rows, ptrdiff_t coun
   const PhaseBlock *block = grid->block;
   const int parts = block->plan.parts[axis];
   double **arrived = SCRATCH(double *, parts);
-  MPI_Request *requests = SCRATCH(MPI_Request, 2 * (size_t)parts);
-  int started = 0;
+  Pending pending = {0};
   for (int part = 0; part < parts; part++) {
     const Range layers = facing(block, axis, part);
     if (layers.count == 0) continue;
@@ -64,10 +63,10 @@ void layers_reverse(const FullGrid *grid, int axis, double *rows, ptrdiff_t coun
     if (part == block->part[axis]) continue;
     const int other = block_sharer(block, axis, part);
     arrived[part] = SCRATCH(double, values);
-    requests[started++] = team_start_receive(&block->sharers, other, REVERSE_TAG, arrived[part], values);
-    requests[started++] = team_start_send(&block->sharers, other, REVERSE_TAG, packed, values);
+    team_start_receive(&block->sharers, other, REVERSE_TAG, arrived[part], values, &pending);
+    team_start_send(&block->sharers, other, REVERSE_TAG, packed, values, &pending);
   }
-  team_wait(requests, started);
+  team_wait(&pending);
   for (int part = 0; part < parts; part++)
     if (facing(block, axis, part).count)
       unpack(grid, axis, facing(block, axis, part), arrived[part], count, rows);

@@ -41,11 +41,12 @@ patiently() {
   "$@"
 }
 
-# about_job FORMAT: prints a field, or nothing if Slurm says that it has no such job. Fails if it does not answer.
+# about_job FORMAT: prints a field, or nothing if Slurm says that it has no such job. Fails if it does not answer,
+# or answers with nothing, as a busy one can.
 about_job() {
   local reply
   if reply=$(squeue --noheader --jobs "$job" --format "=$1" 2>&1); then
-    sed -n 's/^=//p' <<<"$reply" # without any warnings
+    sed -n 's/^=//p' <<<"$reply" | grep . # without any warnings
   elif [[ $reply != *"Invalid job id"* ]]; then
     say "$reply" >&2
     return 1
@@ -70,11 +71,12 @@ wall_limit() {
   echo $(((seconds > 0 ? seconds : 0) * TTDG_TIME_PERCENT / 100 + 1))
 }
 
-# A job that was cancelled must not requeue itself. If Slurm does not answer, its signal has to tell.
+# A job that was cancelled must not requeue itself. If Slurm does not answer, its signal has to tell. A running job
+# shows the other states here for a moment, such as SIGNALING while it is sent SIGUSR1.
 still_running() {
   local state
   if state=$(patiently about_job %T); then
-    [[ $state == RUNNING ]]
+    [[ $state == RUNNING || ($state =~ ^(SIGNALING|RESIZING|CONFIGURING|SUSPENDED|STOPPED)$ && ! $terminated) ]]
   else
     [[ ! $terminated ]]
   fi

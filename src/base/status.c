@@ -43,6 +43,12 @@ void status_abort(const char *format, ...) {
   exit(STATUS_FAILED);
 }
 
+void status_require_zero(int code, const char *function) {
+  if (code != 0)
+    status_abort("%s failed with the code %d: check that ttdg runs with the libraries that it was built with",
+                 function, code);
+}
+
 void status_on_abort(void (*hook)(void *), void *context) {
   abort_hook = hook;
   abort_context = context;

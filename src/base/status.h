@@ -27,4 +27,7 @@ const char *status_message(void);
 /* For a failure of one process between two messages, where the others cannot be asked to agree: prints
  * the message, calls the hook, and ends the whole job with STATUS_FAILED. */
 _Noreturn void status_abort(const char *format, ...) PRINTF_LIKE(1);
+/* The same, if a library's function returned a code other than 0 where nothing can have been wrong with its
+ * input. */
+void status_require_zero(int code, const char *function);
 void status_on_abort(void (*hook)(void *context), void *context);

@@ -149,8 +149,7 @@ void electrostatics_carry_charge(const FieldModel *model, double h, Vector curre
   double *gain = SCRATCH(double, space->points);
   event_begin(EVENT_MAXWELL);
   for (int a = 0; a < space->dimensions; a++) {
-    Stencil central = stencil_unscaled(stencil_central(&space->axis[a], &space->gauss), &space->gauss);
-    mesh_apply(space, a, &central, 1, field_along(model, current, a), 1, &gain);
+    mesh_apply(space, a, &model->central[a], 1, field_along(model, current, a), 1, &gain);
     for (Side side = BELOW; side <= ABOVE; side++)
       if (closed[a][side]) /* the face value was half the trace */
         cells_add_trace_part(space, a, side, (side == BELOW ? -0.5 : 0.5) * cells_unit_flux(space, a),

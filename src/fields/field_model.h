@@ -33,11 +33,13 @@ struct FieldModel {
   const Mesh *space;
   double light_speed;
   FieldEnds ends;
-  bool return_current;            /* the background carries minus the mean current */
-  Stencil minus_derivative[3][2]; /* [axis of the mesh][Side of the face values] */
+  FieldFlux flux;
+  bool return_current;                /* the background carries minus the mean current */
+  Stencil minus_derivative[3][2];     /* [axis of the mesh][Side of the face values] */
+  Stencil central[3], dissipative[3]; /* D and S of stencil.h, by axis of the mesh */
 };
 
-/* With periodic ends, and no return current. The mesh must outlive it. */
+/* With periodic ends, the alternating flux, and no return current. The mesh must outlive it. */
 FieldModel field_model_on(const FieldEquations *equations, const Mesh *space, double light_speed);
 
 static inline void field_advance_b(const FieldModel *model, double h, Vector e, Vector b) {
@@ -67,10 +69,20 @@ Fields field_rate(const FieldModel *model, Fields fields, Vector current);
 void field_add_derivative(const FieldModel *model, int axis, Side side, double scale, const double *u,
                           double *out);
 
+/* The same with the mean of both sides as face values. Beyond an end, u is `image[Side]` times its trace. */
+void field_add_central_derivative(const FieldModel *model, int axis, const double image[2], double scale,
+                                  const double *u, double *out);
+/* out += scale S u, which damps the jumps of u between cells, and those to its image. */
+void field_add_dissipation(const FieldModel *model, int axis, const double image[2], double scale,
+                           const double *u, double *out);
+
 /* The integral of E_c^2 / 2 and of c^2 B_c^2 / 2; 0 for a component that does not exist. */
 double field_energy_e(const FieldModel *model, Fields fields, int component);
 double field_energy_b(const FieldModel *model, Fields fields, int component);
 double field_energy(const FieldModel *model, Fields fields);
 
-/* The highest wavenumber that the mesh carries. */
+/* The highest wavenumber of the one-sided derivatives. */
 double field_highest_wavenumber(const FieldModel *model);
+/* The highest frequency of light in a vacuum, on the cells of `space` and under the model's flux. The upwind
+ * flux, which damps, gives that of an undamped wave with the same stable step. */
+double field_highest_light_frequency(const FieldModel *model, const Axis space[]);

@@ -1,6 +1,6 @@
 /* The discrete Gauss laws. The divergence of E takes face values from below; the gradient takes them from
- * above, which makes it minus the divergence's adjoint, and free of curl. The divergence of B takes them from
- * above, as curl E does, so that the time step keeps it. */
+ * above, which makes it minus the divergence's adjoint, and free of curl. The divergence of B takes them as
+ * curl E does, so that the time step keeps it. */
 #include "fields/gauss_law.h"
 
 #include <math.h>
@@ -71,7 +71,22 @@ double gauss_law_least_false_field(const FieldModel *model, Vector e, const doub
   return slope * longest_side(model->space) > norm ? norm * norm / slope : 0; /* else r is a constant */
 }
 
+/* B may pass through an end, with any face value, so the traces there are left out. */
+static double central_divergence_b(const FieldModel *model, Vector b) {
+  SCRATCH_SCOPE;
+  double *divergence = scalar_scratch_zeros(model->space);
+  for (int a = 0; a < model->space->dimensions; a++)
+    if (field_along(model, b, a))
+      field_add_central_derivative(model, a, (double[2]){1, 1}, 1, field_along(model, b, a), divergence);
+  for (int a = 0; a < model->space->dimensions; a++)
+    for (Side side = BELOW; side <= ABOVE; side++)
+      if (!axis_is_periodic(&model->space->axis[a]))
+        cells_add_trace_part(model->space, a, side, -1, divergence, divergence);
+  return scalar_norm(model->space, divergence);
+}
+
 double gauss_law_divergence_b(const FieldModel *model, Vector b) {
+  if (model->flux != FIELD_FLUX_ALTERNATING) return central_divergence_b(model, b);
   SCRATCH_SCOPE;
   const Mesh *space = model->space;
   double *divergence = scalar_scratch_zeros(space);

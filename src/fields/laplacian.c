@@ -77,6 +77,7 @@ struct LaplacianModes {
   double *vectors;
   bool periodic;
   fftw_plan forward, backward;
+  double *waves; /* in their place, if the library has no such plans: the two transforms as matrices */
 };
 
 static void find_modes_between_walls(Laplacian laplacian, LaplacianModes *modes) {
@@ -137,6 +138,33 @@ static fftw_plan plan_over_cells(const LaplacianModes *modes, fftw_r2r_kind kind
                             &kind, FFTW_ESTIMATE | FFTW_UNALIGNED);
 }
 
+/* MKL stands in for FFTW wherever it is linked first, and has no plan for these transforms. Then they are
+ * products with matrices, [cell][k] and [k][cell], in FFTW's order and scale. */
+static void tabulate_waves(LaplacianModes *modes) {
+  const int n = modes->cells;
+  modes->waves = NEW(double, 2 * (size_t)n * n);
+  Matrix forward = matrix_view(modes->waves, n, n),
+         backward = matrix_view(modes->waves + (size_t)n * n, n, n);
+  for (int k = 0; k < n; k++)
+    for (int cell = 0; cell < n; cell++) {
+      const double angle = 2 * M_PI * (double)((int64_t)k * cell % n) / n;
+      const double wave = *matrix_at(forward, cell, k) = 2 * k <= n ? cos(angle) : sin(angle);
+      *matrix_at(backward, k, cell) = k == 0 || 2 * k == n ? wave : 2 * wave;
+    }
+}
+
+static void transform_cells(const LaplacianModes *modes, bool back, double *values) {
+  if (!modes->waves) {
+    fftw_execute_r2r(back ? modes->backward : modes->forward, values, values);
+    return;
+  }
+  SCRATCH_SCOPE;
+  const int n = modes->cells;
+  Matrix by_cell = matrix_view(values, modes->nodes * modes->lines, n);
+  matrix_multiply(matrix_clone(by_cell), matrix_view(modes->waves + (back ? (size_t)n * n : 0), n, n), SET,
+                  by_cell);
+}
+
 LaplacianModes *modes_create(Laplacian laplacian, int lines) {
   LaplacianModes *modes = NEW(LaplacianModes, 1);
   *modes = (LaplacianModes){.cells = laplacian.axis->cells,
@@ -148,6 +176,7 @@ LaplacianModes *modes_create(Laplacian laplacian, int lines) {
   if (modes->periodic) {
     modes->forward = plan_over_cells(modes, FFTW_R2HC);
     modes->backward = plan_over_cells(modes, FFTW_HC2R);
+    if (!modes->forward || !modes->backward) tabulate_waves(modes);
   }
   return modes;
 }
@@ -159,6 +188,7 @@ void modes_destroy(LaplacianModes **modes) {
   if (m->backward) fftw_destroy_plan(m->backward);
   free(m->eigenvalues);
   free(m->vectors);
+  free(m->waves);
   free(m);
   *modes = NULL;
 }
@@ -198,13 +228,13 @@ static void turn_between_walls(const LaplacianModes *modes, bool back, double *v
 }
 
 void modes_analyse(const LaplacianModes *modes, double *values) {
-  if (modes->periodic) fftw_execute_r2r(modes->forward, values, values);
+  if (modes->periodic) transform_cells(modes, false, values);
   (modes->periodic ? turn_waves : turn_between_walls)(modes, false, values);
 }
 
 void modes_synthesise(const LaplacianModes *modes, double *values) {
   (modes->periodic ? turn_waves : turn_between_walls)(modes, true, values);
-  if (modes->periodic) fftw_execute_r2r(modes->backward, values, values);
+  if (modes->periodic) transform_cells(modes, true, values);
 }
 
 /* ---- Its Cholesky factors */

@@ -6,15 +6,54 @@
 #include "base/memory.h"
 #include "fields/cell_parts.h"
 
+typedef enum { ELECTRIC, MAGNETIC } FieldPart;
+
+/* Where the alternating flux takes a field's face values from. */
+static Side alternating_side(FieldPart part) {
+  return part == ELECTRIC ? ABOVE : BELOW;
+}
+
+/* The tangential field beyond an end, over that inside. Its mean is then zero where it must be: that of E on
+ * a conductor, and that of B on a mirror. Nothing lies beyond an open end. */
+static void find_images(const FieldModel *model, int axis, FieldPart part, double image[2]) {
+  const FieldEnd odd = part == ELECTRIC ? FIELD_END_CONDUCTOR : FIELD_END_MIRROR;
+  for (Side side = BELOW; side <= ABOVE; side++) {
+    const FieldEnd end = model->ends.at[axis][side];
+    image[side] = end == FIELD_END_OPEN ? 0 : end == odd ? -1 : 1;
+  }
+}
+
+static void add_derivative(const FieldModel *model, int axis, FieldPart part, double scale, const double *u,
+                           double *out) {
+  if (!u) return;
+  double image[2];
+  find_images(model, axis, part, image);
+  if (model->flux == FIELD_FLUX_ALTERNATING)
+    field_add_derivative(model, axis, alternating_side(part), scale, u, out);
+  else
+    field_add_central_derivative(model, axis, image, scale, u, out);
+}
+
 /* out += scale * curl u. With (i, j, k) in cyclic order, d/dx_i takes u_j to out_k, and -u_k to out_j. */
-static void add_curl(const FieldModel *model, Side side, double scale, Vector u, Vector out) {
+static void add_curl(const FieldModel *model, FieldPart part, double scale, Vector u, Vector out) {
   event_begin(EVENT_MAXWELL);
   for (int a = 0; a < model->space->dimensions; a++) {
     int i = axis_component(&model->space->axis[a]), j = (i + 1) % 3, k = (i + 2) % 3;
-    if (u.component[j]) field_add_derivative(model, a, side, scale, u.component[j], out.component[k]);
-    if (u.component[k]) field_add_derivative(model, a, side, -scale, u.component[k], out.component[j]);
+    add_derivative(model, a, part, scale, u.component[j], out.component[k]);
+    add_derivative(model, a, part, -scale, u.component[k], out.component[j]);
   }
   event_end(EVENT_MAXWELL);
+}
+
+/* The upwind flux is the central one, and du/dt += c S u for the components that are tangential to a face. */
+static void add_upwinding(const FieldModel *model, FieldPart part, Vector u, Vector rate) {
+  for (int a = 0; model->flux == FIELD_FLUX_UPWIND && a < model->space->dimensions; a++) {
+    double image[2];
+    find_images(model, a, part, image);
+    for (int c = 0; c < 3; c++)
+      if (u.component[c] && c != axis_component(&model->space->axis[a]))
+        field_add_dissipation(model, a, image, model->light_speed, u.component[c], rate.component[c]);
+  }
 }
 
 /* e += h * (the mean of J), which the background carries back. */
@@ -31,28 +70,33 @@ static void add_return_current(const Mesh *space, double h, Vector current, Vect
 
 /* e += h (c^2 curl B - J) */
 static void add_ampere(const FieldModel *model, double h, Vector b, Vector current, Vector e) {
-  add_curl(model, BELOW, h * model->light_speed * model->light_speed, b, e);
+  add_curl(model, MAGNETIC, h * model->light_speed * model->light_speed, b, e);
   vector_add(e, -h, current);
   if (model->return_current) add_return_current(model->space, h, current, e);
 }
 
-/* ---- The ends. E answers for the lower ones and B for the upper ones, as ends.h explains. Below, `side`
- * tells which of the two the field u is.
+/* ---- The ends
  *
- * At an open end the missing face value is that of a wave that leaves: |B| = |E| / c. That damps the trace of
- * the tangential components, du/dt = ... - gamma Q u, with gamma = c (p + 1)^2 / (the cell's width). A lower
- * conductor and an upper mirror are the same with an infinite gamma. */
+ * At an open end the face values are those of a wave that leaves: |B| = |E| / c. That damps the trace of the
+ * tangential components, du/dt = ... - gamma Q u, with gamma = c (p + 1)^2 / (the cell's width). Under the
+ * central flux E and B each take half of that, and the upwind flux holds it already.
+ *
+ * Under the alternating flux E answers for the lower ends and B for the upper ones, as ends.h explains. A
+ * lower conductor and an upper mirror are then like an open end with an infinite gamma. */
 
-static double trace_damping(const FieldModel *model, int axis, Side side) {
-  FieldEnd end = model->ends.at[axis][side];
-  if (end == FIELD_END_OPEN) return model->light_speed * cells_unit_flux(model->space, axis);
-  return end == (side == BELOW ? FIELD_END_CONDUCTOR : FIELD_END_MIRROR) ? INFINITY : 0;
+static double trace_damping(const FieldModel *model, int axis, Side side, FieldPart part) {
+  const FieldEnd end = model->ends.at[axis][side];
+  const double gamma = end == FIELD_END_OPEN ? model->light_speed * cells_unit_flux(model->space, axis) : 0;
+  if (model->flux == FIELD_FLUX_CENTRAL) return gamma / 2;
+  if (model->flux == FIELD_FLUX_UPWIND || side == alternating_side(part)) return 0;
+  return end == (side == BELOW ? FIELD_END_CONDUCTOR : FIELD_END_MIRROR) ? INFINITY : gamma;
 }
 
-static bool has_damping(const FieldModel *model, Side side) {
+/* Whether the field's rate depends on that field itself. */
+static bool is_damped(const FieldModel *model, FieldPart part) {
   for (int a = 0; a < model->space->dimensions; a++)
-    if (trace_damping(model, a, side) > 0) return true;
-  return false;
+    if (trace_damping(model, a, BELOW, part) > 0 || trace_damping(model, a, ABOVE, part) > 0) return true;
+  return model->flux == FIELD_FLUX_UPWIND;
 }
 
 /* out += scale Q u, in the components that are tangential to an end. */
@@ -63,56 +107,64 @@ static void add_tangential_trace(const FieldModel *model, int axis, Side side, d
       cells_add_trace_part(model->space, axis, side, scale, u.component[c], out.component[c]);
 }
 
-/* Gives du/dt the ends' terms. For a step h above 0 it becomes the mean rate of the trapezoidal rule, which
- * takes the damping out of the stable limit: (1 + h/2 gamma Q)^-1 = 1 - Q / (1 + 2 / (h gamma)). */
-static void meet_ends(const FieldModel *model, Side side, double h, Vector u, Vector rate) {
+/* Completes du/dt by the terms in u itself. For a step h above 0, the ends' part becomes the mean rate of the
+ * trapezoidal rule, which takes it out of the stable limit: (1 + h/2 gamma Q)^-1 = 1 - Q / (1 + 2 / (h
+ * gamma)). */
+static void add_damping(const FieldModel *model, FieldPart part, double h, Vector u, Vector rate) {
+  add_upwinding(model, part, u, rate);
   for (int a = 0; a < model->space->dimensions; a++)
-    if (model->ends.at[a][side] == FIELD_END_OPEN)
-      add_tangential_trace(model, a, side, -trace_damping(model, a, side), u, rate);
-  for (int a = 0; a < model->space->dimensions; a++) {
-    double gamma = trace_damping(model, a, side), share = isinf(gamma) ? 1 : h * gamma / (2 + h * gamma);
-    if (share > 0) add_tangential_trace(model, a, side, -share, rate, rate);
-  }
+    for (Side side = BELOW; side <= ABOVE; side++) {
+      const double gamma = trace_damping(model, a, side, part);
+      if (gamma > 0 && isfinite(gamma)) add_tangential_trace(model, a, side, -gamma, u, rate);
+    }
+  for (int a = 0; a < model->space->dimensions; a++)
+    for (Side side = BELOW; side <= ABOVE; side++) {
+      const double gamma = trace_damping(model, a, side, part),
+                   share = isinf(gamma) ? 1 : h * gamma / (2 + h * gamma);
+      if (share > 0) add_tangential_trace(model, a, side, -share, rate, rate);
+    }
 }
 
 static void fit_ends(const FieldModel *model, Fields fields) {
   for (int a = 0; a < model->space->dimensions; a++) {
-    if (isinf(trace_damping(model, a, BELOW))) add_tangential_trace(model, a, BELOW, -1, fields.e, fields.e);
-    if (isinf(trace_damping(model, a, ABOVE))) add_tangential_trace(model, a, ABOVE, -1, fields.b, fields.b);
+    if (isinf(trace_damping(model, a, BELOW, ELECTRIC)))
+      add_tangential_trace(model, a, BELOW, -1, fields.e, fields.e);
+    if (isinf(trace_damping(model, a, ABOVE, MAGNETIC)))
+      add_tangential_trace(model, a, ABOVE, -1, fields.b, fields.b);
   }
 }
 
 /* ---- The equations: dB/dt = -curl E, and dE/dt = c^2 curl B - J. */
 
 static void advance_b(const FieldModel *model, double h, Vector e, Vector b) {
-  if (!has_damping(model, ABOVE)) {
-    add_curl(model, ABOVE, -h, e, b);
+  if (!is_damped(model, MAGNETIC)) {
+    add_curl(model, ELECTRIC, -h, e, b);
     return;
   }
   SCRATCH_SCOPE;
   Vector rate = vector_scratch_zeros(b);
-  add_curl(model, ABOVE, -1, e, rate);
-  meet_ends(model, ABOVE, h, b, rate);
+  add_curl(model, ELECTRIC, -1, e, rate);
+  add_damping(model, MAGNETIC, h, b, rate);
   vector_add(b, h, rate);
 }
 
 static void advance_e(const FieldModel *model, double h, Vector b, Vector current, Vector e) {
-  if (!has_damping(model, BELOW)) {
+  if (!is_damped(model, ELECTRIC)) {
     add_ampere(model, h, b, current, e);
     return;
   }
   SCRATCH_SCOPE;
   Vector rate = vector_scratch_zeros(e);
   add_ampere(model, 1, b, current, rate);
-  meet_ends(model, BELOW, h, e, rate);
+  add_damping(model, ELECTRIC, h, e, rate);
   vector_add(e, h, rate);
 }
 
 static void add_rate(const FieldModel *model, Fields fields, Vector current, Fields rate) {
   add_ampere(model, 1, fields.b, current, rate.e);
-  meet_ends(model, BELOW, 0, fields.e, rate.e);
-  add_curl(model, ABOVE, -1, fields.e, rate.b);
-  meet_ends(model, ABOVE, 0, fields.b, rate.b);
+  add_damping(model, ELECTRIC, 0, fields.e, rate.e);
+  add_curl(model, ELECTRIC, -1, fields.e, rate.b);
+  add_damping(model, MAGNETIC, 0, fields.b, rate.b);
 }
 
 const FieldEquations maxwell_equations = {.advance_b = advance_b,

@@ -1,5 +1,4 @@
-/* Maxwell's equations, with the alternating flux: curl E takes its face values from the cell above, and curl
- * B from the cell below. */
+/* Maxwell's equations, with the model's FieldFlux. */
 #pragma once
 
 #include "fields/field_model.h"

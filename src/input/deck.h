@@ -10,6 +10,7 @@ typedef struct {
   const char *name;  /* as typed, without its dash */
   const char *value; /* with plain characters for look-alikes, unless it is a path; may be empty */
   const char *place; /* "landau.opts, line 8" or "command line" */
+  int words;         /* that the value was typed as; one in quotes counts once */
   int source;        /* entries of one file share it; a higher one overrides a lower one */
 } DeckEntry;
 

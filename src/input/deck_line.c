@@ -189,13 +189,15 @@ static Status read_value(DeckLine *line, DeckEntry *entry, bool assigned) {
   /* A shell passes curly quotes on. */
   bool enclosed = !raw && length > 1 && strchr("\"'", value[0]) && value[length - 1] == value[0];
   entry->value = pool_print(&line->deck->pool, "%.*s", (int)length - 2 * enclosed, value + enclosed);
+  entry->words = (int)(line->word - first);
   return check_value(line, entry, first);
 }
 
 static Status read_option(DeckLine *line) {
   Deck *deck = line->deck;
   Key key = key_of(line->word);
-  DeckEntry entry = {option_find(key.name), pool_print(&deck->pool, "%s", key.name), "", line->place, 0};
+  DeckEntry entry = {option_find(key.name), pool_print(&deck->pool, "%s", key.name), "",
+                     .place = line->place};
   if (!entry.option) return refuse_key(line, &key);
   if (deck->count == MAX_ENTRIES)
     return deck_refuse(deck, &entry, "a run takes at most %d options: remove some", MAX_ENTRIES);

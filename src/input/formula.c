@@ -10,75 +10,15 @@
 #include <strings.h>
 
 #include "base/memory.h"
+#include "input/expression.h"
 #include "input/noise.h"
-
-static double sign(double x) {
-  return isnan(x) ? x : (x > 0) - (x < 0);
-}
-
-static double step(double x) {
-  return (1 + sign(x)) / 2;
-}
-
-static double sech(double x) {
-  return 1 / cosh(x);
-}
-
-static double modulo(double x, double period) {
-  return x - period * floor(x / period);
-}
-
-/* Unlike fmin and fmax, these pass a NaN on. */
-static double least(const double *x, int count) {
-  double result = x[0];
-  for (int i = 1; i < count; i++)
-    if (x[i] < result || isnan(x[i])) result = x[i];
-  return result;
-}
-
-static double greatest(const double *x, int count) {
-  double result = x[0];
-  for (int i = 1; i < count; i++)
-    if (x[i] > result || isnan(x[i])) result = x[i];
-  return result;
-}
-
-typedef struct {
-  const char *name;
-  muFun1_t of_one;
-  muFun2_t of_two;
-  muMultFun_t of_many;
-} Builtin;
-
-static const Builtin builtins[] = {
-    {"exp", .of_one = exp},       {"log", .of_one = log},       {"ln", .of_one = log},
-    {"log2", .of_one = log2},     {"log10", .of_one = log10},   {"sqrt", .of_one = sqrt},
-    {"sin", .of_one = sin},       {"cos", .of_one = cos},       {"tan", .of_one = tan},
-    {"asin", .of_one = asin},     {"acos", .of_one = acos},     {"atan", .of_one = atan},
-    {"sinh", .of_one = sinh},     {"cosh", .of_one = cosh},     {"tanh", .of_one = tanh},
-    {"asinh", .of_one = asinh},   {"acosh", .of_one = acosh},   {"atanh", .of_one = atanh},
-    {"sech", .of_one = sech},     {"erf", .of_one = erf},       {"erfc", .of_one = erfc},
-    {"abs", .of_one = fabs},      {"sign", .of_one = sign},     {"heaviside", .of_one = step},
-    {"floor", .of_one = floor},   {"ceil", .of_one = ceil},     {"rint", .of_one = rint},
-    {"tgamma", .of_one = tgamma}, {"besselj0", .of_one = j0},   {"besselj1", .of_one = j1},
-    {"atan2", .of_two = atan2},   {"pow", .of_two = pow},       {"mod", .of_two = modulo},
-    {"min", .of_many = least},    {"max", .of_many = greatest},
-};
-
-enum { BUILTIN_COUNT = sizeof builtins / sizeof *builtins };
-
-static const Builtin *find_builtin(const char *name) {
-  for (int i = 0; i < BUILTIN_COUNT; i++)
-    if (!strcasecmp(name, builtins[i].name)) return &builtins[i];
-  return NULL;
-}
 
 static bool is_pi(const char *name) {
   return !strcasecmp(name, "pi") || !strcasecmp(name, "_pi");
 }
 
 bool formula_reserves(const char *name) {
-  return is_pi(name) || find_builtin(name);
+  return is_pi(name) || builtin_find(name);
 }
 
 /* 12, 1.5, .5, 1e-3 or Fortran's 1.0d-3; 0 if the text starts with no number. */
@@ -119,6 +59,8 @@ bool formula_names(const char *text, const char *name) {
 }
 
 enum { MOST_NOISES = 16 };
+/* A bound on noise(), whose rms is 1, that is good enough to guide a search. */
+static const double NOISE_REACH = 5;
 
 /* To muParser, each call of noise() is a variable. */
 typedef struct {
@@ -127,6 +69,7 @@ typedef struct {
   int noises;
   Noise *noise[MOST_NOISES];
   double noise_value[MOST_NOISES];
+  const Expression *expression;
 } Formula;
 
 typedef struct {
@@ -147,6 +90,7 @@ typedef struct {
   Bracket *open;
   int depth;
   unsigned arguments;
+  Token *token; /* the present one, in the list for the expression */
 } Scan;
 
 #define REFUSE(...) status_error(STATUS_REFUSED, __VA_ARGS__)
@@ -173,7 +117,7 @@ static Status refuse_name(const Scan *scan, const char *name) {
   if (is_coordinate) return REFUSE("unknown name %s here: use only %spi and -let_ constants", name, usable);
   nearest_offer(&nearest, "pi");
   nearest_offer(&nearest, "noise");
-  for (int i = 0; i < BUILTIN_COUNT; i++) nearest_offer(&nearest, builtins[i].name);
+  for (const Builtin *builtin = builtins; builtin->name; builtin++) nearest_offer(&nearest, builtin->name);
   if (2 * nearest.distance <= (int)strlen(name))
     return REFUSE("unknown name %s: did you mean %s? Or define it with -let_%s", name, nearest.name, name);
   return REFUSE("unknown name %s: use %spi and the usual functions, or define it with -let_%s", name, usable,
@@ -219,6 +163,7 @@ static Status scan_noise(Scan *scan, char *name) {
   mupDefineVar(formula->parser, name, &formula->noise_value[formula->noises]);
   formula->noise[formula->noises++] =
       noise_create(scan->pool, scope->space, scope->space_axes, (long long)seed, (int)modes);
+  *scan->token = (Token){.kind = TOKEN_VALUE, .value = {-NOISE_REACH, NOISE_REACH}};
   scan->arguments |= space;
   scan->after_value = true;
   return STATUS_OK;
@@ -227,9 +172,10 @@ static Status scan_noise(Scan *scan, char *name) {
 static Status scan_name(Scan *scan, char *name) {
   if (!strcmp(name, "noise") && *scan->rest == '(') return scan_noise(scan, name);
   muParserHandle_t parser = scan->formula->parser;
-  const Builtin *function = scan->calling = find_builtin(name);
+  const Builtin *function = scan->calling = builtin_find(name);
   if (function) {
     if (*scan->rest != '(') return REFUSE("%s is a function: write %s(...)", name, name);
+    *scan->token = (Token){.kind = TOKEN_FUNCTION, .function = function};
     if (function->of_one) mupDefineFun1(parser, name, function->of_one, true);
     if (function->of_two) mupDefineFun2(parser, name, function->of_two, true);
     if (function->of_many) mupDefineMultFun(parser, name, function->of_many, true);
@@ -246,11 +192,13 @@ static Status scan_name(Scan *scan, char *name) {
           "%s is both a coordinate and -let_%s, since letter case does not count: rename the constant", name,
           constant->name);
     scan->arguments |= 1U << c;
+    *scan->token = (Token){.kind = TOKEN_COORDINATE, .coordinate = (Coordinate)c};
     mupDefineVar(parser, name, &scan->formula->at[c]);
     return STATUS_OK;
   }
   if (!constant) return refuse_name(scan, name);
   mupDefineConst(parser, name, constant->value);
+  *scan->token = (Token){.kind = TOKEN_VALUE, .value = {constant->value, constant->value}};
   return STATUS_OK;
 }
 
@@ -258,7 +206,9 @@ static Status scan_number(Scan *scan, char *number) {
   char *exponent = strchr(number, 'd');
   if (exponent) *exponent = 'e';
   scan->after_value = true;
-  if (isfinite(strtod(number, NULL))) return STATUS_OK;
+  const double value = strtod(number, NULL);
+  *scan->token = (Token){.kind = TOKEN_VALUE, .value = {value, value}};
+  if (isfinite(value)) return STATUS_OK;
   return REFUSE("%s overflows: keep numbers below 1e308", number);
 }
 
@@ -338,7 +288,9 @@ static Status scan_text(Scan *scan, char *out) {
     for (size_t i = 0; i < length; i++) token[i] = (char)tolower((unsigned char)scan->rest[i]);
     scan->rest += length + strspn(scan->rest + length, " ");
     if (ends_condition(scan, token)) out = stpcpy(out, AS_CONDITION);
+    *scan->token = (Token){.kind = TOKEN_MARK};
     TRY(scan_token(scan, token));
+    memcpy(scan->token++->mark, token, 2);
 
     /* muParser takes no run of signs, as in 1 - -x. */
     if (out > start && strchr("+-", out[-1]) && strchr("+-", *token)) token[0] = *--out == *token ? '+' : '-';
@@ -358,10 +310,16 @@ static double evaluate(void *context, const double at[COORDINATE_COUNT]) {
   return mupEval(formula->parser);
 }
 
+static Bounds bound(void *context, int part, const Bounds box[COORDINATE_COUNT]) {
+  return expression_bounds(((const Formula *)context)->expression, part, box);
+}
+
 Status formula_compile(Pool *pool, const char *text, const Scope *scope, Function *function) {
   SCRATCH_SCOPE;
   Formula *formula = pool_new(pool, sizeof *formula);
-  formula->parser = pool_adopt(pool, mupCreate(muBASETYPE_FLOAT), mupRelease);
+  formula->parser = mupCreate(muBASETYPE_FLOAT);
+  status_require_zero(!formula->parser, "mupCreate");
+  pool_adopt(pool, formula->parser, mupRelease);
   mupClearFun(formula->parser);
   mupClearConst(formula->parser);
 
@@ -371,13 +329,17 @@ Status formula_compile(Pool *pool, const char *text, const Scope *scope, Functio
                .rest = text,
                .open = SCRATCH(Bracket, strlen(text) + 1)};
   scan.open[0] = (Bracket){0};
+  const Token *tokens = scan.token = SCRATCH(Token, strlen(text) + 1);
   char *spelt = SCRATCH(char, (strlen(text) + 1) * sizeof AS_CONDITION);
   TRY(scan_text(&scan, spelt));
   mupSetExpr(formula->parser, spelt);
   mupEval(formula->parser); /* the first evaluation parses */
   if (mupError(formula->parser))
     return REFUSE("the formula cannot be read: write a choice as (condition ? a : b), with all three parts");
-  *function = (Function){evaluate, formula, scan.arguments, function->origin};
+  *scan.token = (Token){.kind = TOKEN_MARK};
+  formula->expression = expression_parse(pool, tokens);
+  *function = (Function){
+      evaluate, formula, scan.arguments, function->origin, expression_parts(formula->expression), bound};
   return STATUS_OK;
 }
 

@@ -6,6 +6,9 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/warning.h"
+#include "input/synonyms.h"
+
 void input_record(Input *input, const char *name, const char *value) {
   for (int i = 0; i < input->resolved_count; i++)
     if (!strcasecmp(input->resolved[i].name, name)) return;
@@ -36,7 +39,7 @@ const DeckEntry *input_entry(Input *input, const char *name) {
   if (given) return given;
   const Option *option = option_find(name);
   DeckEntry *entry = pool_new(&input->deck.pool, sizeof *entry);
-  *entry = (DeckEntry){option, name, option->fallback ? option->fallback : "", "the default", 0};
+  *entry = (DeckEntry){option, name, option->fallback ? option->fallback : "", .place = "the default"};
   return entry;
 }
 
@@ -73,9 +76,18 @@ static int split(Pool *pool, const char *text, char separator, int most, const c
   }
 }
 
+enum { MAX_CHOICES = 16 };
+
+void input_record_choice(Input *input, const char *name, int choice) {
+  const char *parts[MAX_CHOICES];
+  split(&input->deck.pool, option_find(name)->form, '|', MAX_CHOICES, parts);
+  input_record(input, name, parts[choice]);
+  for (ResolvedOption *record = input->resolved; record < input->resolved + input->resolved_count; record++)
+    if (!strcasecmp(record->name, name)) record->value = parts[choice];
+}
+
 /* The position of `word` among choices between bars, or -1; *choice is that choice, or the nearest. */
 static int find_choice(Pool *pool, const char *choices, const char *word, const char **choice) {
-  enum { MAX_CHOICES = 16 };
   const char *parts[MAX_CHOICES];
   int count = split(pool, choices, '|', MAX_CHOICES, parts), found = -1;
   Nearest nearest = nearest_to(word);
@@ -83,8 +95,15 @@ static int find_choice(Pool *pool, const char *choices, const char *word, const 
     nearest_offer(&nearest, parts[i]);
     if (!strcasecmp(word, parts[i])) found = i;
   }
-  *choice = nearest.name;
+  for (int i = 0; found < 0 && i < count; i++)
+    if (synonym_of(word, parts[i])) nearest = (Nearest){word, parts[i], 0};
+  *choice = 2 * nearest.distance <= (int)strlen(word) ? nearest.name : NULL;
   return found;
+}
+
+static Status refuse_choice(Input *input, const char *name, const char *choices, const char *nearest) {
+  return nearest ? input_refuse(input, name, "the choices are %s: did you mean %s?", choices, nearest)
+                 : input_refuse(input, name, "the choices are %s: give one of them", choices);
 }
 
 Status input_flag(Input *input, const char *name, bool *value) {
@@ -100,8 +119,7 @@ Status input_choice(Input *input, const char *name, int *choice) {
   const DeckEntry *entry = input_entry(input, name);
   const char *word = NULL;
   *choice = find_choice(&input->deck.pool, entry->option->form, entry->value, &word);
-  if (*choice < 0)
-    return input_refuse(input, name, "the choices are %s: did you mean %s?", entry->option->form, word);
+  if (*choice < 0) return refuse_choice(input, name, entry->option->form, word);
   input_record(input, name, word);
   return STATUS_OK;
 }
@@ -113,8 +131,30 @@ int input_split(Input *input, const char *name, int most, const char **entries) 
 Status input_choice_in(Input *input, const char *name, const char *entry, const char *choices, int *choice) {
   const char *word = NULL;
   *choice = find_choice(&input->deck.pool, choices, entry, &word);
-  return *choice >= 0 ? STATUS_OK
-                      : input_refuse(input, name, "the choices are %s: did you mean %s?", choices, word);
+  return *choice >= 0 ? STATUS_OK : refuse_choice(input, name, choices, word);
+}
+
+const char *input_blank_before_sign(const char *text) {
+  int depth = 0;
+  for (const char *at = text; *at; at++) {
+    depth += (*at == '(') - (*at == ')');
+    const bool after_value = at > text && !strchr("+-*/^,<>=&|?: ", at[-1]);
+    const char *sign = at + strspn(at, " ");
+    if (depth == 0 && after_value && sign > at && (*sign == '-' || *sign == '+') && sign[1] != ' ') return at;
+  }
+  return NULL;
+}
+
+void input_warn_of_blanks(const Team *team, Input *input) {
+  Deck *deck = &input->deck;
+  for (const DeckEntry *entry = deck->entry; entry < deck->entry + deck->count; entry++)
+    if (entry->option->kind == KIND_FORMULA && entry == deck_find(deck, entry->name) &&
+        strspn(entry->value, DIGITS ".eE+-, ") == strlen(entry->value) &&
+        input_blank_before_sign(entry->value))
+      status_warn(team,
+                  "%s adds up the numbers on both sides of a blank: between the entries of a list write a "
+                  "comma, and in a sum a blank after the sign too",
+                  deck_describe(deck, entry));
 }
 
 static Scope scope_of(const Input *input, unsigned coordinates) {

@@ -25,6 +25,8 @@ Status input_record_constants(Input *input);
 
 /* Of two records under one name, the first stays. */
 void input_record(Input *input, const char *name, const char *value);
+/* Replaces the record of an option by its choice at this position. */
+void input_record_choice(Input *input, const char *name, int choice);
 /* The shortest text that reads back as exactly this number. */
 const char *input_print_number(Input *input, double value);
 
@@ -55,6 +57,12 @@ int input_split(Input *input, const char *name, int most, const char **entries);
 Status input_choice_in(Input *input, const char *name, const char *entry, const char *choices, int *choice);
 Status input_function_in(Input *input, const char *name, const char *entry, unsigned coordinates,
                          Function *function);
+
+/* Where the text has a sign with a blank before it and none after, outside brackets, as "0 -3" has; else
+ * NULL. That is a formula, but was probably meant as a list. */
+const char *input_blank_before_sign(const char *text);
+/* Warns of plain numbers that are joined in that way. */
+void input_warn_of_blanks(const Team *team, Input *input);
 
 /* The value, if it is within round-off of a whole number in the range. */
 Status input_whole(Input *input, const char *name, double number, int least, int most, int *value);

@@ -30,6 +30,8 @@ static const Option options[] = {
     {"fields", KIND_WORDS, "maxwell|poisson|none", "maxwell", .help = "the plasma's own fields",
      .heading = "Fields"},
     {"return_current", KIND_FLAG, "", "false", .help = "the background carries back the mean current"},
+    {"field_flux", KIND_WORDS, "alternating|central|upwind", "alternating",
+     .help = "for Maxwell's equations; a plain run chooses"},
     {"Ex0", KIND_FORMULA, "FORMULA", "0", .help = "Ex at the start, in the space axes"},
     {"Ey0", KIND_FORMULA, "FORMULA", "0", .help = "likewise"},
     {"Ez0", KIND_FORMULA, "FORMULA", "0", .help = "likewise"},

@@ -14,6 +14,7 @@
 #include "input/settings_ends.h"
 #include "input/settings_fields.h"
 #include "input/settings_relativity.h"
+#include "input/settings_scheme.h"
 #include "input/settings_species.h"
 #include "input/settings_start.h"
 
@@ -72,19 +73,9 @@ static Status check_reversible(Input *input, const Species *species) {
   return STATUS_OK;
 }
 
-/* A run that tunes its train by one of these options asks for a train. */
-static bool tunes_train(const Deck *deck) {
-  static const char *const tunings[] = {"tt_tol",   "tt_moments", "tt_max_rank",
-                                        "tt_order", "tt_layout",  "tt_method"};
-  for (const DeckEntry *entry = deck->entry; entry < deck->entry + deck->count; entry++)
-    for (size_t t = 0; t < sizeof tunings / sizeof *tunings; t++)
-      if (!strcmp(entry->option->name, tunings[t])) return true;
-  return false;
-}
-
 static Status read_solver(Input *input, Problem *problem) {
   int solver = SOLVER_TRAIN;
-  if (!input_given(input, "solver") && tunes_train(&input->deck))
+  if (!input_given(input, "solver") && settings_tunes_train(input))
     input_record(input, "solver", "tt");
   else
     TRY(input_choice(input, "solver", &solver));
@@ -210,6 +201,7 @@ static Status resolve(const Team *team, Settings *settings) {
   TRY(settings_read_collisions(input, &settings->problem));
   TRY(read_fields(input, &settings->problem));
   TRY(settings_read_field_model(input, &settings->problem));
+  settings->problem.plain = settings_are_plain(input);
   TRY(read_scheme(input, &settings->problem));
   TRY(settings_read_ends(input, &settings->problem));
   TRY(settings_read_start(input, &settings->problem));
@@ -219,6 +211,7 @@ static Status resolve(const Team *team, Settings *settings) {
   settings->resolved_count = input->resolved_count;
   settings->resolved = input->resolved;
   warn(team, input, &settings->problem);
+  input_warn_of_blanks(team, input);
   settings_warn_of_start(team, input, &settings->problem);
   return STATUS_OK;
 }
@@ -243,6 +236,11 @@ Status settings_read(const Team *team, int argc, const char *const *argv, Settin
 Status settings_read_deck(const Team *team, const char *path, const char *bytes, size_t count,
                           Settings **settings) {
   return finish(team, deck_read_bytes(create(settings), team, path, bytes, count), settings);
+}
+
+void settings_record_scheme(Settings *settings, FieldFlux field_flux) {
+  if (settings->problem.fields == FIELDS_MAXWELL)
+    input_record_choice(settings->input, "field_flux", (int)field_flux);
 }
 
 void settings_destroy(Settings **settings) {

@@ -31,5 +31,8 @@ Status settings_read_deck(const Team *team, const char *path, const char *bytes,
                           Settings **settings);
 void settings_destroy(Settings **settings);
 
+/* Puts into the resolved options what a plain run has chosen, or a restart has kept. */
+void settings_record_scheme(Settings *settings, FieldFlux field_flux);
+
 /* Prints what -help prints, on standard output. */
 void settings_print_help(void);

@@ -1,6 +1,7 @@
 #include "input/settings_ends.h"
 
 #include <math.h>
+#include <string.h>
 #include <strings.h>
 
 #include "input/settings_species.h"
@@ -28,8 +29,14 @@ static int find_axis(const Axis *axes, int count, int component) {
 static Status read_pair(Input *input, const char *name, const char *entry[2]) {
   int count = input_split(input, name, 2, entry);
   if (count == 1) entry[ABOVE] = entry[BELOW];
-  if (count > 2 || !*entry[BELOW] || !*entry[ABOVE])
-    return input_refuse(input, name, "give one entry for both ends, or the lower and the upper with a comma");
+  const DeckEntry *given = input_entry(input, name);
+  const bool lacks_comma = given->option->kind == KIND_WORDS
+                               ? strpbrk(entry[BELOW], " ;") != NULL
+                               : count == 1 && given->words > 1 && input_blank_before_sign(entry[BELOW]);
+  if (count > 2 || !*entry[BELOW] || !*entry[ABOVE] || lacks_comma)
+    return input_refuse(
+        input, name, "give one entry for both ends, or the lower and the upper with a comma between them%s",
+        lacks_comma && given->option->kind == KIND_FORMULA ? "; put one formula in quotes" : "");
   return STATUS_OK;
 }
 

@@ -26,7 +26,16 @@ Status settings_read_field_model(Input *input, Problem *problem) {
   problem->fields = (FieldKind)model;
   TRY(input_flag(input, "return_current", &problem->return_current));
   input_record(input, "return_current", problem->return_current ? "true" : "false");
+  problem->names_field_flux = input_given(input, "field_flux");
+  int flux = 0;
+  if (problem->fields == FIELDS_MAXWELL || problem->names_field_flux)
+    TRY(input_choice(input, "field_flux", &flux));
+  problem->field_flux = (FieldFlux)flux;
   if (problem->fields == FIELDS_MAXWELL) return STATUS_OK;
+  if (problem->names_field_flux)
+    return input_refuse(input, "field_flux",
+                        "it belongs to Maxwell's equations, and %s has no light: remove one of them",
+                        deck_describe(&input->deck, input_entry(input, "fields")));
   if (problem->return_current)
     return input_refuse(
         input, "return_current",

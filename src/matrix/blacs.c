@@ -31,6 +31,7 @@ ProcessGrid process_grid_create(const Team *team, int rows, int columns) {
   const int handle = Csys2blacs_handle(team->comm);
   grid.context = handle;
   Cblacs_gridinit(&grid.context, "Row-major", grid.size[ROWS], grid.size[COLUMNS]);
+  status_require_zero(min_int(grid.context, 0), "Cblacs_gridinit");
   Cfree_blacs_system_handle(handle);
   return grid;
 }

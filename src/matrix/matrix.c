@@ -138,13 +138,18 @@ Matrix matrix_left_singular(Matrix a, bool complete, double *values) {
 Matrix matrix_pivoted_qr(Matrix a) {
   const int count = min_int(a.rows, a.columns), length = 3 * a.columns + 1 + a.rows;
   Matrix q = matrix_new(a.rows, count);
+  if (count == 0) return q;
   SCRATCH_SCOPE;
   double *tau = SCRATCH(double, count), *work = SCRATCH(double, length);
   lapack_int *order = memset(SCRATCH(lapack_int, a.columns), 0, a.columns * sizeof *order);
   work_add(WORK_SVD, matrix_size(a) * count / 4); /* it takes a quarter of an SVD's time */
-  LAPACKE_dgeqp3_work(LAPACK_COL_MAJOR, a.rows, a.columns, a.data, (int)a.stride, order, tau, work, length);
+  status_require_zero(LAPACKE_dgeqp3_work(LAPACK_COL_MAJOR, a.rows, a.columns, a.data, (int)a.stride, order,
+                                          tau, work, length),
+                      "dgeqp3");
   matrix_copy(matrix_columns(a, 0, count), q);
-  LAPACKE_dorgqr_work(LAPACK_COL_MAJOR, q.rows, count, count, q.data, q.rows, tau, work, length);
+  status_require_zero(
+      LAPACKE_dorgqr_work(LAPACK_COL_MAJOR, q.rows, count, count, q.data, q.rows, tau, work, length),
+      "dorgqr");
   for (int j = 0; j < count; j++) matrix_clear(matrix_rows(matrix_columns(a, j, 1), j + 1, a.rows - j - 1));
   return q;
 }

@@ -63,6 +63,7 @@ Status tall_svd_create(Cyclic a, TallSvd *svd) {
   Workspace work = workspace_query();
   do pdgeqrf_(&m, &n, WHOLE(a), svd->tau, work.values, &work.length, &info);
   while (workspace_again(&work));
+  status_require_zero(info, "pdgeqrf");
 
   Cyclic r = cyclic_create(a.grid, n, n);
   pdlacpy_("U", &n, &n, WHOLE(a), WHOLE(r), 1);
@@ -102,5 +103,6 @@ Cyclic tall_svd_left(const TallSvd *svd, int columns) {
     pdormqr_("L", "N", &m, &columns, &n, WHOLE(svd->q), svd->tau, WHOLE(left), work.values, &work.length,
              &info, 1, 1);
   while (workspace_again(&work));
+  status_require_zero(info, "pdormqr");
   return left;
 }

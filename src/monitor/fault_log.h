@@ -5,7 +5,9 @@
 
 typedef struct {
   /* What needs no more warnings: it has had one, or would follow from a fault that has. */
-  bool loss_explained, density_explained, gauss_explained, integrator_explained;
+  bool loss_explained, density_explained, gauss_explained, integrator_explained, energy_explained,
+      thinness_explained;
+  double start_energy, inner_energy; /* in all; and less that of the species' mean flows */
   /* The largest L2 norms so far, against which the error in Gauss's law is judged. */
   double peak_charge, peak_field;
   double start_gauss_error; /* which a coarse grid gives even a correct E, and which is no drift */

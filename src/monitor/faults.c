@@ -30,12 +30,15 @@ FaultLog faults_of_start(const Plasma *plasma) {
       maxwell && !found.empty && !problem->gauss_start && faults_of_gauss_law(plasma, surveys, wrong_density);
   if (maxwell) breaks_gauss_law |= faults_of_source_charge(plasma);
   if (maxwell && !found.seam) breaks_gauss_law |= faults_of_field_ends(plasma);
+  if (maxwell && !problem->start_from) faults_of_open_ends(plasma);
   faults_of_divergence_b(plasma, found.seam);
   if (maxwell && !problem->return_current && !found.empty) faults_of_net_current(plasma, surveys);
 
   FaultLog faults = {.loss_explained = found.empty || found.cut,
                      .density_explained = wrong_density,
                      .gauss_explained = !maxwell || wrong_density || found.cut || breaks_gauss_law};
+  faults_note_energy(&faults, plasma);
+  faults.energy_explained = found.empty || found.cut || found.unresolved || found.negative;
   warn_of_integrator(&faults, plasma);
   const double *charge = plasma_charge(plasma);
   faults.start_gauss_error = plasma_gauss_error(plasma, charge);
@@ -88,6 +91,14 @@ Status faults_transfer(FaultLog *faults, const Plasma *plasma, Archive *archive,
     TRY(transfer(faults, plasma->space->team, archive, direction));
   else
     *faults = (FaultLog){.gauss_explained = true}; /* an older checkpoint has no peaks to judge by */
+  ArchiveGroup group = archive_group(archive, direction, "review_energy");
+  double energy = faults->energy_explained, thinness = faults->thinness_explained;
+  if (group_holds(&group, ""))
+    TRY(GROUP_NUMBERS(&group, "", &faults->start_energy, &faults->inner_energy, &energy, &thinness));
+  else
+    faults_note_energy(faults, plasma);
+  faults->energy_explained = energy != 0;
+  faults->thinness_explained = thinness != 0;
   if (direction == LOADING) warn_of_integrator(faults, plasma); /* a restart may change the integrator */
   return STATUS_OK;
 }

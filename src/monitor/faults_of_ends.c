@@ -20,8 +20,7 @@ static double largest_on_end(const Mesh *space, const Function *function, int a,
   return largest;
 }
 
-/* Whether a component of the fields must be zero at an end. An open end lets a tangential field drain away,
- * which is its purpose. */
+/* Whether a component of the fields must be zero at an end. */
 static bool must_vanish(const Problem *problem, FieldEnd end, bool magnetic, bool normal) {
   if (end == FIELD_END_CONDUCTOR) return !magnetic && !normal;
   if (end != FIELD_END_MIRROR) return false;
@@ -57,6 +56,49 @@ bool faults_of_field_ends(const Plasma *plasma) {
       "-field_ends, or give a steady field as an applied one",
       faults.text);
   return true;
+}
+
+/* The largest amplitude of the light that the initial fields would have coming in through an end. With (i, j,
+ * k) in cyclic order, (E_j + c B_k) / 2 and (E_k - c B_j) / 2 travel up the axis i. */
+static double largest_incoming(const Plasma *plasma, int a, Side side) {
+  const Mesh *space = plasma->space;
+  const Gauss *gauss = &space->gauss;
+  const int i = axis_component(&space->axis[a]), stride = space->node_stride[a];
+  const double *trace = side == BELOW ? gauss->at_lower : gauss->at_upper;
+  double largest = 0;
+  for (int turn = 1; turn <= 2; turn++) {
+    const double *e = plasma->fields.e.component[(i + turn) % 3],
+                 *b = plasma->fields.b.component[(i + 3 - turn) % 3];
+    const double c = ((side == BELOW) == (turn == 1) ? 1 : -1) * plasma->problem->light_speed;
+    for (int point = 0; e && point < space->points; point++) {
+      if (space->neighbour[a][side][point / space->nodes] != NO_CELL || point / stride % gauss->count > 0)
+        continue;
+      double wave = 0;
+      for (int j = 0; j < gauss->count; j++)
+        wave += trace[j] * (e[point + j * stride] + c * b[point + j * stride]) / 2;
+      largest = fmax(largest, fabs(wave));
+    }
+  }
+  return largest;
+}
+
+void faults_of_open_ends(const Plasma *plasma) {
+  const double most_incoming = 0.02; /* of the largest field */
+  const Mesh *space = plasma->space;
+  for (int a = 0; a < space->dimensions; a++)
+    for (Side side = BELOW; side <= ABOVE; side++) {
+      if (plasma->problem->field_ends.at[a][side] != FIELD_END_OPEN) continue;
+      double size[2] = {largest_incoming(plasma, a, side),
+                        fmax(vector_largest(plasma->fields.e),
+                             plasma->problem->light_speed * vector_largest(plasma->fields.b))};
+      team_max(space->team, size, 2);
+      if (!(size[0] > most_incoming * size[1])) continue;
+      status_warn(space->team,
+                  "the initial fields reach the open %s end of %s, and will drain away through it, since "
+                  "nothing comes in there; give a steady field as an applied one",
+                  side == BELOW ? "lower" : "upper", coordinate_name(space->axis[a].coordinate));
+      return;
+    }
 }
 
 bool faults_of_source_charge(const Plasma *plasma) {

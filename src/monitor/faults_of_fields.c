@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/warning.h"
 #include "monitor/faults_private.h"
+#include "plasma/field_sizes.h"
 #include "vlasov/relativity.h"
 
 /* The divergence of a field's formulas. The DG divergence would also blame a correct field for a coarse grid.
@@ -62,10 +63,27 @@ static double charge_noise(const Plasma *plasma, const FormulaSurvey surveys[MAX
   return noise;
 }
 
+/* The E of a snapshot has no formula, and has the errors of the run before and of the projection. So it is
+ * blamed only if the field that it lacks is most of the right one, as when that run had no fields. */
+static bool warn_if_field_is_missing(const Plasma *plasma) {
+  SCRATCH_SCOPE;
+  const FieldModel *model = &plasma->field_model;
+  Fields right = {vector_scratch_copy(plasma->fields.e), plasma->fields.b};
+  gauss_law_satisfy(model, right.e, plasma_charge(plasma));
+  const double whole = field_energy(model, right);
+  vector_add(right.e, -1, plasma->fields.e);
+  const double missing = field_energy(model, (Fields){.e = right.e});
+  if (!(missing > 0.25 * whole + 1e4 * field_round_off_energy(plasma))) return false;
+  status_warn(plasma->space->team,
+              "the initial E breaks Gauss's law: -start_from '%s' lacks a field of energy %.3g, which its "
+              "charge should have; add -gauss_start",
+              plasma->problem->start_from, missing);
+  return true;
+}
+
 bool faults_of_gauss_law(const Plasma *plasma, const FormulaSurvey surveys[MAX_SPECIES], bool wrong_density) {
   const double most_mismatch = 0.05;
-  if (plasma->problem->start_from)
-    return false; /* E has no formula, and the error is that of the run before */
+  if (plasma->problem->start_from) return warn_if_field_is_missing(plasma);
   SCRATCH_SCOPE;
   const Mesh *space = plasma->space;
   const double *charge = plasma_charge(plasma);
@@ -185,14 +203,30 @@ static void add_mean_current(const Plasma *plasma, int s, const FormulaSurvey *s
   }
 }
 
-/* The mean of Ampere's law is dE/dt = -J, so a net current J rings the mean of E at the plasma frequency w,
- * with the amplitude J / w. That matters if it is a tenth of the fields of the start, and so 1% of their
- * energy, or if the drift is 1% of the particles' speed. */
+/* Between walls, curl B has a mean, and balances that much of the current. */
+static void subtract_mean_curl(const Plasma *plasma, MeanCurrent *mean) {
+  SCRATCH_SCOPE;
+  const Mesh *space = plasma->space;
+  FieldModel inside = plasma->field_model; /* at a conductor, this flux takes B as it is there */
+  inside.flux = FIELD_FLUX_CENTRAL;
+  const Vector zeros = vector_scratch_zeros(plasma->current);
+  const Vector curl = field_rate(&inside, (Fields){zeros, plasma->fields.b}, zeros).e;
+  for (int c = 0; c < 3; c++) {
+    if (!curl.component[c]) continue;
+    mean->current[c] -= scalar_integral(space, curl.component[c]) / mesh_volume(space);
+    mean->noise[c] += 1e-10 * scalar_norm(space, curl.component[c]) / sqrt(mesh_volume(space));
+  }
+}
+
+/* The mean of Ampere's law is dE/dt = c^2 curl B - J, so a net current J that curl B does not balance rings
+ * the mean of E at the plasma frequency w, with the amplitude J / w. That matters if it is a tenth of the
+ * fields of the start, and so 1% of their energy, or if the drift is 1% of the particles' speed. */
 void faults_of_net_current(const Plasma *plasma, const FormulaSurvey surveys[MAX_SPECIES]) {
   const Mesh *space = plasma->space;
   if (plasma->problem->start_from) return; /* its current is part of the motion under way */
   MeanCurrent mean = {0};
   for (int s = 0; s < plasma->problem->species_count; s++) add_mean_current(plasma, s, &surveys[s], &mean);
+  subtract_mean_curl(plasma, &mean);
   double field = sqrt(2 * field_energy(&plasma->field_model, plasma->fields) / mesh_volume(space));
   double frequency = sqrt(mean.square_frequency), least = fmin(0.1 * field * frequency, 0.01 * mean.thermal);
 
@@ -207,7 +241,7 @@ void faults_of_net_current(const Plasma *plasma, const FormulaSurvey surveys[MAX
                 *carrier ? ", mostly of species " : "", carrier);
     size = hypot(size, mean.current[c]);
   }
-  if (size == 0) return;
+  if (size == 0 || frequency == 0) return;
   status_warn(
       space->team,
       "the start has a net current of %s: it will ring the mean of E at the plasma frequency, with an "

@@ -1,4 +1,5 @@
-/* The state of a run against what the equations keep and the scheme does not: n >= 0, and Gauss's law. */
+/* The state of a run against what the equations keep and the scheme does not: n >= 0, Gauss's law and the
+ * energy. */
 #include <math.h>
 
 #include "base/memory.h"
@@ -32,6 +33,30 @@ static bool warn_if_negative(const Distribution *f, const double *density, doubl
   return true;
 }
 
+/* A truncation errs by a share of all of f, wherever it likes, and the errors of the steps add as a random
+ * walk does. In a gas of this many times that share of the peak density, the heat flux is off by about 1% of
+ * its natural size. */
+static const double thinnest_trusted = 30;
+
+/* A vacuum has no moments to trust, and the edge of a plasma is thin in only a small part of the box. */
+static bool warn_if_thin(const Distribution *f, const double *density, const Clock *clock) {
+  const Mesh *space = f->space;
+  double peak = scalar_largest(density, space->points), volume = 0;
+  team_max(space->team, &peak, 1);
+  const double trusted = thinnest_trusted * f->methods->storage(f).tolerance * sqrt(clock->step) * peak;
+  for (int i = 0; i < space->points; i++)
+    if (density[i] > 1e-12 * peak && density[i] < trusted) volume += space->weight[i];
+  team_sum(space->team, &volume, 1);
+  if (!(volume > 0.25 * mesh_volume(space))) return false;
+  status_warn(space->team,
+              "by t = %g, the density%s is below %.1g in %.0f%% of the box, where its peak is %.3g. A "
+              "train's heat flux and other higher moments cannot be trusted in so thin a gas: if they matter "
+              "there, %s, or use -solver full",
+              clock->time, wording_of_species(f->species).text, trusted, 100 * volume / mesh_volume(space),
+              peak, watch_truncation_cure(clock->problem));
+  return true;
+}
+
 /* The error in Gauss's law is a charge that the field feels but no particles carry. It matters once it has
  * doubled, and what it has gained is all of the following. The first two are against the run's peaks, since a
  * wave's charge and field pass through zero, and the last keeps a quiet plasma, whose peaks are tiny too,
@@ -56,6 +81,59 @@ static bool warn_if_drifted(const FaultLog *faults, const Plasma *plasma, const 
   return true;
 }
 
+/* Whether the equations keep energy_total. A return current keeps up a mean E, which is then as if applied.
+ */
+static bool is_closed(const Plasma *plasma) {
+  const Problem *problem = plasma->problem;
+  bool closed = !plasma->applied->does_work && !problem_is_supplied(problem);
+  for (int a = 0; a < 3; a++) {
+    closed &= !(problem->return_current && (problem->e_start[a].evaluate || problem->start_from));
+    for (Side side = BELOW; side <= ABOVE; side++) {
+      closed &= problem->field_ends.at[a][side] != FIELD_END_OPEN;
+      for (int s = 0; s < problem->species_count; s++)
+        closed &= problem->species[s].space_end[a][side] != END_ABSORB;
+    }
+  }
+  return closed;
+}
+
+/* The least energy that a species' momentum P needs, where its mass is M: P^2 / 2M, or sqrt(M^2 c^4 + P^2
+ * c^2) - M c^2. */
+static double flow_energy(Distribution *f, double particles) {
+  SCRATCH_SCOPE;
+  const Species *species = f->species;
+  Moments moments = {0};
+  double **momentum = species->inverse_light_speed > 0 ? moments.momentum : moments.flow, square = 0;
+  for (int a = 0; a < species->velocity_axes; a++)
+    momentum[axis_component(&species->velocity[a])] = SCRATCH(double, f->space->points);
+  f->methods->moments(f, &moments);
+  for (int c = 0; c < 3; c++)
+    if (momentum[c] && particles > 0) square += pow(scalar_integral(f->space, momentum[c]) / particles, 2);
+  return species->mass * particles * square / (1 + sqrt(1 + square * pow(species->inverse_light_speed, 2)));
+}
+
+void faults_note_energy(FaultLog *faults, const Plasma *plasma) {
+  faults->start_energy = faults->inner_energy = plasma_energy(plasma);
+  for (int s = 0; s < plasma->problem->species_count; s++)
+    faults->inner_energy -= flow_energy(plasma->f[s], plasma->ledger[s].start_particles);
+}
+
+/* A run that is off by 1% of the energy in its heat and fields is off by far more in that of its waves. */
+static bool warn_if_energy_drifted(const FaultLog *faults, const Plasma *plasma, const Watch *watch) {
+  const double drift = plasma_energy(plasma) - faults->start_energy;
+  const double most = 0.01 * faults->inner_energy;
+  if (!(drift > most || (drift < -most && !watch->warned_of_loss)))
+    return false; /* lost particles take some */
+  const bool alternates =
+      plasma->problem->fields == FIELDS_MAXWELL && plasma->field_model.flux != FIELD_FLUX_UPWIND;
+  status_warn(plasma->space->team,
+              "by t = %g, the total energy has drifted by %+.3g, which is %.2g%% of the start's heat and "
+              "field energy, though nothing enters or leaves the box; use more -cells or a higher -degree%s",
+              watch->clock->time, drift, 100 * fabs(drift) / faults->inner_energy,
+              alternates ? ", and for a plasma that drifts fast -field_flux upwind" : "");
+  return true;
+}
+
 void faults_note_peaks(FaultLog *faults, const Plasma *plasma, const double *charge) {
   faults->peak_charge = fmax(faults->peak_charge, scalar_norm(plasma->space, charge));
   faults->peak_field = fmax(faults->peak_field, sqrt(2 * field_energy(&plasma->field_model, plasma->fields)));
@@ -64,7 +142,11 @@ void faults_note_peaks(FaultLog *faults, const Plasma *plasma, const double *cha
 void faults_of_state(FaultLog *faults, const Plasma *plasma, const Watch *watch) {
   if (watch->warned_of_loss) faults->gauss_explained = true; /* the lost charge has left its field behind */
   bool unstable = watch->excess.h > 0;                       /* which has had its warning */
-  if (unstable || (faults->density_explained && faults->gauss_explained)) return;
+  if (!is_closed(plasma)) faults->energy_explained = true;
+  if (!unstable && !faults->energy_explained)
+    faults->energy_explained = warn_if_energy_drifted(faults, plasma, watch);
+  if (unstable || (faults->density_explained && faults->gauss_explained && faults->thinness_explained))
+    return;
 
   SCRATCH_SCOPE;
   const Mesh *space = plasma->space;
@@ -77,6 +159,8 @@ void faults_of_state(FaultLog *faults, const Plasma *plasma, const Watch *watch)
     for (int i = 0; i < space->points; i++) charge[i] += f->species->charge * density[i];
     gross += fabs(f->species->charge) * scalar_norm(space, density);
     if (!faults->density_explained) faults->density_explained = warn_if_negative(f, density, time);
+    if (!faults->thinness_explained && f->is_train)
+      faults->thinness_explained = warn_if_thin(f, density, watch->clock);
   }
   if (faults->gauss_explained) return;
   faults_note_peaks(faults, plasma, charge);

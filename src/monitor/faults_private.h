@@ -20,10 +20,13 @@ bool faults_of_gauss_law(const Plasma *plasma, const FormulaSurvey surveys[MAX_S
 void faults_of_divergence_b(const Plasma *plasma, bool seam);
 void faults_of_net_current(const Plasma *plasma, const FormulaSurvey surveys[MAX_SPECIES]);
 
-/* For Maxwell's equations. Both return whether they warned. */
+/* For Maxwell's equations. The last two return whether they warned. */
+void faults_of_open_ends(const Plasma *plasma);
 bool faults_of_field_ends(const Plasma *plasma);
 bool faults_of_source_charge(const Plasma *plasma);
 
+/* Takes the present energy as that of the start. */
+void faults_note_energy(FaultLog *faults, const Plasma *plasma);
 /* Raises the peaks to those of the present state. */
 void faults_note_peaks(FaultLog *faults, const Plasma *plasma, const double *charge);
 

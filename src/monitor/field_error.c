@@ -3,17 +3,16 @@
 #include <math.h>
 #include <string.h>
 
+#include "plasma/field_sizes.h"
+
 /* A difference counts against the component's largest energy of late: in the last 10 to 20% of the time so
  * far. So a faint early wave counts as much as a saturated one, and the zeros of an oscillation do not count.
  */
 static const double WINDOW = 0.1;
 
-/* A component counts as no fainter than this part of all the fields' energy. */
+/* A component that the start does not seed may be noise, and counts as no fainter than this part of all the
+ * fields' energy. */
 static const double FAINTEST_COMPONENT = 1e-6;
-
-/* Nor as fainter than this part of the particles' energy: there the field is 1e-11 of a strong one, and the
- * round-off of the current reaches its third digit. */
-static const double ROUND_OFF = 1e-22;
 
 /* This process's part of the integrals of E^2 / 2 and c^2 B^2 / 2. */
 static void own_energies(const Plasma *plasma, double energy[FIELD_COMPONENTS]) {
@@ -24,18 +23,6 @@ static void own_energies(const Plasma *plasma, double energy[FIELD_COMPONENTS]) 
       energy[c] += plasma->space->weight[i] * u[i] * u[i] / 2;
     if (c >= 3) energy[c] *= pow(plasma->problem->light_speed, 2);
   }
-}
-
-/* The energy that the particles would have at the edge of their velocity box. */
-static double particle_scale(const Plasma *plasma) {
-  double energy = 0;
-  for (int s = 0; s < plasma->problem->species_count; s++) {
-    const Species *species = &plasma->problem->species[s];
-    double speed = fmax(fabs(species->velocity[0].lower), fabs(species->velocity[0].upper));
-    energy += species->mass / 2 * speed * speed *
-              (fabs(plasma->ledger[s].start_particles) + plasma->ledger[s].most_gained);
-  }
-  return energy;
 }
 
 void field_error_update(FieldError *error, const Plasma *plasma, const Plasma *reference, double time) {
@@ -54,12 +41,14 @@ void field_error_update(FieldError *error, const Plasma *plasma, const Plasma *r
     error->peak[c] = fmax(error->peak[c], theirs[c]);
     all += recent[c] = fmax(error->peak[c], error->earlier_peak[c]);
   }
-  double faintest = fmax(FAINTEST_COMPONENT * all, ROUND_OFF * particle_scale(reference));
-  for (int c = 0; c < FIELD_COMPONENTS; c++)
+  for (int c = 0; c < FIELD_COMPONENTS; c++) {
+    const bool seeded = plasma->field_sizes.seeded[c] != 0;
+    const double faintest = fmax(seeded ? 0 : FAINTEST_COMPONENT * all, field_round_off_energy(reference));
     if (!isfinite(ours[c]))
       error->worst = INFINITY;
     else if (ours[c] != theirs[c])
       error->worst = fmax(error->worst, fabs(ours[c] - theirs[c]) / fmax(recent[c], faintest));
+  }
 }
 
 Status field_error_transfer(FieldError *error, ArchiveGroup *group, const char *name) {

@@ -3,8 +3,6 @@
 
 #include "plasma/plasma.h"
 
-enum { FIELD_COMPONENTS = 6 };
-
 /* Zeros are a valid start. All members are doubles, as the archive holds them. */
 typedef struct {
   double worst; /* the largest relative difference of a component's energy so far */

@@ -196,9 +196,7 @@ FormulaSurvey formula_survey(const Problem *problem, const Mesh *space, const Fu
   enum { LINES_FOR_EACH_OTHER_AXIS = 16, MOST_SAMPLES = 1 << 22 }; /* the most take under a second */
   const Team *team = space->team;
   FormulaSurvey survey = {0};
-  for (int a = 0; a < space->dimensions; a++) survey.axis[survey.axes++] = space->axis[a];
-  for (int a = 0; species && a < species->velocity_axes; a++)
-    survey.axis[survey.axes++] = species->velocity[a];
+  survey.axes = problem_axes(problem, species, survey.axis);
   if (!function->evaluate) return survey;
 
   Surveyor self = {.space = space, .function = function, .t_end = problem->t_end, .survey = &survey};

@@ -36,7 +36,13 @@ Watch watch_begin(const Plasma *plasma, const Clock *clock, double energy) {
     const Ledger *ledger = &plasma->ledger[s];
     if (ledger->start_norm > 0 && ledger->start_particles < 1e-8 * ledger->start_norm) bounded = false;
   }
-  return (Watch){.clock = clock, .most_field_energy = bounded ? most : INFINITY, .faint_since = clock->time};
+  Watch watch = {.clock = clock, .most_field_energy = bounded ? most : INFINITY, .faint_since = clock->time};
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    const bool collides = plasma->problem->species[s].collisions != COLLISIONS_NONE;
+    watch.sound_norm[s] =
+        fmax(plasma->ledger[s].start_norm, collides ? plasma->f[s]->methods->norm(plasma->f[s]) : 0);
+  }
+  return watch;
 }
 
 static Status blow_up(const Watch *watch, const char *symptom, const char *whose) {
@@ -93,10 +99,14 @@ Status watch_check(Watch *watch, const Plasma *plasma) {
   if (!isfinite(energy)) return blow_up(watch, "the fields are not finite", "");
   for (int s = 0; s < plasma->problem->species_count; s++) {
     Distribution *f = plasma->f[s];
-    double sound = plasma->ledger[s].start_norm + supplied_norm(plasma, s, watch->clock->time);
-    if (!(f->methods->norm(f) <= most_norm_growth * sound))
+    const double norm = f->methods->norm(f);
+    if (norm <= most_norm_growth * (watch->sound_norm[s] + supplied_norm(plasma, s, watch->clock->time)))
+      continue;
+    /* Collisions narrow a gas that cools, and so raise its norm, but only to that of its Maxwellian. */
+    if (!(norm <= most_norm_growth * collisions_maxwellian_norm(&plasma->collisions[s], f)))
       return blow_up(watch, "there is unphysical growth in the L2 norm of f",
                      wording_of_species(f->species).text);
+    watch->sound_norm[s] = norm;
   }
   if (energy > watch->most_field_energy)
     return blow_up(watch, "the fields hold far more energy than the whole start did", "");
@@ -128,6 +138,17 @@ Status watch_step(Watch *watch, const Team *team, double h, StableStep limit) {
                 "at t = %g, -dt %g exceeds the stable limit of %.3g, set by %s; if the run blows up, %s",
                 clock->time, problem->dt, limit.step, limit.cause, step_cure(problem));
   return STATUS_OK;
+}
+
+void watch_pulses(Watch *watch, const AppliedFields *applied, double h) {
+  const Function *pulse =
+      watch->warned_of_pulse ? NULL : applied_pulse_within(applied, watch->clock->time, h);
+  if (!pulse) return;
+  watch->warned_of_pulse = true;
+  status_warn(applied->space->team,
+              "at t = %g, %s rises and falls within one step, so -dt %g misses its pulses or gets their size "
+              "wrong; %s",
+              watch->clock->time, pulse->origin, watch->clock->problem->dt, step_cure(watch->clock->problem));
 }
 
 void watch_losses(Watch *watch, const Plasma *plasma) {

@@ -12,9 +12,10 @@ typedef struct {
     double time, h;
     StableStep limit;
   } excess; /* the first step above the stable limit; h is 0 until then */
-  bool warned_of_loss, warned_of_cost, warned_of_faintness;
-  double reported_cap; /* the error of -tt_max_rank that was last reported */
-  double faint_since;  /* from when some train has been too coarse for the varying part of f */
+  bool warned_of_loss, warned_of_cost, warned_of_faintness, warned_of_pulse;
+  double sound_norm[MAX_SPECIES]; /* the L2 norm of f from which growth is judged */
+  double reported_cap;            /* the error of -tt_max_rank that was last reported */
+  double faint_since;             /* from when some train has been too coarse for the varying part of f */
 } Watch;
 
 /* From the plasma's present state, whose total energy is `energy`. */
@@ -27,6 +28,8 @@ Status watch_glance(Watch *watch, const Plasma *plasma, double peak_field);
 
 /* Fails if the automatic step has shrunk so far that the run cannot end; warns if -dt is above the limit. */
 Status watch_step(Watch *watch, const Team *team, double h, StableStep limit);
+/* Warns if a fixed step is about to pass over a pulse. */
+void watch_pulses(Watch *watch, const AppliedFields *applied, double h);
 void watch_losses(Watch *watch, const Plasma *plasma);
 /* Warns when -tt_max_rank binds, and at the end of the run gives its largest error. */
 void watch_rank_cap(Watch *watch, const Plasma *plasma);

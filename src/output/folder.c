@@ -1,3 +1,4 @@
+#define _GNU_SOURCE /* fallocate */
 #include "output/folder.h"
 
 #include <dirent.h>
@@ -41,7 +42,7 @@ bool folder_out_of_room(void) {
 
 Status folder_write_error(const Folder *folder, const char *name) {
   bool full = folder_out_of_room();
-  return status_error(STATUS_FAILED, "cannot write '%s/%s': %s%s", folder->path, name, strerror(errno),
+  return status_error(STATUS_FAILED, CANNOT_WRITE " '%s/%s': %s%s", folder->path, name, strerror(errno),
                       full ? "; make room on the disk, then run again with -restart" : "");
 }
 
@@ -146,8 +147,19 @@ static Status take_over(Folder *folder, int flags) {
                         "replace it, or choose another folder",
                         folder->path);
   folder->has_checkpoint = faccessat(folder->directory, CHECKPOINT_FILE, F_OK, 0) == 0;
+  folder->full_grid_failed =
+      folder->old_run == OLD_RUN_RESTART && faccessat(folder->directory, FULL_GRID_FAILED_FILE, F_OK, 0) == 0;
   if (folder->old_run == OLD_RUN_OVERWRITE || !folder->has_checkpoint) folder->free_bytes += bytes;
   return STATUS_OK;
+}
+
+static double room_on(int answer, const struct statvfs *disk) {
+  return answer == 0 && disk->f_blocks > 0 ? (double)disk->f_bavail * (double)disk->f_frsize : INFINITY;
+}
+
+double folder_shown_room(const Folder *folder) {
+  struct statvfs disk;
+  return room_on(fstatvfs(folder->directory, &disk), &disk);
 }
 
 /* Looks at the folder or, if it is missing, at the nearest one above it. */
@@ -163,8 +175,7 @@ static Status inspect(Folder *folder) {
   if (access(path, W_OK | X_OK) != 0) return refuse(folder, "cannot be written");
 
   struct statvfs disk;
-  bool known = statvfs(path, &disk) == 0 && disk.f_blocks > 0;
-  folder->free_bytes = known ? (double)disk.f_bavail * (double)disk.f_frsize : INFINITY;
+  folder->free_bytes = room_on(statvfs(path, &disk), &disk);
   return folder->directory < 0 ? STATUS_OK : take_over(folder, 0);
 }
 
@@ -180,6 +191,7 @@ Status folder_open(const Team *team, const char *path, OldRun old_run, Folder *f
   folder->tag = folder_new_tag();
   team_broadcast(team, 0, &folder->tag, sizeof folder->tag);
   team_broadcast(team, 0, &folder->has_checkpoint, sizeof folder->has_checkpoint);
+  team_broadcast(team, 0, &folder->full_grid_failed, sizeof folder->full_grid_failed);
   team_broadcast(team, 0, &folder->free_bytes, sizeof folder->free_bytes);
   return folder->has_checkpoint ? open_everywhere(folder) : STATUS_OK;
 }
@@ -250,6 +262,7 @@ static Status claim(Folder *folder, int64_t step) {
   folder->new_folders = 0;
   folder->new_history = false;
   TRY(visit_files(folder, remove_if_later, &step));
+  if (!folder->full_grid_failed) unlinkat(folder->directory, FULL_GRID_FAILED_FILE, 0);
   unlinkat(folder->directory, FULL_SNAPSHOT_FOLDER, AT_REMOVEDIR); /* if it is empty */
   return STATUS_OK;
 }
@@ -257,6 +270,34 @@ static Status claim(Folder *folder, int64_t step) {
 Status folder_claim(Folder *folder, int64_t step) {
   TRY(folder_create(folder));
   return team_agree(folder->team, folder->team->rank == 0 ? claim(folder, step) : STATUS_OK);
+}
+
+/* A file that is too large says nothing of the room, since the bytes will be in several. */
+static bool claims_room(const Folder *folder, double bytes) {
+  const FileName trial = folder_unfinished_name(CHECKPOINT_FILE, folder_new_tag());
+  const int file = openat(folder->directory, trial.text, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+  const bool lacks =
+      (file < 0 || fallocate(file, 0, 0, (off_t)bytes) != 0) && (errno == ENOSPC || errno == EDQUOT);
+  if (file >= 0) close(file);
+  unlinkat(folder->directory, trial.text, 0);
+  return !lacks;
+}
+
+bool folder_has_room(const Folder *folder, double bytes) {
+  bool has_room = folder->team->rank == 0 && claims_room(folder, bytes);
+  team_broadcast(folder->team, 0, &has_room, sizeof has_room);
+  return has_room;
+}
+
+static bool mark_full_grid(const Folder *folder, bool failed) {
+  if (!failed) return unlinkat(folder->directory, FULL_GRID_FAILED_FILE, 0) == 0 || errno == ENOENT;
+  const int file = openat(folder->directory, FULL_GRID_FAILED_FILE, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+  return file >= 0 && close(file) == 0 && sync_names(folder->directory, ".");
+}
+
+Status folder_mark_full_grid(const Folder *folder, bool failed) {
+  const bool marked = folder->team->rank != 0 || mark_full_grid(folder, failed);
+  return team_agree(folder->team, marked ? STATUS_OK : folder_write_error(folder, FULL_GRID_FAILED_FILE));
 }
 
 uint64_t folder_new_tag(void) {

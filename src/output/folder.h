@@ -12,6 +12,8 @@
 #define RANKS_FILE "ranks.csv"
 #define SUMMARY_FILE "summary.json"
 #define CHECKPOINT_FILE "checkpoint.h5"
+/* An empty file, which says that a move of -solver auto to the full grid has not been seen to succeed. */
+#define FULL_GRID_FAILED_FILE "full_grid.failed"
 #define SNAPSHOT_FOLDER "snapshots"
 #define FULL_SNAPSHOT_FOLDER "snapshots_full"
 #define SNAPSHOT_PREFIX "snapshot_"
@@ -33,7 +35,8 @@ typedef struct {
   int new_folders;  /* how many folder_create made at the end of the path, until they are claimed */
   bool new_history; /* likewise */
   bool has_checkpoint;
-  double free_bytes; /* with those that overwriting would free */
+  bool full_grid_failed; /* in the run that is to be continued */
+  double free_bytes;     /* with those that overwriting would free */
 } Folder;
 
 /* Refuses a folder that cannot be written, is in use, or holds a run that it should not. Writes nothing.
@@ -47,6 +50,14 @@ Status folder_create(Folder *folder);
 /* Creates and locks the folder if need be, and removes what an old run wrote after `step`: with NO_STEP, all
  * of it. The rows of its tables are left to table_begin. */
 Status folder_claim(Folder *folder, int64_t step);
+
+/* Whether so many more bytes can be written, as far as claiming them for a moment tells. */
+bool folder_has_room(const Folder *folder, double bytes);
+/* What the disk shows as free now. It knows nothing of quotas. Not collective. */
+double folder_shown_room(const Folder *folder);
+
+/* Creates or removes FULL_GRID_FAILED_FILE. */
+Status folder_mark_full_grid(const Folder *folder, bool failed);
 
 typedef struct {
   char text[FILE_NAME_BYTES];
@@ -65,4 +76,5 @@ Status folder_publish(const Folder *folder, const char *unfinished, const char *
 bool folder_out_of_room(void);
 
 /* The failure to write a file, for the reason in errno. Not collective. */
+#define CANNOT_WRITE "cannot write"
 Status folder_write_error(const Folder *folder, const char *name);

@@ -78,7 +78,12 @@ static hid_t select_slab(const Slab *slab) {
     count[d] = interval_held(slab, d, intervals_held(slab, d) - 1).end - first[d];
   }
   H5Sselect_hyperslab(space, H5S_SELECT_SET, first, NULL, count, NULL);
-  for (int d = 0; d < slab->dimensions; d++) deselect_gaps(space, slab, d);
+  int64_t held = 1;
+  for (int d = 0; d < slab->dimensions; d++) {
+    deselect_gaps(space, slab, d);
+    held *= slab_held(slab, d);
+  }
+  status_require_zero(H5Sget_select_npoints(space) != held, "H5Sselect_hyperslab");
   return space;
 }
 

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "output/hdf5_pieces.h"
+#include "output/lock.h"
 
 enum { FILE_OVERHEAD = 32768, ARRAY_OVERHEAD = 2048, COMPACT_LINKS = 1024 };
 
@@ -69,25 +70,25 @@ static void enter(const Folder *folder, const Team *team, const char *name, bool
 /* To write scattered pieces, ROMIO would read, change and write back whole blocks ("data sieving") under
  * fcntl locks, and it aborts the job where those fail, as on Lustre without its flock option. Without
  * sieving, a write of 2 GiB is lost in silence, but none is that large (team_transfer_limit). */
-static void use_mpi_io(hid_t list, const Team *team) {
+static void use_mpi_io(Hdf5File *file, hid_t list) {
   MPI_Info hints = MPI_INFO_NULL;
   MPI_Info_create(&hints);
   MPI_Info_set(hints, "romio_ds_write", "disable");
   MPI_Info_set(hints, "romio_lustre_ds_in_coll", "disable");
-  H5Pset_fapl_mpio(list, team->comm, hints);
+  hdf5_check(file, H5Pset_fapl_mpio(list, file->team->comm, hints));
   MPI_Info_free(&hints);
   /* Or every process would ask the file system for the same few bytes of metadata. */
-  H5Pset_all_coll_metadata_ops(list, true);
-  H5Pset_coll_metadata_write(list, true);
+  hdf5_check(file, H5Pset_all_coll_metadata_ops(list, true));
+  hdf5_check(file, H5Pset_coll_metadata_write(list, true));
 }
 
 /* The format of HDF5 1.8 has checksums on all metadata; and without padding, no byte escapes a checksum. */
-static hid_t access_list(const Team *team) {
+static hid_t access_list(Hdf5File *file) {
   hid_t list = H5Pcreate(H5P_FILE_ACCESS);
-  use_mpi_io(list, team);
-  H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_V18);
-  H5Pset_meta_block_size(list, 0);
-  H5Pset_small_data_block_size(list, 0);
+  use_mpi_io(file, list);
+  hdf5_check(file, H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_V18));
+  hdf5_check(file, H5Pset_meta_block_size(list, 0));
+  hdf5_check(file, H5Pset_small_data_block_size(list, 0));
   return list;
 }
 
@@ -102,8 +103,8 @@ Status hdf5_create(const Folder *folder, const char *name, Hdf5File *file) {
   }
   TRY(reserve(file, FILE_OVERHEAD));
 
-  hid_t access = access_list(file->team), creation = H5Pcreate(H5P_FILE_CREATE);
-  H5Pset_link_phase_change(creation, COMPACT_LINKS, COMPACT_LINKS);
+  hid_t access = access_list(file), creation = H5Pcreate(H5P_FILE_CREATE);
+  hdf5_check(file, H5Pset_link_phase_change(creation, COMPACT_LINKS, COMPACT_LINKS));
   file->id = hdf5_check(file, H5Fcreate(unfinished, H5F_ACC_TRUNC, creation, access));
   H5Pclose(creation);
   H5Pclose(access);
@@ -116,8 +117,13 @@ Status hdf5_open(const Folder *folder, const Team *team, const char *name, Hdf5F
   if (access(name, R_OK) != 0)
     file->status =
         status_error(STATUS_REFUSED, "cannot read '%s/%s': %s", folder->path, name, strerror(errno));
+  else if (lock_fails_on_nfs(folder->directory, name, folder->path))
+    file->status = status_error(STATUS_REFUSED,
+                                "cannot read '%s/%s': " LOCKS_FAIL_ON_NFS
+                                "; copy it to another file system, or have this one mounted with locks",
+                                folder->path, name);
   TRY(hdf5_agree(file));
-  hid_t list = access_list(team);
+  hid_t list = access_list(file);
   file->id = hdf5_check(file, H5Fopen(name, H5F_ACC_RDONLY, list));
   H5Pclose(list);
   return hdf5_agree(file);
@@ -142,8 +148,8 @@ static void check_written(Hdf5File *file) {
   if (spot_check_passes(&file->written, file->folder->directory, file->unfinished.text)) return;
   file->status =
       status_error(STATUS_FAILED,
-                   "cannot write '%s/%s': MPI-IO reported success, but what was written did not read back. "
-                   "Any older file of that name is kept; check the file system",
+                   CANNOT_WRITE " '%s/%s': MPI-IO reported success, but what was written did not read back. "
+                                "Any older file of that name is kept; check the file system",
                    file->folder->path, file->name);
 }
 
@@ -211,7 +217,7 @@ void hdf5_add_array(Hdf5File *file, const char *path, hid_t space, const double 
   hid_t links = link_list();
   hid_t array = H5Dcreate2(file->id, path, H5T_IEEE_F64LE, space, links, H5P_DEFAULT, H5P_DEFAULT);
   transfer(file, hdf5_check(file, array), space, values, NULL);
-  H5Dclose(array);
+  hdf5_check(file, H5Dclose(array));
   H5Pclose(links);
 }
 
@@ -231,8 +237,8 @@ void hdf5_set(Hdf5File *file, const char *path, const char *key, hid_t type, int
   hid_t object = H5Oopen(file->id, path, H5P_DEFAULT);
   hid_t attribute = H5Acreate2(object, key, type, space, H5P_DEFAULT, H5P_DEFAULT);
   hdf5_check(file, H5Awrite(attribute, type, values));
-  H5Aclose(attribute);
-  H5Oclose(object);
+  hdf5_check(file, H5Aclose(attribute));
+  hdf5_check(file, H5Oclose(object));
   H5Sclose(space);
 }
 

@@ -8,11 +8,11 @@
 typedef struct {
   int dimensions; /* 0 if HDF5 fails */
   hsize_t first[H5S_MAX_RANK], count[H5S_MAX_RANK], volume;
-} Bounds;
+} BoundingBox;
 
-static Bounds bounds_of(hid_t space) {
-  Bounds box = {.dimensions = H5Sget_simple_extent_ndims(space), .volume = 1};
-  if (box.dimensions < 0 || H5Sget_select_bounds(space, box.first, box.count) < 0) return (Bounds){0};
+static BoundingBox bounds_of(hid_t space) {
+  BoundingBox box = {.dimensions = H5Sget_simple_extent_ndims(space), .volume = 1};
+  if (box.dimensions < 0 || H5Sget_select_bounds(space, box.first, box.count) < 0) return (BoundingBox){0};
   for (int d = 0; d < box.dimensions; d++) {
     box.count[d] += 1 - box.first[d];
     box.volume *= box.count[d];
@@ -23,7 +23,7 @@ static Bounds bounds_of(hid_t space) {
 /* The first (0) or second (1) part of a selection of several values, cut across the slowest dimension in
  * which they differ. Negative if HDF5 fails. */
 static hid_t half_of(hid_t space, int which) {
-  Bounds box = bounds_of(space);
+  BoundingBox box = bounds_of(space);
   if (box.volume < 2) return H5I_INVALID_HID;
   int d = 0;
   while (box.count[d] == 1) d++;
@@ -61,7 +61,7 @@ void pieces_destroy(Pieces *pieces) {
   *pieces = (Pieces){0};
 }
 
-static int64_t place_in_box(hid_t space, const Bounds *box, hsize_t value) {
+static int64_t place_in_box(hid_t space, const BoundingBox *box, hsize_t value) {
   hsize_t size[H5S_MAX_RANK], place = 0, stride = 1;
   if (H5Sget_simple_extent_dims(space, size, NULL) < 0) return -1;
   for (int d = box->dimensions - 1; d >= 0; d--) {
@@ -74,7 +74,7 @@ static int64_t place_in_box(hid_t space, const Bounds *box, hsize_t value) {
 
 /* Halves the selection until it fills its box. */
 int64_t selection_place(hid_t space, hsize_t value) {
-  const Bounds box = bounds_of(space);
+  const BoundingBox box = bounds_of(space);
   if (box.dimensions == 0) return -1;
   if ((hssize_t)box.volume == H5Sget_select_npoints(space)) return place_in_box(space, &box, value);
   hid_t half = half_of(space, 0);

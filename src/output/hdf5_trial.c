@@ -1,20 +1,14 @@
 #include "output/hdf5_trial.h"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include "output/hdf5_archive.h"
 #include "output/lock.h"
 
 enum { ROWS = 2 };
 
-/* On NFS, ROMIO locks around every write whatever its hints, and aborts the job if it cannot. */
 static Status check_nfs_locks(const Folder *folder) {
-  int file = openat(folder->directory, HISTORY_FILE, O_RDWR | O_CLOEXEC);
-  if (file < 0) return STATUS_OK; /* this node has not heard of it yet */
-  bool fails = lock_fails_on_nfs(file, folder->path);
-  close(file);
-  return fails ? status_error(STATUS_REFUSED, "MPI-IO needs locks on NFS, and they fail") : STATUS_OK;
+  return lock_fails_on_nfs(folder->directory, HISTORY_FILE, folder->path)
+             ? status_error(STATUS_REFUSED, LOCKS_FAIL_ON_NFS)
+             : STATUS_OK;
 }
 
 /* Each process has one column, so that the pieces interleave as those of a train's cores do. */

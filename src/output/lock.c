@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <unistd.h>
 
 #include "base/status.h"
 #include "base/warning.h"
@@ -82,7 +83,10 @@ bool lock_take(const Team *team, int file, const char *path) {
   return true;
 }
 
-bool lock_fails_on_nfs(int file, const char *path) {
-  struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
-  return mount_of(path).is_nfs && fcntl(file, F_GETLK, &whole) != 0;
+bool lock_fails_on_nfs(int directory, const char *name, const char *path) {
+  const int file = mount_of(path).is_nfs ? openat(directory, name, O_RDONLY | O_CLOEXEC) : -1;
+  if (file < 0) return false; /* this node may not have heard of it yet */
+  const bool fails = fcntl(file, F_GETLK, &(struct flock){.l_type = F_RDLCK, .l_whence = SEEK_SET}) != 0;
+  close(file);
+  return fails;
 }

@@ -34,6 +34,7 @@ static hid_t select_own_cells(const Mesh *space) {
       }
       H5Sselect_hyperslab(selection, H5S_SELECT_OR, first, NULL, count, NULL);
     }
+  status_require_zero(H5Sget_select_npoints(selection) != space->points, "H5Sselect_hyperslab");
   return selection;
 }
 

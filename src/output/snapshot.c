@@ -56,6 +56,14 @@ static void add_moments(const OpenPmd *series, const Problem *problem, Distribut
   openpmd_add_scalar(series, of_species("energy_kinetic", species, name), moments.square);
   const ThermalMoments thermal = thermal_moments(f);
   openpmd_add_tensor(series, of_species("pressure", species, name), thermal.pressure);
+  /* The same by rows, as vectors, for readers that know no other components than x, y and z. */
+  for (int a = 0; a < 3; a++) {
+    const double *row[3];
+    for (int b = 0; b < 3; b++) row[b] = thermal.pressure[min_int(a, b)][max_int(a, b)];
+    openpmd_add_vector(
+        series, of_species((const char *[]){"pressure_x", "pressure_y", "pressure_z"}[a], species, name),
+        row);
+  }
   openpmd_add_vector(series, of_species("heat_flux", species, name),
                      (const double *const *)thermal.heat_flux);
 }
@@ -141,6 +149,9 @@ static Status write_contents(Hdf5File *file, const Problem *problem, Simulation 
   hdf5_set_real(file, "/", "time", now.time);
   hdf5_set_integer(file, "/", "step", now.step);
   hdf5_set_real(file, "/", "light_speed", problem->light_speed);
+  int periodic[3] = {0};
+  for (int a = 0; a < problem->space_axes; a++) periodic[a] = axis_is_periodic(&problem->space[a]);
+  hdf5_set(file, "/", "periodic", H5T_NATIVE_INT, problem->space_axes, periodic);
   add_meshes(file, problem, simulation, solution);
   if (kind == WITH_DISTRIBUTIONS) TRY(snapshot_fields_write(file, simulation_plasma(simulation, solution)));
   for (int s = 0; s < problem->species_count; s++)

@@ -12,6 +12,8 @@ Status snapshot_fields_write(Hdf5File *file, const Plasma *plasma) {
   ArchiveGroup group = archive_group(&root.archive, SAVING, GROUP "/");
   double background = plasma->background;
   TRY(GROUP_NUMBERS(&group, "background", &background));
+  const Slab components = slab_whole(FIELD_COMPONENTS);
+  TRY(group.archive.put(&group.archive, "seeded", &components, plasma->field_sizes.seeded));
   TRY(group_vector(&group, 'E', plasma->space, plasma->fields.e));
   return group_vector(&group, 'B', plasma->space, plasma->fields.b);
 }
@@ -69,7 +71,7 @@ static Status read_mesh(Hdf5File *file, const char *name, const OldSpace *space,
   double *mesh = SCRATCH(double, (size_t)planes *in_plane * space->nodes);
   hid_t array = hdf5_check(file, H5Dopen2(file->id, name, H5P_DEFAULT));
   hid_t selection = H5Screate_simple(space->dimensions, size, NULL);
-  H5Sselect_hyperslab(selection, H5S_SELECT_SET, first, NULL, count, NULL);
+  hdf5_check(file, H5Sselect_hyperslab(selection, H5S_SELECT_SET, first, NULL, count, NULL));
   hdf5_read_array(file, array, selection, mesh);
   H5Sclose(selection);
   H5Dclose(array);
@@ -118,6 +120,9 @@ Status snapshot_fields_read(Hdf5File *file, const Problem *problem, SavedStart *
   const bool at_nodes = root.archive.has(&root.archive, GROUP);
   start->background = NAN;
   if (at_nodes) TRY(GROUP_NUMBERS(&group, "background", &start->background));
+  const Slab components = slab_whole(FIELD_COMPONENTS);
+  if (group_holds(&group, "seeded"))
+    TRY(group.archive.get(&group.archive, "seeded", &components, start->seeded));
   for (int c = 0; c < 3; c++) {
     if (problem_has_e(problem, c)) TRY(read_component(file, at_nodes, 'E', c, &space, &start->e[c]));
     if (problem_has_b(problem, c)) TRY(read_component(file, at_nodes, 'B', c, &space, &start->b[c]));

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "dg/peak.h"
 
 static bool part_varies(const AppliedPart *part) {
   return part->function->arguments & 1U << AT_TIME;
@@ -12,13 +13,18 @@ static bool part_varies(const AppliedPart *part) {
 static void add_part(AppliedFields *applied, const Function *function, bool magnetic, int component) {
   if (!function->evaluate) return;
   AppliedPart *part = &applied->part[applied->parts++];
-  *part = (AppliedPart){function, magnetic, component, NAN, NEW(double, applied->space->points)};
+  *part = (AppliedPart){function, magnetic, component, NAN, NEW(double, applied->space->points), 0};
+  const Mesh *space = applied->space;
+  const Bounds run = {0, applied->clock->problem->t_end};
+  for (int p = 0; p < function->parts; p++)
+    part->peak =
+        fmax(part->peak, function_peak(function, p, space->axis, space->dimensions, &space->gauss, run).size);
   applied->varies |= part_varies(part);
   applied->does_work |= !magnetic;
 }
 
 AppliedFields applied_create(const Mesh *space, const Clock *clock) {
-  AppliedFields applied = {.space = space, .clock = clock};
+  AppliedFields applied = {.space = space, .clock = clock, .pulses = pulses_create(clock->problem)};
   for (int c = 0; c < 3; c++) {
     if (problem_has_e(clock->problem, c)) add_part(&applied, &clock->problem->e_external[c], false, c);
     if (problem_has_b(clock->problem, c)) add_part(&applied, &clock->problem->b_external[c], true, c);
@@ -37,6 +43,7 @@ AppliedFields applied_create(const Mesh *space, const Clock *clock) {
 void applied_destroy(AppliedFields *applied) {
   for (int p = 0; p < applied->parts; p++) free(applied->part[p].values);
   applied->parts = 0;
+  pulses_destroy(&applied->pulses);
 }
 
 static bool runs_backwards(const AppliedFields *applied) {
@@ -143,6 +150,10 @@ static double cells_moved(const Problem *problem, bool magnetic) {
   return most;
 }
 
+const Function *applied_pulse_within(const AppliedFields *applied, double time, double h) {
+  return pulses_within(&applied->pulses, formula_time(applied, time), formula_time(applied, time + h));
+}
+
 Status applied_is_smooth(AppliedFields *applied, double time, double h, bool *smooth) {
   /* A sine bends by 0.005 of its size in a fifth of a radian. The far tail of a pulse bends more, but moves
    * nothing. */
@@ -152,7 +163,7 @@ Status applied_is_smooth(AppliedFields *applied, double time, double h, bool *sm
   double field_bend = curve.bend / axis_length(applied->space->axis);
   *smooth = (curve.bend <= most_bend * curve.size ||
              field_bend * h * cells_moved(applied->clock->problem, false) <= negligible_cells) &&
-            supply_is_smooth(&applied->supply, time, h);
+            supply_is_smooth(&applied->supply, time, h) && !applied_pulse_within(applied, time, h);
   for (const AppliedPart *part = applied->part; part < applied->part + applied->parts && *smooth; part++) {
     if (!part_varies(part)) continue;
     TRY(measure_curve(applied, part, time, h, &curve));

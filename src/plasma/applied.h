@@ -5,6 +5,7 @@
 
 #include "fields/electrostatics.h"
 #include "plasma/clock.h"
+#include "plasma/pulses.h"
 #include "plasma/supply.h"
 
 /* One component of E or B that the user gave. */
@@ -14,6 +15,7 @@ typedef struct {
   int component;
   double time; /* the formula's t at which `values` were sampled */
   double *values;
+  double peak; /* about its largest magnitude in the run */
 } AppliedPart;
 
 typedef struct {
@@ -23,7 +25,8 @@ typedef struct {
   AppliedPart part[6];
   bool varies;    /* in time */
   bool does_work; /* there is an electric part, or a potential */
-  Supply supply;  /* once applied_check has passed */
+  Pulses pulses;
+  Supply supply; /* once applied_check has passed */
 } AppliedFields;
 
 /* The mesh and the clock must outlive it. */
@@ -37,6 +40,9 @@ Status applied_check(AppliedFields *applied);
 Status applied_add(AppliedFields *applied, double time, Fields own, Fields *total);
 
 Status applied_potentials(const AppliedFields *applied, double time, WallPotentials *potentials);
+
+/* A function with a pulse that lies within the step from `time` to `time + h`; or NULL. */
+const Function *applied_pulse_within(const AppliedFields *applied, double time, double h);
 
 /* Whether all parts are nearly linear in time from `time` to `time + h`, so that one step can follow them. */
 Status applied_is_smooth(AppliedFields *applied, double time, double h, bool *smooth);

@@ -143,6 +143,27 @@ Status collisions_after_step(Collisions *collisions, Distribution *f, double h) 
   return collide(collisions, f, collisions->rare ? h : h / 2, false);
 }
 
+/* The integral of a Maxwellian's square over d velocity axes is n^2 / (4 pi T)^(d/2). */
+double collisions_maxwellian_norm(const Collisions *collisions, Distribution *f) {
+  if (!collisions->rate) return 0;
+  SCRATCH_SCOPE;
+  const Mesh *space = f->space;
+  double *ones = SCRATCH(double, space->points), *fitness = SCRATCH(double, space->points);
+  for (int i = 0; i < space->points; i++) ones[i] = 1;
+  const Relaxation gas = measure_gas(f, ones, 1, fitness);
+  enum { SQUARE, POSITIVE, NEGATIVE, SUMS };
+  double sum[SUMS] = {0};
+  for (int i = 0; i < space->points; i++) {
+    const double n = gas.density[i];
+    sum[n > 0 ? POSITIVE : NEGATIVE] += space->weight[i] * fabs(n);
+    if (fitness[i] > 0)
+      sum[SQUARE] +=
+          space->weight[i] * n * n / pow(4 * M_PI * gas.temperature[i], f->species->velocity_axes / 2.0);
+  }
+  team_sum(space->team, sum, SUMS);
+  return sum[NEGATIVE] < 0.1 * sum[POSITIVE] ? sqrt(sum[SQUARE]) : 0;
+}
+
 double collisions_full_step_seconds(const Collisions *collisions, const Mesh *space, const Species *species) {
   if (species->collisions == COLLISIONS_NONE) return 0;
   const int nodes = space->gauss.count;

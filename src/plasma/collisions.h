@@ -20,5 +20,9 @@ Status collisions_transfer(Collisions *collisions, ArchiveGroup *group);
 Status collisions_before_step(Collisions *collisions, Distribution *f, double h);
 Status collisions_after_step(Collisions *collisions, Distribution *f, double h);
 
+/* The L2 norm of the Maxwellians that f relaxes to. It is 0 if there are no collisions, or if much of the
+ * density is negative, as in a run that has blown up. */
+double collisions_maxwellian_norm(const Collisions *collisions, Distribution *f);
+
 /* A model of their time in a step of the full grid, on the busiest process, in the prices of base/work.h. */
 double collisions_full_step_seconds(const Collisions *collisions, const Mesh *space, const Species *species);

@@ -24,6 +24,7 @@ FieldModel equation_of_fields(const Problem *problem, const Mesh *space) {
                                                     [FIELDS_NONE] = &no_field_equations};
   FieldModel model = field_model_on(equations[problem->fields], space, problem->light_speed);
   model.ends = problem->field_ends;
+  model.flux = problem->field_flux;
   model.return_current = problem->return_current;
   return model;
 }

@@ -4,6 +4,8 @@
 
 #include "base/memory.h"
 #include "plasma/equation.h"
+#include "plasma/field_sizes.h"
+#include "plasma/flux_choice.h"
 #include "vlasov/full/full_distribution.h"
 #include "vlasov/relativity.h"
 #include "vlasov/train/train_distribution.h"
@@ -139,6 +141,18 @@ double plasma_gauss_error(const Plasma *plasma, const double *charge) {
              : 0;
 }
 
+double plasma_energy(const Plasma *plasma) {
+  SCRATCH_SCOPE;
+  double energy = field_energy(&plasma->field_model, plasma->fields),
+         *square = SCRATCH(double, plasma->space->points);
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    Distribution *f = plasma->f[s];
+    f->methods->moments(f, &(Moments){.square = square});
+    energy += f->species->mass / 2 * scalar_integral(plasma->space, square);
+  }
+  return energy;
+}
+
 void plasma_measure_frequency(Plasma *plasma) {
   if (!plasma->field_model.equations->has_e) return; /* nothing oscillates */
   SCRATCH_SCOPE;
@@ -156,7 +170,7 @@ static Status start_distribution(Plasma *plasma, int s, int most_rank) {
   if (most_rank > 0) train_distribution_limit_start(plasma->f[s], most_rank);
   if (most_rank != 0) {
     Status status = plasma->f[s]->methods->start(plasma->f[s]);
-    if (status == STATUS_OK || most_rank < 0) return status;
+    if (status != STATUS_REFUSED || most_rank < 0) return status;
   }
   replace_distribution(plasma, s, create_distribution(plasma, s, SOLVER_FULL));
   return plasma->f[s]->methods->start(plasma->f[s]);
@@ -193,12 +207,15 @@ Status plasma_start(Plasma *plasma, const int most_rank[]) {
   for (int s = 0; s < problem->species_count; s++)
     TRY(start_species(plasma, s, most_rank ? most_rank[s] : -1));
   if (plasma->start_source) plasma->start_source->set_fields(plasma->start_source, plasma);
+  if (problem->plain && !problem->names_field_flux && problem->fields == FIELDS_MAXWELL)
+    plasma->field_model.flux = flux_choice_for(plasma);
   field_fit_ends(&plasma->field_model, plasma->fields);
   if (plasma->electrostatics)
     TRY(plasma_solve_field(plasma, STATE_NOW, 0, NULL));
   else if (problem->gauss_start)
     gauss_law_satisfy(&plasma->field_model, plasma->fields.e, plasma_charge(plasma));
   plasma_measure_frequency(plasma);
+  field_sizes_start(plasma);
   return STATUS_OK;
 }
 
@@ -207,12 +224,22 @@ bool plasma_archive_has_full_grid(Archive *archive, const char *prefix, int spec
   return group.archive.has(&group.archive, "f");
 }
 
+/* An archive that does not tell ran with the alternating flux, which is the default. */
+static Status transfer_field_flux(Plasma *plasma, ArchiveGroup *group) {
+  double flux = plasma->field_model.flux;
+  if (group_holds(group, "field_flux")) TRY(GROUP_NUMBERS(group, "field_flux", &flux));
+  if (!plasma->problem->names_field_flux) plasma->field_model.flux = (FieldFlux)flux;
+  return STATUS_OK;
+}
+
 Status plasma_transfer(Plasma *plasma, Archive *archive, Transfer direction, const char *prefix) {
   ArchiveGroup group = archive_group(archive, direction, "%s", prefix);
   TRY(GROUP_NUMBERS(&group, "plasma", &plasma->background, &plasma->plasma_frequency));
   TRY(group_vector(&group, 'E', plasma->space, plasma->fields.e));
   TRY(group_vector(&group, 'B', plasma->space, plasma->fields.b));
   TRY(group_vector(&group, 'J', plasma->space, plasma->current));
+  TRY(transfer_field_flux(plasma, &group));
+  TRY(field_sizes_transfer(plasma, &group));
   for (int s = 0; s < plasma->problem->species_count; s++) {
     Ledger *ledger = &plasma->ledger[s];
     group = archive_group(archive, direction, "%sspecies%d/", prefix, s);

@@ -33,6 +33,7 @@ typedef struct {
   FieldModel field_model;
   Electrostatics *electrostatics; /* NULL but under Poisson's equation */
   Fields fields;
+  FieldSizes field_sizes;
   Vector current;          /* the latest that the time step has summed */
   double background;       /* the uniform charge density that makes the start neutral */
   double plasma_frequency; /* the highest in space, when it was last measured */
@@ -84,6 +85,9 @@ void plasma_mirror(Plasma *plasma);
 Status plasma_solve_field(Plasma *plasma, State state, double time, const double *extra_charge);
 /* The L2 norm of div E - charge; 0 if the plasma has no fields. */
 double plasma_gauss_error(const Plasma *plasma, const double *charge);
+
+/* Of the particles and the fields together. */
+double plasma_energy(const Plasma *plasma);
 
 void plasma_measure_frequency(Plasma *plasma);
 /* The charge density, background included, until the caller's SCRATCH_SCOPE ends. */

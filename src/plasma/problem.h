@@ -25,6 +25,9 @@ typedef struct {
   FieldKind fields;
   bool return_current;
   FieldEnds field_ends;
+  FieldFlux field_flux;
+  bool names_field_flux; /* or else a restart keeps its checkpoint's */
+  bool plain; /* the run names no option that tunes the scheme, and so leaves the choices to ttdg */
   Function potential[3][2]; /* of the conductors, in t: [axis of space][Side] */
   double light_speed;
   Function e_start[3], b_start[3];       /* by component */
@@ -52,6 +55,14 @@ static inline bool problem_has_e(const Problem *problem, int component) {
 /* B_a exists if both other velocity axes do. */
 static inline bool problem_has_b(const Problem *problem, int component) {
   return problem_has_e(problem, (component + 1) % 3) && problem_has_e(problem, (component + 2) % 3);
+}
+
+/* The axes of space and then, unless `species` is NULL, those of its velocity. Returns their number. */
+static inline int problem_axes(const Problem *problem, const Species *species, Axis axes[MAX_AXES]) {
+  int count = 0;
+  for (int a = 0; a < problem->space_axes; a++) axes[count++] = problem->space[a];
+  for (int a = 0; species && a < species->velocity_axes; a++) axes[count++] = species->velocity[a];
+  return count;
 }
 
 /* The stages of a step. A distribution holds as many states. */

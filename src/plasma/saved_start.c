@@ -122,6 +122,7 @@ static Status set_species(StartSource *source, Plasma *plasma, int species, int 
 static void set_fields(const StartSource *source, Plasma *plasma) {
   const SavedStart *saved = (const SavedStart *)source;
   if (!isnan(saved->background)) plasma->background = saved->background;
+  for (int k = 0; k < FIELD_COMPONENTS; k++) plasma->field_sizes.seeded[k] = saved->seeded[k];
   if (!plasma->field_model.equations->has_light) return;
   for (int c = 0; c < 3; c++) {
     double *e = plasma->fields.e.component[c], *b = plasma->fields.b.component[c];

@@ -10,8 +10,9 @@ typedef struct {
   int degree;
   Axis space[3];
   SavedDistribution species[MAX_SPECIES]; /* in this run's order */
-  double *e[3], *b[3]; /* plain node values on this process's old cells (mesh_projection_share) */
-  double background;   /* NaN if the snapshot does not tell */
+  double *e[3], *b[3];             /* plain node values on this process's old cells (mesh_projection_share) */
+  double seeded[FIELD_COMPONENTS]; /* as in FieldSizes; zeros if the snapshot does not tell */
+  double background;               /* NaN if the snapshot does not tell */
 
   double memory;                   /* of a process */
   bool warned_of_cut[MAX_SPECIES]; /* several plasmas may start from it */

@@ -136,7 +136,7 @@ Status stable_step_measure(Plasma *plasma, double time, StableStep *limit) {
   tighten(limit, most_radians / plasma->plasma_frequency, "the plasma frequency");
   bool has_b = problem->species[0].velocity_axes > 1; /* without B there is no light */
   if (has_b && plasma->field_model.equations->has_light) {
-    double light = problem->light_speed * field_highest_wavenumber(&plasma->field_model);
+    double light = field_highest_light_frequency(&plasma->field_model, problem->space);
     double frequency = hypot(light, plasma->plasma_frequency);
     limit->light_step = most_wave_phase[problem->integrator] / frequency;
     tighten(limit, limit->light_step, "the speed of light");

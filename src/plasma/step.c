@@ -4,7 +4,7 @@
 #include "base/memory.h"
 #include "base/work.h"
 #include "plasma/equation.h"
-#include "plasma/plasma.h"
+#include "plasma/field_sizes.h"
 
 /* out = (1 - blend) F + blend source + h RHS(source), for every species. */
 typedef struct {
@@ -38,6 +38,7 @@ static Status push(Plasma *plasma, Fields fields, double time, Push how) {
                                       .blend = how.blend,
                                       .h = how.h,
                                       .terms = equation_terms(f->species, fields, time),
+                                      .fields = plasma->field_sizes,
                                       .flow = how.sum_current ? flow.component : NULL,
                                       .rates = how.outflow_time > 0 ? &rates : NULL}));
     plasma->cost[s].step_seconds += work_seconds_since(before);
@@ -147,6 +148,7 @@ static Status collide(Plasma *plasma, Status (*part)(Collisions *, Distribution 
 
 Status plasma_step(Plasma *plasma, double time, double h) {
   for (int s = 0; s < plasma->problem->species_count; s++) plasma->cost[s].step_seconds = 0;
+  field_sizes_update(plasma);
   TRY(collide(plasma, collisions_before_step, h));
   if (plasma->problem->integrator == INTEGRATOR_RK3)
     TRY(step_rk3(plasma, time, h));

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/random.h"
+#include "dg/peak.h"
 
 static bool has_reservoir(const Species *species) {
   for (int a = 0; a < 3; a++)
@@ -93,10 +94,23 @@ static Status climb(const PeakSearch *search, int number, double *highest, doubl
   return STATUS_OK;
 }
 
+static Peak source_peak(const Problem *problem, const Species *species, int part) {
+  Axis axes[MAX_AXES];
+  const Gauss gauss = gauss_rule(problem->degree);
+  return function_peak(&species->source, part, axes, problem_axes(problem, species, axes), &gauss,
+                       (Bounds){0, problem->t_end});
+}
+
 static Status survey_species(const Problem *problem, const Species *species, SpeciesSupply *supply) {
   PeakSearch search = search_over(problem, species, &species->source, species->source.arguments);
   for (int probe = 0; species->source.evaluate && probe < SUPPLY_PROBES; probe++)
-    TRY(climb(&search, probe, &supply->source_peak, supply->probe[probe]));
+    TRY(climb(&search, probe, &supply->source_peak, supply->probe[supply->probes++]));
+  for (int part = 0; part < species->source.parts && part < SUPPLY_PROBES; part++) {
+    const Peak peak = source_peak(problem, species, part);
+    if (peak.size == 0) continue;
+    memcpy(supply->probe[supply->probes++], peak.at, sizeof peak.at);
+    TRY(try_point(&search, peak.at, &supply->source_peak, (double[COORDINATE_COUNT]){0}));
+  }
 
   for (int a = 0; a < problem->space_axes; a++)
     for (Side side = BELOW; side <= ABOVE; side++) {
@@ -131,33 +145,52 @@ static double source_density(const Species *species, const Gauss *gauss, double 
   return density;
 }
 
-/* At places and times that the multiples of irrational numbers spread evenly; as many as a second allows. */
+typedef struct {
+  double gross, local, net, square;
+} ChargeSums;
+
+static void add_charge_at(const Problem *problem, double at[COORDINATE_COUNT], ChargeSums *sums) {
+  const Gauss gauss = gauss_rule(problem->degree);
+  double charge = 0;
+  for (const Species *s = problem->species; s < problem->species + problem->species_count; s++) {
+    double part = s->source.evaluate && s->charge != 0 ? s->charge * source_density(s, &gauss, at) : 0;
+    charge += part;
+    sums->gross += fabs(part);
+  }
+  sums->local += fabs(charge);
+  sums->net += charge;
+  sums->square += charge * charge;
+}
+
+/* At places and times that the multiples of irrational numbers spread evenly, as many as a second allows; and
+ * at the sources' peaks, which those may all miss. */
 SourceCharge supply_source_charge(const Problem *problem) {
   static const double primes[4] = {2, 3, 5, 7}, most_samples = 4e6, most_places = 512;
-  const Gauss gauss = gauss_rule(problem->degree);
-  double samples = 0, gross = 0, local = 0, net = 0, square = 0;
+  double samples = 0;
   for (const Species *s = problem->species; s < problem->species + problem->species_count; s++)
     if (s->source.evaluate && s->charge != 0) samples += species_velocity_points(s, problem->degree);
   const int places = samples > 0 ? (int)fmin(most_places, most_samples / samples) : 0;
 
+  ChargeSums spread = {0};
   for (int place = 1; place <= places; place++) {
-    double at[COORDINATE_COUNT] = {[AT_TIME] = problem->t_end * fmod(place * sqrt(primes[3]), 1)}, charge = 0;
+    double at[COORDINATE_COUNT] = {[AT_TIME] = problem->t_end * fmod(place * sqrt(primes[3]), 1)};
     for (int a = 0; a < problem->space_axes; a++) {
       const Axis *axis = &problem->space[a];
       at[axis->coordinate] = axis->lower + axis_length(axis) * fmod(place * sqrt(primes[a]), 1);
     }
-    for (const Species *s = problem->species; s < problem->species + problem->species_count; s++) {
-      double part = s->source.evaluate && s->charge != 0 ? s->charge * source_density(s, &gauss, at) : 0;
-      charge += part;
-      gross += fabs(part);
-    }
-    local += fabs(charge);
-    net += charge;
-    square += charge * charge;
+    add_charge_at(problem, at, &spread);
   }
-  if (!(gross > 0)) return (SourceCharge){0};
-  bool significant = fabs(net) > 2 * sqrt(square); /* twice the scatter that random places would give */
-  return (SourceCharge){local / gross, significant ? net / gross : 0};
+  ChargeSums all = spread;
+  int peaks_left = samples > 0 ? (int)fmin(most_places, 5 * most_samples / samples) : 0;
+  for (const Species *s = problem->species; s < problem->species + problem->species_count; s++)
+    for (int part = 0; s->charge != 0 && part < s->source.parts && peaks_left-- > 0; part++) {
+      Peak peak = source_peak(problem, s, part);
+      add_charge_at(problem, peak.at, &all);
+    }
+  if (!(all.gross > 0)) return (SourceCharge){0};
+  bool significant =
+      fabs(spread.net) > 2 * sqrt(spread.square); /* twice the scatter that random places would give */
+  return (SourceCharge){all.local / all.gross, significant ? spread.net / spread.gross : 0};
 }
 
 static Status check_mirrors_keep_charge(const Problem *problem) {
@@ -225,7 +258,7 @@ bool supply_is_smooth(const Supply *supply, double time, double h) {
   for (int s = 0; s < supply->problem->species_count; s++) {
     const Function *source = &supply->problem->species[s].source;
     double bend = 0, size = 0;
-    for (int probe = 0; source->arguments & 1U << AT_TIME && probe < SUPPLY_PROBES; probe++) {
+    for (int probe = 0; source->arguments & 1U << AT_TIME && probe < supply->species[s].probes; probe++) {
       double at[COORDINATE_COUNT], value[SAMPLES];
       memcpy(at, supply->species[s].probe[probe], sizeof at);
       for (int k = 0; k < SAMPLES; k++) {

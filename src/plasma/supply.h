@@ -9,7 +9,8 @@ enum { SUPPLY_PROBES = 32 };
 typedef struct {
   double source_peak, reservoir_peak; /* the largest magnitudes that were found; 0 for none */
   /* Nodes at which the source is large at some time. */
-  double probe[SUPPLY_PROBES][COORDINATE_COUNT];
+  int probes;
+  double probe[2 * SUPPLY_PROBES][COORDINATE_COUNT];
 } SpeciesSupply;
 
 typedef struct {

@@ -61,19 +61,42 @@ void report_problem(const Team *team, const Problem *problem, MemoryPlan memory)
   fflush(stdout);
 }
 
-void report_start(const Team *team, const Settings *settings, Progress now) {
+void report_nodes(const Team *team, const Problem *problem, MemoryPlan memory) {
   if (team->rank != 0) return;
+  printf("  nodes   %.0f like this one, which has %s free, for %s in all",
+         ceil(memory.total / fmax(memory.in_node, 1)), bytes_in_words(memory.in_node).text,
+         bytes_in_words(memory.total).text);
+  if (!solver_has_full_grid(problem->solver))
+    printf(" at small ranks; the full grid needs %.0f, for %s",
+           ceil(memory.full_total / fmax(memory.in_node, 1)), bytes_in_words(memory.full_total).text);
+  printf("\n");
+}
+
+void report_task(const Team *team, const char *task, const char *origin, double share, double seconds) {
+  if (team->rank != 0) return;
+  printf("  start   %s %s, after %s", task, origin, seconds_in_words(seconds).text);
+  if (share >= 0) printf(": %.0f%%", floor(100 * share));
+  printf("\n");
+  fflush(stdout);
+}
+
+void report_start(const Team *team, const Settings *settings, const Simulation *simulation) {
+  if (team->rank != 0) return;
+  const Progress now = simulation_progress(simulation);
+  if (settings->problem.fields == FIELDS_MAXWELL && settings->problem.species[0].velocity_axes > 1)
+    printf("  fields  Maxwell's equations, with the %s flux\n",
+           (const char *[]){"alternating", "central",
+                            "upwind"}[simulation_plasma(simulation, 0)->field_model.flux]);
   bool fixed = settings->problem.dt > 0;
-  printf("  step    dt = %.6g (%s; the stable limit is %.3g), %s%.0f steps to t = %g\n", now.dt,
-         fixed ? "fixed" : "automatic", now.stable_dt, fixed ? "" : "about ",
-         now.finished ? 0 : (now.end - now.time) / now.dt, now.end);
+  printf("  step    dt = %.6g (%s; the stable limit is %.3g, set by %s), %s%.0f steps to t = %g\n",
+         now.settled_dt, fixed ? "fixed" : "automatic", now.stable_dt, now.stable_cause,
+         fixed ? "" : "about ", now.finished ? 0 : (now.end - now.time) / now.settled_dt, now.end);
   if (settings->problem.start_from && now.step == 0)
     printf("  start   f and the fields of %s%s\n", settings->problem.start_from,
            settings->problem.gauss_start ? ", with -gauss_start" : "");
   printf("  output  %s\n", settings->output_dir);
   if (now.step > 0)
     printf("Continuing from the checkpoint at t = %g, step %lld.\n", now.time, (long long)now.step);
-  if (settings->action == ACTION_DRY_RUN) printf("Dry run: all is in order, and nothing was written.\n");
   fflush(stdout);
 }
 

@@ -5,7 +5,10 @@
 #include "run/resources.h"
 
 void report_problem(const Team *team, const Problem *problem, MemoryPlan memory);
-void report_start(const Team *team, const Settings *settings, Progress now);
+void report_nodes(const Team *team, const Problem *problem, MemoryPlan memory);
+/* Of a start that takes long; the arguments are those of base/progress.h. */
+void report_task(const Team *team, const char *task, const char *origin, double share, double seconds);
+void report_start(const Team *team, const Settings *settings, const Simulation *simulation);
 
 /* On a terminal, one line that is redrawn; elsewhere, a plain line each tenth of the run or five minutes. */
 typedef struct {

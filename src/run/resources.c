@@ -73,6 +73,21 @@ static double control_group_limit(void) {
   return limit;
 }
 
+static double from_environment(const char *name, double otherwise) {
+  const char *text = getenv(name);
+  const double value = text ? strtod(text, NULL) : 0;
+  return value > 0 ? value : otherwise;
+}
+
+/* Where Slurm has no control groups, it polls a job's memory and kills the job. It counts in MiB, and 0 is no
+ * limit. */
+static double slurm_limit(const Team *node) {
+  const double cpus =
+      from_environment("SLURM_CPUS_ON_NODE", node->size * from_environment("SLURM_CPUS_PER_TASK", 1));
+  return 0x1p20 *
+         from_environment("SLURM_MEM_PER_NODE", cpus * from_environment("SLURM_MEM_PER_CPU", INFINITY));
+}
+
 static double process_limit(int resource) {
   struct rlimit limit;
   return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY ? (double)limit.rlim_cur
@@ -85,11 +100,12 @@ static double free_in_process(void) {
   return fmax(room - BLAS_BUFFER_BYTES, 0);
 }
 
+/* Slurm's polling counts the libraries in every process. */
 static double free_in_node(const Team *node) {
-  double held = own_bytes("RssAnon:");
-  team_sum(node, &held, 1);
-  return fmax(
-      fmin(1024 * read_number("/proc/meminfo", "MemAvailable:", INFINITY), control_group_limit() - held), 0);
+  double held[2] = {own_bytes("RssAnon:"), own_bytes("VmRSS:")};
+  team_sum(node, held, 2);
+  const double allowed = fmin(control_group_limit() - held[0], slurm_limit(node) - held[1]);
+  return fmax(fmin(1024 * read_number("/proc/meminfo", "MemAvailable:", INFINITY), allowed), 0);
 }
 
 static Status refuse_memory(const Problem *problem, const MemoryPlan *plan, const char *place, double needed,
@@ -111,7 +127,12 @@ Status resources_check_memory(const Team *team, const Problem *problem, MemoryPl
   team_max(team, &least, 1);
 
   double process_needs = simulation_bytes(team, problem, -least), node_needs = process_needs;
-  *plan = (MemoryPlan){process_needs, process_needs, -least};
+  Problem on_full_grid = *problem;
+  on_full_grid.solver = SOLVER_FULL;
+  *plan = (MemoryPlan){process_needs, process_needs, -least, simulation_bytes(team, &on_full_grid, -least),
+                       node_has};
+  team_sum(team, &plan->full_total, 1);
+  plan->full_total = fmax(plan->full_total, uncompressed_bytes(problem));
   team_sum(&node, &node_needs, 1);
   team_max(team, &plan->needed, 1);
   team_sum(team, &plan->total, 1);
@@ -150,12 +171,13 @@ static double snapshots_after(const Settings *settings, double time) {
 }
 
 /* What the snapshots that hold meshes alone take together, from `time` on. With V velocity axes, E and J
- * have V meshes each, B has V (V - 1) / 2 and rho one. A species has two scalars, two vectors and a tensor.
+ * have V meshes each, B has V (V - 1) / 2 and rho one. A species has two scalars, two vectors, and a tensor
+ * as a triangle and by rows.
  */
 static double lean_snapshot_bytes(const Settings *settings, double time) {
   const Problem *problem = &settings->problem;
   double v = problem->species[0].velocity_axes, bytes = sizeof(double);
-  bytes *= 2 * v + v * (v - 1) / 2 + 1 + problem->species_count * (2 + 2 * v + v * (v + 1) / 2);
+  bytes *= 2 * v + v * (v - 1) / 2 + 1 + problem->species_count * (2 + 2 * v + v * (v + 1) / 2 + v * v);
   for (int a = 0; a < problem->space_axes; a++) bytes *= problem->space[a].cells * (problem->degree + 1.0);
   double count = outputs_after(problem, settings->snapshot_every, time) - snapshots_after(settings, time);
   return fmax(count, 0) * (problem->solver == SOLVER_BOTH ? 2 : 1) * (FILE_OVERHEAD_BYTES + bytes);
@@ -167,6 +189,11 @@ double resources_largest_state(const Folder *folder, const Settings *settings, d
   double largest = -fmin(room / (2 + 2 * snapshots_after(settings, time)), process_limit(RLIMIT_FSIZE) / 3);
   team_max(folder->team, &largest, 1);
   return -largest;
+}
+
+bool resources_try_disk(const Folder *folder, const Settings *settings, double time, double state,
+                        int checkpoints) {
+  return folder_has_room(folder, (checkpoints + 2 * snapshots_after(settings, time)) * state);
 }
 
 Status resources_check_disk(const Folder *folder, const Settings *settings) {

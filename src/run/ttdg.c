@@ -54,7 +54,7 @@ void ttdg_initialize(void) {
   started_mpi = !has_mpi;
   if (started_mpi) {
     launched = timing_clock();
-    MPI_Init(NULL, NULL);
+    status_require_zero(MPI_Init(NULL, NULL), "MPI_Init");
   }
   limit_blas_threads();
   initialized = true;
@@ -88,7 +88,9 @@ TtdgStatus ttdg_create(MPI_Comm comm, int argc, const char *const *argv, TtdgRun
 
   TtdgRun *self = NEW(TtdgRun, 1);
   MPI_Comm own = MPI_COMM_NULL; /* so that our messages never meet the caller's */
-  MPI_Comm_dup(comm, &own);
+  status_require_zero(MPI_Comm_dup(comm, &own), "MPI_Comm_dup");
+  MPI_Comm_set_errhandler(own,
+                          MPI_ERRORS_ARE_FATAL); /* the caller's may return codes, which nobody here reads */
   self->team = team_of(own);
   Status status = settings_read(&self->team, argc, argv, &self->settings);
   if (status == STATUS_OK) status = act(self, started);

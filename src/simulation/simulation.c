@@ -19,6 +19,9 @@ enum { CHECK_EVERY = 16 };
 /* A run of fewer steps is a trial, and needs no advice on its speed. */
 enum { ADVISE_FROM = 64 };
 
+/* Of a run in which something is applied that varies in time. */
+enum { FEWEST_STEPS = 100 };
+
 typedef struct {
   Plasma plasma;
   Watch watch;
@@ -44,6 +47,7 @@ struct Simulation {
   FieldError field_error;      /* with SOLVER_BOTH */
   Room room;
   bool svd_fits;
+  double settled_dt; /* the last choice of a step, but for the ramp of a supply */
   Row findings;
 };
 
@@ -89,8 +93,13 @@ static double svd_bytes(const Problem *problem, const Mesh *space) {
 }
 
 Simulation *simulation_create(const Team *team, const Problem *problem, double available) {
+  return simulation_create_on(team, problem, problem->space, available);
+}
+
+Simulation *simulation_create_on(const Team *team, const Problem *problem, const Axis axes[],
+                                 double available) {
   Simulation *simulation = NEW(Simulation, 1);
-  Mesh *space = mesh_create(team, problem->space, problem->space_axes, problem->degree);
+  Mesh *space = mesh_create(team, axes, problem->space_axes, problem->degree);
   simulation->problem = problem;
   simulation->space = space;
   simulation->clock = clock_start(problem);
@@ -139,11 +148,10 @@ static Status survey(Simulation *simulation, double time, StableStep *tightest) 
 
 /* Shortens an automatic step until it follows the applied fields, and is stable with those at its end. */
 static Status follow_applied_fields(Simulation *simulation, double *h) {
-  enum { FEWEST_STEPS = 100 }; /* so that a short pulse does not fall between the samples */
   const Clock *clock = &simulation->clock;
   *h = fmin(*h, simulation->problem->t_end / FEWEST_STEPS);
-  double shortest = 1e-4 * *h; /* for a jump, which no step follows */
-  if (clock->step > 0) *h = fmin(*h, fmax(2 * clock->dt, shortest));
+  const double shortest = 1e-7 * *h; /* for a jump, which no step follows */
+  if (clock->step > 0) *h = fmin(*h, fmax(2 * clock->dt, 1e-3 * *h));
   while (*h > shortest) {
     bool smooth = false;
     TRY(applied_is_smooth(&simulation->applied, clock->time, clock_next(clock, *h).h, &smooth));
@@ -157,14 +165,20 @@ static Status follow_applied_fields(Simulation *simulation, double *h) {
 }
 
 static Status choose_step(Simulation *simulation, Tick *tick) {
-  double longest = stable_step_automatic(simulation->limit, &simulation->clock);
   const Clock *clock = &simulation->clock;
-  longest = fmin(longest, supply_longest_step(&simulation->applied.supply, clock->step > 0 ? clock->dt : 0));
+  const double stable = stable_step_automatic(simulation->limit, clock);
+  const double ramp =
+      fmin(stable, supply_longest_step(&simulation->applied.supply, clock->step > 0 ? clock->dt : 0));
+  double longest = ramp;
   if (simulation->problem->dt == 0 && simulation->applied.varies)
     TRY(follow_applied_fields(simulation, &longest));
+  const double unfollowed =
+      simulation->applied.varies ? fmin(stable, simulation->problem->t_end / FEWEST_STEPS) : stable;
+  simulation->settled_dt = clock_next(clock, longest < ramp ? longest : unfollowed).h;
   *tick = clock_next(&simulation->clock, longest);
   Watch *first = &simulation->solution[0].watch;
   TRY(watch_step(first, simulation->space->team, tick->h, simulation->limit));
+  if (simulation->problem->dt > 0) watch_pulses(first, &simulation->applied, tick->h);
   simulation->solution[1].watch.excess = first->excess; /* one warning, but either may blow up */
   return STATUS_OK;
 }
@@ -183,7 +197,7 @@ static Status prepare(Simulation *simulation) {
 }
 
 static Status with_code(Status code, Status status) {
-  return status == STATUS_OK ? STATUS_OK : code;
+  return status == STATUS_OK || status == STATUS_STOPPED ? status : code;
 }
 
 static Status start(Simulation *simulation) {
@@ -199,7 +213,7 @@ static Status start(Simulation *simulation) {
   TRY(choose_step(simulation, &first));
   simulation->clock.dt = first.h;
   simulation->faults = faults_of_start(&simulation->solution[0].plasma);
-  watch_rank_cap(&simulation->solution[0].watch, &simulation->solution[0].plasma);
+  if (!simulation->problem->species[0].train.rough) watch_rank_cap(&simulation->solution[0].watch, run);
   return STATUS_OK;
 }
 
@@ -271,9 +285,11 @@ Status simulation_load(Simulation *simulation, Archive *archive) {
   TRY(check_room_to_load(simulation, archive));
   TRY(clock_load(&simulation->clock, archive));
   TRY(transfer(simulation, archive, LOADING));
-  for (int s = 0; s < simulation->problem->species_count; s++)
-    if (simulation->problem->solver == SOLVER_TRAIN && !plasma_holds_train(run, s))
-      TRY(plasma_move_to_train(run, s));
+  const bool needs_trains =
+      simulation->problem->solver == SOLVER_TRAIN ||
+      (simulation->problem->solver == SOLVER_AUTO && simulation->room.disk == 0 && simulation->svd_fits);
+  for (int s = 0; needs_trains && s < simulation->problem->species_count; s++)
+    if (!plasma_holds_train(run, s)) TRY(plasma_move_to_train(run, s));
   return with_code(STATUS_REFUSED, prepare(simulation));
 }
 
@@ -307,6 +323,23 @@ static void choose_solvers(Simulation *simulation) {
   }
 }
 
+FullGrids simulation_full_grids(const Simulation *simulation, bool after_next_step) {
+  const Problem *problem = simulation->problem;
+  const Plasma *run = &simulation->solution[0].plasma;
+  FullGrids grids = {0};
+  for (int s = 0; problem->solver == SOLVER_AUTO && s < problem->species_count; s++) {
+    const bool moves = after_next_step && plasma_holds_train(run, s) && solver_choice_too_slow(run, s) &&
+                       solver_choice_fits(run, s, simulation->room);
+    if (plasma_holds_train(run, s) && !moves) continue;
+    const double solutions = problem->check ? 2 : 1;
+    grids.grows |= moves;
+    grids.bytes += solutions * species_velocity_points(&problem->species[s], problem->degree) *
+                   simulation->space->cells * simulation->space->nodes * sizeof(double);
+    grids.step_seconds += solutions * solver_choice_full_step_seconds(run, s);
+  }
+  return grids;
+}
+
 static Status step(Simulation *simulation) {
   Clock *clock = &simulation->clock;
   if (clock_landed(clock)) mirror(simulation);
@@ -334,7 +367,7 @@ static Status step(Simulation *simulation) {
   if (clock_landed(clock) && clock->mirrorings == 1) mirror(simulation);
 
   if (!simulation->faults.loss_explained) watch_losses(&first->watch, &first->plasma);
-  if (fmod(clock->step, CHECK_EVERY) == 0 || clock_finished(clock))
+  if (fmod(clock->step, CHECK_EVERY) == 0 || clock->step == 1 || clock_finished(clock))
     faults_of_state(&simulation->faults, &first->plasma, &first->watch);
   watch_rank_cap(&first->watch, &first->plasma);
   watch_faintness(&first->watch, &first->plasma);
@@ -353,6 +386,8 @@ Progress simulation_progress(const Simulation *simulation) {
                     .time = clock->time,
                     .end = simulation->problem->t_end * (simulation->problem->reverse ? 2 : 1),
                     .dt = clock->dt,
+                    .settled_dt = simulation->settled_dt > 0 ? simulation->settled_dt : clock->dt,
+                    .stable_cause = simulation->limit.cause,
                     .stable_dt = simulation->limit.step,
                     .landed = clock_landed(clock),
                     .finished = clock_finished(clock)};

@@ -15,10 +15,24 @@ double simulation_bytes(const Team *team, const Problem *problem, double availab
 /* The team and the problem must outlive it. `available` is the memory of one process, in bytes, and tells
  * whether a full grid would fit. Follow with simulation_start or simulation_load. Collective. */
 Simulation *simulation_create(const Team *team, const Problem *problem, double available);
+/* The same on other cells of space, with the step of the problem's own. */
+Simulation *simulation_create_on(const Team *team, const Problem *problem, const Axis axes[],
+                                 double available);
 void simulation_destroy(Simulation **simulation);
 
-/* Keeps -solver auto from moving to full grids that take more than these bytes in a checkpoint. */
+/* Keeps -solver auto from moving to full grids that take more than these bytes in a checkpoint. With 0, a
+ * load turns any that it finds into trains, if there is memory for that. */
 void simulation_limit_state(Simulation *simulation, double bytes);
+
+/* The full grids that -solver auto holds in place of trains. */
+typedef struct {
+  double bytes;        /* in a checkpoint */
+  double step_seconds; /* by the model of their cost */
+  bool grows;          /* the next step moves a species there */
+} FullGrids;
+
+/* Collective. */
+FullGrids simulation_full_grids(const Simulation *simulation, bool after_next_step);
 
 Status simulation_start(Simulation *simulation);
 /* For a problem with `start_from`. The source is not needed afterwards. */
@@ -35,11 +49,13 @@ Status simulation_step(Simulation *simulation);
 
 typedef struct {
   int64_t step;
-  double time;      /* with -reverse it runs on from t_end to 2 t_end */
-  double end;       /* the time at which the run finishes */
-  double dt;        /* the last step; before the first, the one to come */
-  double stable_dt; /* the stable limit for the next step; may be infinite */
-  bool landed;      /* time is exactly t_end, or with -reverse 2 t_end: output is due */
+  double time;              /* with -reverse it runs on from t_end to 2 t_end */
+  double end;               /* the time at which the run finishes */
+  double dt;                /* the last step; before the first, the one to come */
+  double stable_dt;         /* the stable limit for the next step; may be infinite */
+  const char *stable_cause; /* as in "the limit set by ..." */
+  double settled_dt; /* the step once it has grown: with a source or a reservoir the first ones are short */
+  bool landed;       /* time is exactly t_end, or with -reverse 2 t_end: output is due */
   bool finished;
 } Progress;
 

@@ -22,6 +22,10 @@ static double full_stage_seconds(const Plasma *plasma, int s) {
              problem_stages(plasma->problem);
 }
 
+double solver_choice_full_step_seconds(const Plasma *plasma, int species) {
+  return problem_stages(plasma->problem) * full_stage_seconds(plasma, species);
+}
+
 /* `full` says which species would be on the full grid. A snapshot needs one more copy of the largest, and of
  * a cell of space. */
 static bool fit(const Plasma *plasma, const bool full[], Room room) {

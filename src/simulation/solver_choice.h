@@ -17,6 +17,9 @@ bool solver_choice_fits(const Plasma *plasma, int species, Room room);
 /* For plasma_start: the rank above which each species should start on the full grid. */
 void solver_choice_start_ranks(const Plasma *plasma, Room room, int most_rank[]);
 
+/* The model of a step of one species on the full grid. Not collective. */
+double solver_choice_full_step_seconds(const Plasma *plasma, int species);
+
 /* Accounts for the step just taken. */
 void solver_choice_account(Plasma *plasma, bool first_step);
 

@@ -32,8 +32,12 @@ static const double PEAK_TO_RMS = 3, LOWEST_BAR = 1e-3;
 static const double NEGLIGIBLE = 1e-130;
 
 static bool is_met(CrossGoal goal, const Findings *findings) {
-  return findings->largest <= NEGLIGIBLE || findings->rms_error <= goal.rms_error ||
+  return findings->largest <= NEGLIGIBLE || (goal.rms_error > 0 && findings->rms_error <= goal.rms_error) ||
          findings->suspect[0].error <= goal.relative_error * findings->largest;
+}
+
+static bool gives_up(const Sampler *sampler, CrossGoal goal) {
+  return goal.gives_up && goal.gives_up(sampler->context);
 }
 
 /* An error of the train at an entry implies one at some bond, in the column of the entry's right part. */
@@ -47,7 +51,8 @@ static bool add_pivots(Skeleton *skeleton, CrossGoal goal, const Findings *findi
   bool added = false;
   for (int s = 0; s < findings->suspects && findings->suspect[s].error > fmax(goal.rms_error, peak); s++)
     for (int bond = 0; bond < skeleton->fibres.order - 1; bond++)
-      if (!goal.max_rank || skeleton->pivots->count[bond] < goal.max_rank)
+      if ((!goal.max_rank || skeleton->pivots->count[bond] < goal.max_rank) &&
+          !gives_up(skeleton->sampler, goal))
         added |= skeleton_improve(skeleton, bond, seeds[s], threshold);
   return added;
 }
@@ -62,6 +67,7 @@ double tt_cross(const Sampler *sampler, CrossGoal goal, Pivots *pivots, Train *o
     findings = tt_probe(sampler, out, QUICK_PROBE, random_key(goal.key, round), &findings);
     if (is_met(goal, &findings) && goal.wide_probe > 0)
       findings = tt_probe(sampler, out, goal.wide_probe, random_key(goal.key, round + 1), &findings);
+    if (is_met(goal, &findings)) tt_probe_entries(sampler, out, goal.hint, goal.hints, &findings);
     if (is_met(goal, &findings)) break;
     while (bar > LOWEST_BAR && !add_pivots(&skeleton, goal, &findings, bar)) bar /= 3;
   }

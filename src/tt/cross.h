@@ -12,9 +12,13 @@ typedef struct {
   int max_rank;          /* 0 for none */
   double wide_probe;     /* how many entries to look at before accepting, to find narrow features */
   uint64_t key;
+  int hints; /* entries to look at too, where features may be that no probe would meet */
+  const Entry *hint;
+  bool (*gives_up)(
+      void *context); /* unless NULL, is asked between pivots, with the sampler's context; collective */
 } CrossGoal;
 
 /* Overwrites `out`. Starts from those of the pivots that still help, and leaves the new ones. Returns the
- * largest error that the last probe saw, over the largest entry: max_rank or round-off may keep it from the
- * goal. Collective. */
+ * largest error that the last probe saw, over the largest entry: max_rank, round-off or giving up may keep it
+ * from the goal. Collective. */
 double tt_cross(const Sampler *sampler, CrossGoal goal, Pivots *pivots, Train *out);

@@ -167,27 +167,40 @@ static void consider(Findings *findings, Suspect suspect) {
   findings->suspect[place] = suspect;
 }
 
+/* Adds to the findings, whose RMS error becomes that on the first `fresh` fibres if there are any. */
+static void look_along(const Sampler *sampler, const Train *train, Fibres fibres, int fresh,
+                       Findings *findings) {
+  Train numbered = *train; /* as the sampler numbers the entries */
+  memcpy(numbered.number, sampler->shape->number, sizeof numbered.number);
+  sampler_locate(sampler, fibres.entry, fibres.count);
+  Matrix record = record_errors(sampler, &numbered, &fibres);
+  double mean_square = 0;
+  for (int p = 0; p < fibres.count; p++) {
+    Suspect suspect = {fibres.entry[p], fibres.core[p], *matrix_at(record, p, LARGEST_ERROR)};
+    suspect.entry.index[suspect.core] = (int)*matrix_at(record, p, ITS_INDEX);
+    consider(findings, suspect);
+    findings->largest = fmax(findings->largest, *matrix_at(record, p, LARGEST_ENTRY));
+    if (p < fresh) mean_square += *matrix_at(record, p, MEAN_SQUARE) / fresh;
+  }
+  if (fresh > 0) findings->rms_error = sqrt(mean_square);
+}
+
 Findings tt_probe(const Sampler *sampler, const Train *train, double entries, uint64_t key,
                   const Findings *before) {
   SCRATCH_SCOPE;
-  Train numbered = *train; /* as the sampler numbers the entries */
-  memcpy(numbered.number, sampler->shape->number, sizeof numbered.number);
-  train = &numbered;
   Fibres fibres = choose_fibres(train, entries, key);
   int fresh = fibres.count;
   for (int s = 0; before && s < before->suspects; s++)
     append(&fibres, before->suspect[s].core, before->suspect[s].entry);
-  sampler_locate(sampler, fibres.entry, fibres.count);
-  Matrix record = record_errors(sampler, train, &fibres);
-
   Findings findings = {.largest = before ? before->largest : 0};
-  for (int p = 0; p < fibres.count; p++) {
-    Suspect suspect = {fibres.entry[p], fibres.core[p], *matrix_at(record, p, LARGEST_ERROR)};
-    suspect.entry.index[suspect.core] = (int)*matrix_at(record, p, ITS_INDEX);
-    consider(&findings, suspect);
-    findings.largest = fmax(findings.largest, *matrix_at(record, p, LARGEST_ENTRY));
-    if (p < fresh) findings.rms_error += *matrix_at(record, p, MEAN_SQUARE) / fresh;
-  }
-  findings.rms_error = sqrt(findings.rms_error);
+  look_along(sampler, train, fibres, fresh, &findings);
   return findings;
+}
+
+void tt_probe_entries(const Sampler *sampler, const Train *train, const Entry *entries, int count,
+                      Findings *findings) {
+  SCRATCH_SCOPE;
+  Fibres fibres = with_room_for(count);
+  for (int e = 0; e < count; e++) append(&fibres, 0, entries[e]);
+  if (count > 0) look_along(sampler, train, fibres, 0, findings);
 }

@@ -25,3 +25,8 @@ typedef struct {
  * suspects of `before`, which may be NULL. Collective. */
 Findings tt_probe(const Sampler *sampler, const Train *train, double entries, uint64_t key,
                   const Findings *before);
+
+/* Looks at the fibres through some entries, whose indices are set, and adds what it sees to `findings`.
+ * Collective. */
+void tt_probe_entries(const Sampler *sampler, const Train *train, const Entry *entries, int count,
+                      Findings *findings);

@@ -28,6 +28,7 @@ typedef struct {
   State out, source;
   double blend, h;
   TermList terms;       /* of RHS */
+  FieldSizes fields;    /* zeros if the plasma has none of its own */
   double *const *flow;  /* unless NULL, gets the integral of v `out` dv, by component */
   ParticleRates *rates; /* unless NULL, is filled in */
 } Stage;

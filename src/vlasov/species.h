@@ -15,6 +15,7 @@ typedef struct {
   double accuracy;  /* the error of a stage, over the change that it makes in the varying part of f */
   int moments;      /* the degree kept, or NO_MOMENTS */
   int max_rank;     /* 0 for none */
+  bool rough;       /* the start is sampled in one short pass, for a dry run */
   LayoutKind layout;
   Method method;
   Coordinate order[MAX_AXES]; /* every axis once, with the space axes together */

@@ -9,6 +9,15 @@ typedef struct {
   const double *e[3], *b[3];
 } Force;
 
+enum { FIELD_COMPONENTS = 6 }; /* Ex, Ey, Ez, Bx, By, Bz */
+
+/* How faint the fields are, for a train's error control. All are doubles, as an archive holds them. */
+typedef struct {
+  double own[FIELD_COMPONENTS];     /* the largest amplitude so far, which is half of the range over space */
+  double seeded[FIELD_COMPONENTS];  /* 1 if the start gives it an amplitude above round-off */
+  double applied[FIELD_COMPONENTS]; /* the largest magnitude in the run, or 0 */
+} FieldSizes;
+
 typedef enum {
   TERM_STREAMING, /* -v . grad_x f */
   TERM_LORENTZ,   /* -(q/m) (E + v x B) . grad_v f */

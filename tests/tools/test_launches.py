@@ -26,6 +26,7 @@ MOCKS = {
         for format; do :; done
         field=${format#*%}
         fails "$field" && exit 1
+        fails "empty$field" 2>/dev/null && exit 0
         [ "$field$STATE" = Tgone ] && echo "slurm_load_jobs error: Invalid job id specified" >&2 && exit 1
         case $field in o) answer=$SCRIPT ;; L) answer=${LEFT:-1-00:00:00} ;; T) answer=${STATE:-RUNNING} ;; esac
         echo "${format%\\%*}$answer"
@@ -74,7 +75,7 @@ def wall_limit():
     return found and int(found[1])
 
 
-@pytest.mark.parametrize("call", ["o", "L", "T", "requeue"])
+@pytest.mark.parametrize("call", ["o", "L", "T", "emptyo", "emptyL", "emptyT", "requeue"])
 def test_a_chain_outlives_a_few_failures_of_any_call(call):
     assert job(failures={call: 3}).returncode == 0
     assert wall_limit() == 86400 * 95 // 100 + 1
@@ -103,8 +104,9 @@ def test_a_job_without_a_time_limit_has_no_wall_limit():
     assert wall_limit() is None
 
 
-def test_no_answer_is_not_taken_for_a_cancelled_job():
-    assert job(failures={"T": ALWAYS}).returncode == 0
+@pytest.mark.parametrize("how", [{"failures": {"T": ALWAYS}}, {"failures": {"emptyT": ALWAYS}}, {"STATE": "SIGNALING"}])
+def test_no_answer_and_a_passing_state_are_not_taken_for_a_cancelled_job(how):
+    assert job(**how).returncode == 0
     assert lines("requeued") == ["requeue 7"]
 
 

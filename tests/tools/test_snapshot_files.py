@@ -60,6 +60,10 @@ def test_the_viewer_gives_the_fields_and_moments_at_their_places(series):
     }
     for (field, component), values in expected.items():
         assert run.get_field(field, component, iteration=0)[0] == pytest.approx(values, abs=1e-10)
+    with h5py.File(series / "snapshot_00000000.h5") as file:
+        for row, column in ["xx", "xz", "zx", "zz"]:
+            stored = file[f"data/0/meshes/pressure_i/{min(row, column)}{max(row, column)}"][()]
+            assert run.get_field(f"pressure_{row}_i", column, iteration=0)[0] == pytest.approx(stored)
 
 
 def test_a_projection_is_the_integral_over_the_other_velocities(series):

@@ -28,6 +28,8 @@ typedef struct {
   Vector no_current;
 } Cavity;
 
+static FieldFlux flux; /* of the test that is running */
+
 /* The unit cube, with zero fields in scratch. */
 static Cavity cavity_of(int dimensions, int degree, int cells, FieldEnds ends) {
   Axis axes[3];
@@ -41,6 +43,7 @@ static Cavity cavity_of(int dimensions, int degree, int cells, FieldEnds ends) {
   Cavity cavity = {.space = mesh_create(&world, axes, dimensions, degree)};
   cavity.model = field_model_on(&maxwell_equations, cavity.space, LIGHT);
   cavity.model.ends = ends;
+  cavity.model.flux = flux;
   cavity.no_current.points = cavity.space->points;
   for (int c = 0; c < 3; c++) cavity.no_current.component[c] = scalar_scratch_zeros(cavity.space);
   cavity.fields = (Fields){vector_scratch_zeros(cavity.no_current), vector_scratch_zeros(cavity.no_current)};
@@ -83,7 +86,7 @@ static void rk3(Cavity *cavity, double h) {
 
 /* The longest step is that of the periodic box. */
 static double step_limit(const Cavity *cavity, bool third_order) {
-  return (third_order ? sqrt(3) : 2) / (LIGHT * field_highest_wavenumber(&cavity->model));
+  return (third_order ? sqrt(3) : 2) / field_highest_light_frequency(&cavity->model, cavity->space->axis);
 }
 
 static void run_for(Cavity *cavity, double time, double cfl, bool third_order) {
@@ -188,12 +191,47 @@ static void a_pulse_leaves_through_either_open_end(void **state) {
     }
 }
 
+static void the_central_flux_keeps_energy_and_div_b_and_the_upwind_flux_only_damps(void **state) {
+  (void)state;
+  for (flux = FIELD_FLUX_CENTRAL; flux <= FIELD_FLUX_UPWIND; flux++)
+    for (int k = 0; k < 3 * CLOSED_BOXES; k++) {
+      SCRATCH_SCOPE;
+      Cavity cavity = cavity_of(1 + k % 3, k % (k % 3 < 2 ? 5 : 2), 3, closed_boxes[k / 3]);
+      draw_fields(&cavity);
+      const double before = energy(&cavity),
+                   divergence_b = gauss_law_divergence_b(&cavity.model, cavity.fields.b);
+      if (flux == FIELD_FLUX_CENTRAL) assert_near(power(&cavity), 0, 1e-12);
+      run_for(&cavity, 30 * step_limit(&cavity, k % 2), 0.9, k % 2);
+      if (flux == FIELD_FLUX_UPWIND) assert_at_most(energy(&cavity), before);
+      if (flux == FIELD_FLUX_CENTRAL) {
+        assert_at_most(energy(&cavity), 1.5 * before); /* leapfrog keeps a nearby energy */
+        assert_near(gauss_law_divergence_b(&cavity.model, cavity.fields.b), divergence_b, 1e-11);
+      }
+      mesh_destroy(&cavity.space);
+    }
+  flux = FIELD_FLUX_ALTERNATING;
+}
+
+/* The central flux loses an order at odd degrees. */
+static void the_other_fluxes_meet_every_kind_of_end(void **state) {
+  for (flux = FIELD_FLUX_CENTRAL; flux <= FIELD_FLUX_UPWIND; flux++) {
+    open_ends_are_stable_at_the_step_limit(state);
+    a_pulse_leaves_through_either_open_end(state);
+    for (int k = 0; k < 3; k++)
+      assert_at_most(2.7,
+                     log2(error_of_mode(2, 3, closed_boxes[k]) / error_of_mode(2, 12, closed_boxes[k])) / 2);
+  }
+  flux = FIELD_FLUX_ALTERNATING;
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(closed_ends_keep_energy_and_all_ends_keep_both_divergences),
       cmocka_unit_test(open_ends_are_stable_at_the_step_limit),
       cmocka_unit_test(a_cavity_mode_keeps_the_order_of_the_degree_plus_one),
       cmocka_unit_test(a_pulse_leaves_through_either_open_end),
+      cmocka_unit_test(the_central_flux_keeps_energy_and_div_b_and_the_upwind_flux_only_damps),
+      cmocka_unit_test(the_other_fluxes_meet_every_kind_of_end),
   };
   return RUN_TESTS(tests);
 }

@@ -188,6 +188,16 @@ static void a_folder_that_cannot_take_a_parallel_write_is_refused_before_the_fir
   assert_string_equal(fingerprint(old), before);
 }
 
+static void reading_on_nfs_without_locks_is_refused_before_mpi_io_aborts(void **state) {
+  (void)state;
+  const char *folder = mounted("nfs4", "rw");
+  assert_int_equal(client_run(folder, "-t_end 0.01"), TTDG_OK);
+  disk.fcntl_fails = true;
+  expect_refused(folder, "-restart", "checkpoint.h5': MPI-IO needs locks on NFS");
+  expect_refused(shared_path(&world), text("-start_from %s/snapshots/snapshot_00000001.h5", folder),
+                 "needs locks on NFS");
+}
+
 /* ---- The folder's lock */
 
 static void expect_second_run_refused(FlockKind kind) {
@@ -294,6 +304,7 @@ int main(void) {
       ON_A_MOCK(every_rename_is_followed_by_a_sync_of_its_folder),
       ON_A_MOCK(a_start_removes_the_unfinished_files_of_killed_runs_and_no_others),
       ON_A_MOCK(a_folder_that_cannot_take_a_parallel_write_is_refused_before_the_first_step),
+      ON_A_MOCK(reading_on_nfs_without_locks_is_refused_before_mpi_io_aborts),
       ON_A_MOCK(a_run_writes_and_restarts_where_every_lock_fails),
   };
   return RUN_TESTS(tests);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/random.h"
+#include "dg/peak.h"
 #include "input/formula.h"
 
 static const double at[COORDINATE_COUNT] = {[AT_X] = 0.75, [AT_VX] = -1.25};
@@ -193,6 +194,59 @@ static void random_formulas_agree_with_c(void **state) {
   }
 }
 
+/* Each has one part, so that its bounds are those of the whole. */
+static void bounds_hold_every_value_in_a_box_and_close_on_a_point(void **state) {
+  (void)state;
+  const char *texts[] = {"exp(-x^2/2-vx**2)*2^-x*3",
+                         "sin(3*x+vx)/(2+cos(5*x*vx))",
+                         "abs(x-vx)^1.5*(x+1)^3*sech(vx)",
+                         "(mod(x,0.7)<0.2 && vx>=0 || x==vx)*cosh(x)",
+                         "atan(x>0 ? vx<1 ? x : -vx : 2^x^2)",
+                         "min(x,vx,0.3)*max(-x,--vx)*pow(x,-2)",
+                         "tan(x)*atan2(x,vx)*erfc(x)*floor(vx)*besselj0(x)",
+                         "sqrt(1+x*x)*log(9+x/-2*vx)*heaviside(x-1)*(x!=1)"};
+  for (size_t t = 0; t < sizeof texts / sizeof *texts; t++) {
+    Pool pool = {0};
+    Function function = {0};
+    assert_ok(formula_compile(&pool, texts[t], &scope, &function));
+    assert_int_equal(function.parts, 1);
+    for (int trial = 0; trial < 400; trial++) {
+      Bounds box[COORDINATE_COUNT], point[COORDINATE_COUNT];
+      double inside[COORDINATE_COUNT];
+      for (int c = 0; c < COORDINATE_COUNT; c++) {
+        inside[c] = 4 * random_uniform(trial, c) - 2;
+        box[c] = (Bounds){inside[c] - pow(random_uniform(trial, 10 + c), 4),
+                          inside[c] + pow(random_uniform(trial, 20 + c), 4)};
+        point[c] = (Bounds){inside[c], inside[c]};
+      }
+      const double value = function.evaluate(function.context, inside), slack = 1e-12 * (1 + fabs(value));
+      const Bounds wide = function.bound(function.context, 0, box),
+                   tight = function.bound(function.context, 0, point);
+      if (!(wide.lower <= value + slack && value - slack <= wide.upper &&
+            fabs(tight.lower - value) <= slack && fabs(tight.upper - value) <= slack))
+        fail_msg("%s is %g, with the bounds %g to %g, and %g at the point", texts[t], value, wide.lower,
+                 wide.upper, tight.lower);
+    }
+    pool_release(&pool);
+  }
+}
+
+static void each_term_of_a_sum_has_a_peak_of_its_own(void **state) {
+  (void)state;
+  Pool pool = {0};
+  Function function = {0};
+  assert_ok(
+      formula_compile(&pool, "2*(exp(-vx^2) - 1e-9*(abs(x-0.3)<1e-6)*(abs(vx-4)<1e-5))", &scope, &function));
+  assert_int_equal(function.parts, 2);
+  const Axis axes[2] = {axis_of(AT_X, 1000000, 0, 1), axis_of(AT_VX, 1000000, -5, 5)};
+  const Gauss gauss = gauss_rule(1);
+  const Peak beam = function_peak(&function, 1, axes, 2, &gauss, (Bounds){0, 1});
+  assert_near(beam.size, 2e-9, 1e-20);
+  assert_near(beam.at[AT_VX], 4, 1e-5);
+  assert_near(function_peak(&function, 0, axes, 2, &gauss, (Bounds){0, 1}).size, 1.5, 0.5);
+  pool_release(&pool);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(formulas_mean_what_mathematics_does),
@@ -201,6 +255,8 @@ int main(void) {
       cmocka_unit_test(a_function_knows_its_arguments),
       cmocka_unit_test(faulty_formulas_are_refused_with_their_fault),
       cmocka_unit_test(random_formulas_agree_with_c),
+      cmocka_unit_test(bounds_hold_every_value_in_a_box_and_close_on_a_point),
+      cmocka_unit_test(each_term_of_a_sum_has_a_peak_of_its_own),
   };
   return RUN_TESTS(tests);
 }

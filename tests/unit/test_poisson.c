@@ -1,4 +1,7 @@
 /* Poisson's equation, between every kind of end. */
+#define _GNU_SOURCE /* RTLD_NEXT */
+#include <dlfcn.h>
+#include <fftw3.h>
 #include <math.h>
 
 #include "../support/harness.h"
@@ -149,6 +152,25 @@ static void two_plates_have_a_uniform_field_and_a_closed_can_has_none(void **sta
   }
 }
 
+static bool lacks_plans;
+
+/* As MKL's stand-in for FFTW, if `lacks_plans`. */
+/* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name) */
+fftw_plan fftw_plan_many_r2r(int rank, const int *n, int count, double *in, const int *in_shape,
+                             int in_stride, int in_gap, double *out, const int *out_shape, int out_stride,
+                             int out_gap, const fftw_r2r_kind *kind, unsigned flags) {
+  __typeof__(fftw_plan_many_r2r) *real = (__typeof__(real))dlsym(RTLD_NEXT, "fftw_plan_many_r2r");
+  return lacks_plans ? NULL
+                     : real(rank, n, count, in, in_shape, in_stride, in_gap, out, out_shape, out_stride,
+                            out_gap, kind, flags);
+}
+
+static void a_library_without_fftw_s_plans_gives_the_same_field(void **state) {
+  lacks_plans = true;
+  any_charge_satisfies_gauss_law_to_round_off(state);
+  lacks_plans = false;
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(any_charge_satisfies_gauss_law_to_round_off),
@@ -156,6 +178,7 @@ int main(void) {
       cmocka_unit_test(the_field_converges_at_the_order_of_the_degree_plus_one),
       cmocka_unit_test(a_charge_on_a_line_does_not_push_itself),
       cmocka_unit_test(two_plates_have_a_uniform_field_and_a_closed_can_has_none),
+      cmocka_unit_test(a_library_without_fftw_s_plans_gives_the_same_field),
   };
   return RUN_TESTS(tests);
 }

@@ -234,6 +234,28 @@ static void help_and_version_need_no_problem(void **state) {
   assert_int_equal(settings->action, ACTION_VERSION);
 }
 
+static void words_of_other_codes_get_the_right_suggestion(void **state) {
+  (void)state;
+  EXPECT_REFUSAL("did you mean dougherty?", LANDAU, "-collisions", "LBO");
+  EXPECT_REFUSAL("did you mean bgk?", LANDAU, "-collisions", "Krook");
+  EXPECT_REFUSAL("did you mean reflect?", LANDAU, "-ends_y", "specular");
+  EXPECT_REFUSAL("did you mean conductor?", LANDAU, "-ends_y", "absorb", "-field_ends_y", "Dirichlet");
+  EXPECT_REFUSAL("did you mean conductor?", LANDAU, "-ends_y", "absorb", "-field_ends_y", "PEC");
+  EXPECT_REFUSAL("did you mean mirror?", LANDAU, "-ends_y", "absorb", "-field_ends_y", "conductor,Neumann");
+  EXPECT_REFUSAL("give one of them", LANDAU, "-collisions", "landau");
+}
+
+static void a_list_needs_its_commas(void **state) {
+  (void)state;
+  EXPECT_REFUSAL("comma", LANDAU, "-ends_y", "reflect", "absorb");
+  EXPECT_REFUSAL("comma", LANDAU, "-ends_y", "absorb", "-field_ends_y", "mirror", "open");
+  EXPECT_REFUSAL("comma", LANDAU, "-ends_y", "absorb", "-potential_y", "sin(t)", "+3");
+  EXPECT_REFUSAL("comma", LANDAU, "-lower", "0", "-6", "-6");
+  EXPECT_REFUSAL("comma", LANDAU, "-cells", "8", "8", "8");
+  EXPECT_REFUSAL("comma", LANDAU, "-species", "e", "i");
+  EXPECT_REFUSAL("comma", LANDAU, "-tt_order", "vx", "y", "vy");
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(defaults_are_those_of_the_manual),
@@ -247,6 +269,8 @@ int main(void) {
       cmocka_unit_test(a_formula_that_is_not_finite_says_where),
       cmocka_unit_test(resolved_options_repeat_the_run_exactly),
       cmocka_unit_test(help_and_version_need_no_problem),
+      cmocka_unit_test(words_of_other_codes_get_the_right_suggestion),
+      cmocka_unit_test(a_list_needs_its_commas),
   };
   int failed = RUN_TESTS(tests);
   settings_destroy(&settings);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "base/progress.h"
 
 /* Addresses a PAGE of values apart compete for the same few places in the cache, and grids come in powers of
  * two. So long rows, and the states, start SKEW further into a page than the one before. */
@@ -161,7 +162,8 @@ Status full_grid_sample_row(const FullGrid *grid, const Function *function, doub
 Status full_grid_sample(const FullGrid *grid, const Function *function, double time, double *rows) {
   double at[COORDINATE_COUNT] = {[AT_TIME] = time};
   Status status = STATUS_OK;
-  for (int point = 0; point < grid->space->points; point++) {
+  for (int point = 0; point < grid->space->points && status == STATUS_OK; point++) {
+    status = progress_tell("sampling", function->origin, (double)point / grid->space->points);
     mesh_locate(grid->space, point, at);
     for (int node = 0; node < grid->nodes && status == STATUS_OK; node++)
       status = full_grid_sample_row(grid, function, at, node,

@@ -8,6 +8,7 @@ typedef struct {
   double tolerance; /* the sampling aims at a hundredth of it, and refuses a function that it cannot meet */
   int cap;          /* a rank at which to stop and accept; 0 for none */
   int most_rank;    /* a rank at which to stop and refuse; 0 for none */
+  bool rough;       /* as in TrainSettings */
 } SamplingGoal;
 
 /* What a function is sampled for under -tt_tol auto: a seed of 1e-8 then has four digits before the polish.

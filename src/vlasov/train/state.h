@@ -18,7 +18,7 @@ typedef struct {
   Train dissipation;   /* h |T| S G, where that is compressed on its own */
 } VelocityAxis;
 
-/* What error control has last measured (train_tolerance.c). Sizes are relative to the L2 norm of f. */
+/* What error control has last measured (tolerance.c). Sizes are relative to the L2 norm of f. */
 typedef struct {
   double varying;  /* the size of the varying part of f */
   double rate;     /* of its change in a unit of time; or that of all f, if `uniform` */
@@ -52,7 +52,7 @@ typedef struct {
   VelocityAxis velocity[MAX_DIRECTIONS]; /* by direction, so the first is not used */
   KeptMoments kept;
   Truncation truncation;
-  Matrix tests[TT_MAX_CORES]; /* for moments; see train_moments.c */
+  Matrix tests[TT_MAX_CORES]; /* for moments; see moments.c */
   Train state[STATE_COUNT];   /* always right-orthonormal */
   Train work;
   Inflows inflows;

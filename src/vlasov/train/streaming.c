@@ -65,11 +65,23 @@ static double evaluate_face(void *context, const double at[COORDINATE_COUNT]) {
   return face->species->start.evaluate(face->species->start.context, there) / sqrt(square);
 }
 
+/* It only guides a search, and so leaves out gamma. */
+static Bounds bound_face(void *context, int part, const Bounds box[COORDINATE_COUNT]) {
+  const ReservoirFace *face = context;
+  Bounds there[COORDINATE_COUNT];
+  for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+    there[c] = c == face->coordinate ? (Bounds){face->position, face->position} : box[c];
+  return face->species->start.bound(face->species->start.context, part, there);
+}
+
 static Status sample_reservoir(TrainDistribution *self, Wall wall, Train *out) {
   const Species *species = self->base.species;
   const Axis *axis = &self->base.space->axis[wall.axis];
   ReservoirFace face = {species, axis->coordinate, wall.side == BELOW ? axis->lower : axis->upper};
-  Function function = {evaluate_face, &face, species->start.arguments, species->start.origin};
+  Function function = species->start;
+  function.evaluate = evaluate_face;
+  function.bound = bound_face;
+  function.context = &face;
   *out = layout_train(&self->layout);
   TRY(sample_function(&self->layout, &function, sampling_goal_of(&species->train), out));
   tt_round(out, (Truncation){.tolerance = LEAST_TOLERANCE});

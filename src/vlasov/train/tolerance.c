@@ -1,12 +1,14 @@
 /* Error control: the tolerance of each stage.
  *
  * Split f into its mean over space and the rest, the varying part g. Waves live in g, which may be 1e-8 of f,
- * and a stage of length h changes only a little of g. So with -tt_tol auto a stage may err by
+ * and a stage of length h changes only a little of g. And g may hold a faint wave beside a strong one. So
+ * with -tt_tol auto a stage may err by
  *
- *     accuracy * h |dg/dt|        (in the L2 norm)
+ *     accuracy * h * (the least rate at which anything that matters changes f)        (in the L2 norm)
  *
- * The error of a unit of time then depends on neither the step, the wave's amplitude nor the units. While
- * nothing varies in space, g is round-off, and all of f takes its place.
+ * What matters is g as a whole, and each component of the fields. The error of a unit of time then depends on
+ * neither the step, the waves' amplitudes nor the units. While nothing varies in space, g is round-off, and
+ * all of f takes its place.
  *
  * |dg/dt| is measured from the first stage of a step, F' = F + h RHS(F), as |g' - g| / h. */
 #include <math.h>
@@ -49,14 +51,13 @@ static double crossing_rate(const Distribution *f) {
   return rate;
 }
 
-/* Whether nothing would make a uniform f vary: no wall, no source that varies in space, and no such force. */
+/* Whether nothing is at work to make a uniform f vary: no source that varies in space, and no such force. */
 static bool drive_is_uniform(const TrainDistribution *self, const Speed speeds[], double h) {
   const Layout *layout = &self->layout;
   const Function *source = &self->base.species->source;
   for (const Axis *axis = self->base.space->axis;
        axis < self->base.space->axis + self->base.space->dimensions; axis++)
-    if (!axis_is_periodic(axis) || (source->evaluate && source->arguments & 1U << axis->coordinate))
-      return false;
+    if (source->evaluate && source->arguments & 1U << axis->coordinate) return false;
   double cells = 0;
   for (int d = 1; d < layout->directions; d++)
     for (int t = 0; t < speeds[d].terms; t++)
@@ -64,33 +65,48 @@ static bool drive_is_uniform(const TrainDistribution *self, const Speed speeds[]
   return cells < NOISE / 10;
 }
 
-/* While g is small, a component of E that is far weaker than the strongest force is a wave of second order,
- * as that which the pressure of a magnetic wave drives. It may be unstable, and its errors then last. So the
- * tolerance falls with its strength, from the first ratio down and by at most the factor. Below the second
- * ratio a component is noise. */
-static const double SMALL_VARYING = 0.02, WEAK_FIELD = 0.03, NOISE_FIELD = 1e-5, MOST_TIGHTENING = 16;
+/* Truncation keeps the density, the current and the pressure, so at most this part of its error reaches a
+ * field. */
+static const double REACHES_FIELDS = 0.1;
 
-static double share_for_weak_fields(const TrainDistribution *self, const Speed speeds[]) {
-  double strongest = 0, share = 1;
-  for (int d = 1; d < self->layout.directions; d++)
-    for (int t = 0; t < speeds[d].terms; t++) strongest = fmax(strongest, speeds[d].term[t].spread);
-  if (self->change.uniform || self->change.varying > SMALL_VARYING) return 1;
-  for (int d = 1; d < self->layout.directions; d++)
-    for (const SpeedTerm *term = speeds[d].term; term < speeds[d].term + speeds[d].terms; term++)
-      if (term->direction == SPACE && term->spread > NOISE_FIELD * strongest)
-        share = fmin(share, term->spread / strongest / WEAK_FIELD);
-  return fmax(share, 1 / MOST_TIGHTENING);
+/* The rate at which a component of the fields changes f, over f and over that part: E moves f by q E / m
+ * across half the width of the velocity box, and B turns it by q B / m. Infinite for a component that is
+ * absent. */
+static double push_of(const Species *species, int component, double size) {
+  if (size == 0 || species->charge == 0) return INFINITY;
+  const double push = fabs(species->charge / species->mass) * size / REACHES_FIELDS;
+  for (const Axis *axis = species->velocity; axis < species->velocity + species->velocity_axes; axis++)
+    if (axis_component(axis) == component) return push / (axis_length(axis) / 2);
+  return push;
+}
+
+/* A component that the deck seeds or applies always matters. Any other may be nothing but the errors of
+ * truncation, so it matters once it has risen above those. It is then driven by a product of what is there
+ * with g, and counts as no fainter than such a product, even while it rises from zero. */
+static double least_rate(const TrainDistribution *self, const FieldSizes *fields, double varying_rate) {
+  const Species *species = self->base.species;
+  double given = varying_rate;
+  for (int k = 0; k < FIELD_COMPONENTS; k++) {
+    given = fmin(given, push_of(species, k, fields->applied[k]));
+    if (fields->seeded[k] != 0) given = fmin(given, push_of(species, k, fields->own[k]));
+  }
+  double least = given;
+  for (int k = 0; k < FIELD_COMPONENTS && !self->change.uniform; k++) {
+    const double push = push_of(species, k, fields->own[k]);
+    if (push > species->train.accuracy * given) least = fmin(least, fmax(push, given * self->change.varying));
+  }
+  return least;
 }
 
 /* A blended stage is a share of a whole step from its source. It gets that step's tolerance: with a tighter
  * one it would spend rank on the truncation errors of the stage before. */
-static double tolerance_for(const TrainDistribution *self, const Stage *stage, const Speed speeds[]) {
+static double tolerance_for(const TrainDistribution *self, const Stage *stage) {
   const double h = stage->blend > 0 ? stage->h / stage->blend : stage->h;
   const TrainSettings *settings = &self->base.species->train;
   if (settings->tolerance > 0) return settings->tolerance;
   double change = self->change.period ? h * self->change.rate : FIRST_CHANGE;
-  return fmax(TRUNCATION_SHARE * share_for_weak_fields(self, speeds) * settings->accuracy * fmin(change, 1),
-              LEAST_TOLERANCE);
+  const double rate = least_rate(self, &stage->fields, TRUNCATION_SHARE * fmin(change, 1) / h);
+  return fmax(settings->accuracy * h * rate, LEAST_TOLERANCE);
 }
 
 void tolerance_choose(TrainDistribution *self, const Stage *stage, const Speed speeds[]) {
@@ -100,7 +116,7 @@ void tolerance_choose(TrainDistribution *self, const Stage *stage, const Speed s
     /* A drive sets in. Until the next step has measured it, it may be as faint as can be. */
     *change = (Change){.period = 1, .age = 1};
   }
-  self->truncation.tolerance = tolerance_for(self, stage, speeds);
+  self->truncation.tolerance = tolerance_for(self, stage);
 }
 
 /* |a - b|, of the varying parts or of the whole. `b` may be NULL. */
@@ -124,7 +140,9 @@ static Change measure(const TrainDistribution *self, const Stage *stage, const S
   if (!(norm > 0)) return (Change){.uniform = true};
 
   Change change = {.varying = distance(layout, now, NULL, true) / norm};
-  change.uniform = change.varying < NOISE && drive_is_uniform(self, speeds, stage->h);
+  change.uniform =
+      change.varying < NOISE && drive_is_uniform(self, speeds, stage->h) &&
+      distance(layout, &self->work, NULL, true) < NOISE * norm; /* a wall may have made it vary */
   change.rate = distance(layout, &self->work, now, !change.uniform) / norm / stage->h;
   change.rate = fmax(change.rate, SLOWEST_CHANGE * change.varying * crossing_rate(&self->base));
   return change;
@@ -139,7 +157,7 @@ bool tolerance_accepts_stage(TrainDistribution *self, const Stage *stage, const 
   bool steady = change->rate <= STEADY * before.rate && before.rate <= STEADY * change->rate;
   change->period = steady ? min_int(max_int(2 * before.period, 1), LONGEST_PERIOD) : 1;
 
-  double used = self->truncation.tolerance, wanted = tolerance_for(self, stage, speeds);
+  double used = self->truncation.tolerance, wanted = tolerance_for(self, stage);
   change->too_faint = !change->uniform && wanted > MOST_OF_CHANGE * stage->h * change->rate &&
                       wanted > MOST_OF_VARYING * change->varying;
   if (used <= TOO_LOOSE * wanted) return true;

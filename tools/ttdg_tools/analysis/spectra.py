@@ -8,11 +8,14 @@ functions on even times t_j. With that fit's coefficients b_j, which are its val
     power(k, omega) = |sum_j b_j exp(i omega t_j)|^2 / (sum_j window(t_j))^2
 
 So A cos(k.x - omega t) has the power A^2 / 4 at its k and omega.
+
+Between walls the modes are standing waves. There the mesh is first continued by its mirror images, even or odd as
+it meets each wall, until it is periodic.
 """
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -104,6 +107,31 @@ def mean_across(mesh: Samples, along: str | None) -> Samples:
     return Samples((mesh.axes[names.index(along)],), mesh.values.mean(axis=others))
 
 
+def wall_signs(meshes: Sequence[Samples], place: int) -> tuple[int, int]:
+    """At the lower and the upper end of an axis: -1 if the meshes are nearer to vanishing there than to being flat."""
+    values = np.moveaxis(np.stack([mesh.values for mesh in meshes], axis=-1), place, 0)
+    pairs = [(values[0], values[min(1, len(values) - 1)]), (values[-1], values[-min(2, len(values))])]
+    lower, upper = (-1 if np.sum((3 * edge - inner) ** 2) < np.sum((edge - inner) ** 2) else 1 for edge, inner in pairs)
+    return lower, upper
+
+
+def with_images(mesh: Samples, signs: Mapping[int, tuple[int, int]]) -> Samples:
+    """A period is two boxes long, or four between walls of unlike signs."""
+    axes, values = list(mesh.axes), mesh.values
+    for place, (lower, upper) in signs.items():
+        values = np.concatenate([values, upper * np.flip(values, place)], place)
+        if lower != upper:
+            values = np.concatenate([values, -values], place)
+        axis, boxes = axes[place], 2 if lower == upper else 4
+        axes[place] = replace(axis, cells=boxes * axis.cells, upper=axis.lower + boxes * (axis.upper - axis.lower))
+    return Samples(tuple(axes), values)
+
+
+def read_mesh(path: Path, name: str, along: str | None) -> tuple[float, Samples]:
+    with Snapshot(path) as snapshot:
+        return snapshot.time, mean_across(snapshot.mesh(name), along)
+
+
 def mode_numbers(mesh: Samples, k_max: float) -> NDArray[np.int64]:
     """Those up to `k_max` that cells of degree p resolve: p/2 waves a cell. Beyond lie images of longer waves."""
     counts = [min(axis.cells * max(axis.degree, 1), n - 1) // 2 for axis, n in zip(mesh.axes, mesh.values.shape)]
@@ -119,20 +147,26 @@ def read_modes(paths: Sequence[Path], name: str, along: str | None = None, k_max
             "run with a smaller -snapshot_every, or widen --window"
         )
     with Snapshot(paths[0]) as snapshot:
-        name, first = snapshot.full_name(name), mean_across(snapshot.mesh(name), along)
-    numbers = mode_numbers(first, k_max)
+        name, walled = snapshot.full_name(name), snapshot.walled_axes
+    some = [read_mesh(path, name, along)[1] for path in paths[:: len(paths) // FEWEST_SNAPSHOTS]]
+    first = some[0]
+    some = [mesh for mesh in some if mesh.values.shape == first.values.shape]
+    signs = {place: wall_signs(some, place) for place, axis in enumerate(first.axes) if axis.name in walled}
+    period = with_images(first, signs)
+    numbers = mode_numbers(period, k_max)
     time, amplitudes = np.empty(len(paths)), np.empty((len(paths), len(numbers)), complex)
     for row, path in enumerate(paths):
-        with Snapshot(path) as snapshot:
-            time[row], values = snapshot.time, mean_across(snapshot.mesh(name), along).values
+        time[row], mesh = read_mesh(path, name, along)
+        values = mesh.values
         if values.shape != first.values.shape or (row > 0 and time[row] <= time[row - 1]):
             raise ToolError(
                 f"{path} is not of the same run as {paths[row - 1].name}: its grid or its time does not fit"
             )
         if not np.isfinite(values).all():
             raise ToolError(f"{name} is not finite everywhere in {path}, so it has no spectrum")
+        values = with_images(mesh, signs).values
         amplitudes[row] = np.fft.fftn(values)[tuple(numbers.T)] / values.size
-    return Modes(short_name(name), first.axes, numbers, time, amplitudes)
+    return Modes(short_name(name), period.axes, numbers, time, amplitudes)
 
 
 def blocks(count: int) -> Iterator[slice]:

@@ -101,6 +101,8 @@ def draw_spectrum(arguments: argparse.Namespace) -> None:
             raise ToolError(f"{arguments.run} has no snapshot between t = {start:g} and {end:g}")
     with Snapshot(paths[-1]) as last:
         names = arguments.show or field_names(last, FAINTEST_FIELD)
+        for axis in last.walled_axes:
+            tell(f"{axis} is not periodic: its modes are standing waves, numbered over the box and its mirror images")
     if not names:
         raise ToolError(f"the fields in {paths[-1]} are zero: name a moment with --show")
 

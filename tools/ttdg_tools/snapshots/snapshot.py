@@ -1,11 +1,13 @@
 """One snapshot file: its time, its meshes and, if it holds them, its distributions."""
 
+import re
 from functools import cached_property
 from pathlib import Path
 
 import h5py
 
 from ..messages import ToolError
+from ..runs import read_summary
 from .distribution import Distribution, read_axes, text
 from .samples import Axis, Samples
 from .temperature import temperature, temperature_names
@@ -59,10 +61,21 @@ class Snapshot:
 
     @cached_property
     def mesh_names(self) -> list[str]:
-        """Such as E/y, rho and flow_e/x."""
+        """Such as E/y, rho and flow_e/x. The rows of the pressure, which repeat its tensor, are left out."""
         names: list[str] = []
         self._meshes.visit(names.append)
-        return [name for name in names if isinstance(self._meshes[name], h5py.Dataset)]
+        arrays = [name for name in names if isinstance(self._meshes[name], h5py.Dataset)]
+        return [name for name in arrays if not re.fullmatch("pressure_.*/[xyz]", name)]
+
+    @cached_property
+    def walled_axes(self) -> list[str]:
+        """The space axes that are not periodic. For a snapshot that does not tell, its run's summary does."""
+        if "periodic" in self._file.attrs:
+            return [axis.name for axis, periodic in zip(self.space, self._file.attrs["periodic"]) if not periodic]
+        run = self.path.parent.parent
+        options = read_summary(run).get("options", {}) if (run / "summary.json").exists() else {}
+        ends = {key[-1] for key, value in options.items() if key[:-1].endswith("ends_") and "periodic" not in value}
+        return [axis.name for axis in self.space if axis.name in ends]
 
     @property
     def temperature_names(self) -> list[str]:

@@ -1,0 +1,23 @@
+/* A formula as a tree, for interval arithmetic: the range of its values over a whole box, which no number of
+ * samples can give. muParser finds the values themselves. */
+#pragma once
+
+#include "input/builtins.h"
+#include "input/pool.h"
+
+typedef struct {
+  enum { TOKEN_MARK, TOKEN_VALUE, TOKEN_COORDINATE, TOKEN_FUNCTION } kind;
+  char mark[3]; /* an operator, a bracket or a comma; empty at the end of the list */
+  Bounds value;
+  Coordinate coordinate;
+  const Builtin *function;
+} Token;
+
+typedef struct Expression Expression;
+
+/* The tokens must be those of a valid formula. The tree lives as long as the pool. */
+const Expression *expression_parse(Pool *pool, const Token *tokens);
+
+/* As Function's `parts` and `bound`. Round-off can take a value just outside the bounds. */
+int expression_parts(const Expression *expression);
+Bounds expression_bounds(const Expression *expression, int part, const Bounds box[COORDINATE_COUNT]);

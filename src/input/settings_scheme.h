@@ -1,0 +1,10 @@
+/* Whether a run is plain: it names none of the options that tune the scheme, and so leaves the choices to
+ * ttdg. */
+#pragma once
+
+#include "input/input.h"
+#include "plasma/problem.h"
+
+/* Whether the run names an option of the train other than -tt_accuracy and -tt_check. */
+bool settings_tunes_train(const Input *input);
+bool settings_are_plain(const Input *input);

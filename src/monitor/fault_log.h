@@ -5,8 +5,8 @@
 
 typedef struct {
   /* What needs no more warnings: it has had one, or would follow from a fault that has. */
-  bool loss_explained, density_explained, gauss_explained, integrator_explained, energy_explained,
-      thinness_explained;
+  bool loss_explained, density_explained, gauss_explained, integrator_explained, energy_explained;
+  unsigned thinness_explained;       /* a bit for each species */
   double start_energy, inner_energy; /* in all; and less that of the species' mean flows */
   /* The largest L2 norms so far, against which the error in Gauss's law is judged. */
   double peak_charge, peak_field;

@@ -98,7 +98,7 @@ Status faults_transfer(FaultLog *faults, const Plasma *plasma, Archive *archive,
   else
     faults_note_energy(faults, plasma);
   faults->energy_explained = energy != 0;
-  faults->thinness_explained = thinness != 0;
+  faults->thinness_explained = (unsigned)thinness;
   if (direction == LOADING) warn_of_integrator(faults, plasma); /* a restart may change the integrator */
   return STATUS_OK;
 }

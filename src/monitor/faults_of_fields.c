@@ -5,7 +5,6 @@
 #include "base/memory.h"
 #include "base/warning.h"
 #include "monitor/faults_private.h"
-#include "plasma/field_sizes.h"
 #include "vlasov/relativity.h"
 
 /* The divergence of a field's formulas. The DG divergence would also blame a correct field for a coarse grid.
@@ -73,7 +72,7 @@ static bool warn_if_field_is_missing(const Plasma *plasma) {
   const double whole = field_energy(model, right);
   vector_add(right.e, -1, plasma->fields.e);
   const double missing = field_energy(model, (Fields){.e = right.e});
-  if (!(missing > 0.25 * whole + 1e4 * field_round_off_energy(plasma))) return false;
+  if (!(missing > 0.25 * whole + 1e4 * plasma_round_off_energy(plasma))) return false;
   status_warn(plasma->space->team,
               "the initial E breaks Gauss's law: -start_from '%s' lacks a field of energy %.3g, which its "
               "charge should have; add -gauss_start",

@@ -38,14 +38,18 @@ static bool warn_if_negative(const Distribution *f, const double *density, doubl
  * its natural size. */
 static const double thinnest_trusted = 30;
 
-/* A vacuum has no moments to trust, and the edge of a plasma is thin in only a small part of the box. */
+/* Returns whether the matter is settled. A plasma that borders on a vacuum has an edge that is as thin as can
+ * be, which surprises nobody. */
 static bool warn_if_thin(const Distribution *f, const double *density, const Clock *clock) {
   const Mesh *space = f->space;
-  double peak = scalar_largest(density, space->points), volume = 0;
-  team_max(space->team, &peak, 1);
+  double extremes[2] = {scalar_largest(density, space->points), -INFINITY}, volume = 0;
+  for (int i = 0; i < space->points; i++) extremes[1] = fmax(extremes[1], -density[i]);
+  team_max(space->team, extremes, 2);
+  const double peak = extremes[0], least = -extremes[1];
+  if (!(least > 1e-12 * peak)) return true;
   const double trusted = thinnest_trusted * f->methods->storage(f).tolerance * sqrt(clock->step) * peak;
   for (int i = 0; i < space->points; i++)
-    if (density[i] > 1e-12 * peak && density[i] < trusted) volume += space->weight[i];
+    if (density[i] < trusted) volume += space->weight[i];
   team_sum(space->team, &volume, 1);
   if (!(volume > 0.25 * mesh_volume(space))) return false;
   status_warn(space->team,
@@ -145,8 +149,7 @@ void faults_of_state(FaultLog *faults, const Plasma *plasma, const Watch *watch)
   if (!is_closed(plasma)) faults->energy_explained = true;
   if (!unstable && !faults->energy_explained)
     faults->energy_explained = warn_if_energy_drifted(faults, plasma, watch);
-  if (unstable || (faults->density_explained && faults->gauss_explained && faults->thinness_explained))
-    return;
+  if (unstable || (faults->density_explained && faults->gauss_explained)) return;
 
   SCRATCH_SCOPE;
   const Mesh *space = plasma->space;
@@ -159,10 +162,19 @@ void faults_of_state(FaultLog *faults, const Plasma *plasma, const Watch *watch)
     for (int i = 0; i < space->points; i++) charge[i] += f->species->charge * density[i];
     gross += fabs(f->species->charge) * scalar_norm(space, density);
     if (!faults->density_explained) faults->density_explained = warn_if_negative(f, density, time);
-    if (!faults->thinness_explained && f->is_train)
-      faults->thinness_explained = warn_if_thin(f, density, watch->clock);
   }
   if (faults->gauss_explained) return;
   faults_note_peaks(faults, plasma, charge);
   faults->gauss_explained = warn_if_drifted(faults, plasma, charge, gross, time);
+}
+
+void faults_of_thinness(FaultLog *faults, const Plasma *plasma, const Clock *clock) {
+  SCRATCH_SCOPE;
+  double *density = SCRATCH(double, plasma->space->points);
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    Distribution *f = plasma->f[s];
+    if (!f->is_train || faults->thinness_explained & 1U << s) continue;
+    f->methods->moments(f, &(Moments){.density = density});
+    if (warn_if_thin(f, density, clock)) faults->thinness_explained |= 1U << s;
+  }
 }

@@ -3,8 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "plasma/field_sizes.h"
-
 /* A difference counts against the component's largest energy of late: in the last 10 to 20% of the time so
  * far. So a faint early wave counts as much as a saturated one, and the zeros of an oscillation do not count.
  */
@@ -43,7 +41,7 @@ void field_error_update(FieldError *error, const Plasma *plasma, const Plasma *r
   }
   for (int c = 0; c < FIELD_COMPONENTS; c++) {
     const bool seeded = plasma->field_sizes.seeded[c] != 0;
-    const double faintest = fmax(seeded ? 0 : FAINTEST_COMPONENT * all, field_round_off_energy(reference));
+    const double faintest = fmax(seeded ? 0 : FAINTEST_COMPONENT * all, plasma_round_off_energy(reference));
     if (!isfinite(ours[c]))
       error->worst = INFINITY;
     else if (ours[c] != theirs[c])

@@ -1,17 +1,19 @@
 /* Which components of the fields a deck seeds or drives, and how large each has been. A train holds them all
- * to their own relative accuracy, however faint. Every function but the first is collective. */
+ * to their own relative accuracy, however faint. Every function is collective. */
 #pragma once
 
-#include "plasma/plasma.h"
+#include "fields/field_model.h"
+#include "plasma/applied.h"
+#include "plasma/archive_group.h"
 
-/* The energy of a field that is 1e-11 of a strong one: there the round-off of the current reaches its third
- * digit. */
-double field_round_off_energy(const Plasma *plasma);
+/* Raises the amplitudes so far to `scale` times those of some fields. */
+void field_sizes_raise(FieldSizes *sizes, const Mesh *space, Fields fields, double scale);
 
-/* Once the start is complete. */
-void field_sizes_start(Plasma *plasma);
+/* Counts as seeded each component whose amplitude holds more than this energy. */
+void field_sizes_find_seeds(FieldSizes *sizes, const FieldModel *model, double round_off_energy);
+
 /* Before each step. */
-void field_sizes_update(Plasma *plasma);
+void field_sizes_update(FieldSizes *sizes, const AppliedFields *applied, Fields fields);
 
-/* After the fields. An archive that lacks them counts the components with a formula as seeded. */
-Status field_sizes_transfer(Plasma *plasma, ArchiveGroup *group);
+/* An archive that lacks them counts the components with a formula as seeded. */
+Status field_sizes_transfer(FieldSizes *sizes, const Problem *problem, ArchiveGroup *group);

@@ -14,13 +14,13 @@ static const double FASTEST_HARMLESS_DRIFT = 0.1;
 
 /* The drift is the mean velocity of all particles at a point, weighted by q^2 / m, which is how much they
  * respond. */
-FieldFlux flux_choice_for(const Plasma *plasma) {
+FieldFlux flux_choice_for(const Problem *problem, Distribution *const species[], Vector current) {
   SCRATCH_SCOPE;
-  const Mesh *space = plasma->space;
+  const Mesh *space = species[0]->space;
   double *response = scalar_scratch_zeros(space), *density = SCRATCH(double, space->points);
-  Vector carried = vector_scratch_zeros(plasma->current), flow = vector_scratch_zeros(plasma->current);
-  for (int s = 0; s < plasma->problem->species_count; s++) {
-    Distribution *f = plasma->f[s];
+  Vector carried = vector_scratch_zeros(current), flow = vector_scratch_zeros(current);
+  for (int s = 0; s < problem->species_count; s++) {
+    Distribution *f = species[s];
     const double weight = f->species->charge * f->species->charge / f->species->mass;
     f->methods->moments(
         f, &(Moments){.density = density, .flow = {flow.component[0], flow.component[1], flow.component[2]}});
@@ -32,7 +32,6 @@ FieldFlux flux_choice_for(const Plasma *plasma) {
     if (!carried.component[c] || (space->dimensions == 1 && mesh_find(space, c) == 0)) continue;
     for (int i = 0; i < space->points; i++) speed_across[i] = hypot(speed_across[i], carried.component[c][i]);
   }
-  const double harmless =
-      FASTEST_HARMLESS_DRIFT * plasma->problem->light_speed * scalar_norm(space, response);
+  const double harmless = FASTEST_HARMLESS_DRIFT * problem->light_speed * scalar_norm(space, response);
   return scalar_norm(space, speed_across) > harmless ? FIELD_FLUX_UPWIND : FIELD_FLUX_ALTERNATING;
 }

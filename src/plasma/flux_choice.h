@@ -1,7 +1,8 @@
 /* The field flux of a plain run. */
 #pragma once
 
-#include "plasma/plasma.h"
+#include "fields/vector.h"
+#include "plasma/problem.h"
 
-/* From the distributions of the start. Collective. */
-FieldFlux flux_choice_for(const Plasma *plasma);
+/* From the distributions of the start. `current` only tells which components exist. Collective. */
+FieldFlux flux_choice_for(const Problem *problem, Distribution *const species[], Vector current);

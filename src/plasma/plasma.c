@@ -199,6 +199,32 @@ static Status start_vector(const Mesh *space, const Function functions[3], Vecto
   return STATUS_OK;
 }
 
+/* A strong field has the energy that the particles would have at the edge of their velocity box. */
+double plasma_round_off_energy(const Plasma *plasma) {
+  double energy = 0;
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    const Species *species = &plasma->problem->species[s];
+    double speed = fmax(fabs(species->velocity[0].lower), fabs(species->velocity[0].upper));
+    energy += species->mass / 2 * speed * speed *
+              (fabs(plasma->ledger[s].start_particles) + plasma->ledger[s].most_gained);
+  }
+  return 1e-22 * energy;
+}
+
+/* A wave may be seeded by its current alone. Its rate of change then tells the amplitude that it is about to
+ * have. A snapshot has told which components are seeded, since its others hold the errors of the run before.
+ */
+static void measure_seeds(Plasma *plasma) {
+  SCRATCH_SCOPE;
+  FieldSizes *sizes = &plasma->field_sizes;
+  field_sizes_raise(sizes, plasma->space, plasma->fields, 1);
+  if (plasma->plasma_frequency > 0)
+    field_sizes_raise(sizes, plasma->space, field_rate(&plasma->field_model, plasma->fields, plasma->current),
+                      1 / plasma->plasma_frequency);
+  if (!plasma->start_source)
+    field_sizes_find_seeds(sizes, &plasma->field_model, plasma_round_off_energy(plasma));
+}
+
 Status plasma_start(Plasma *plasma, const int most_rank[]) {
   SCRATCH_SCOPE;
   const Problem *problem = plasma->problem;
@@ -208,14 +234,14 @@ Status plasma_start(Plasma *plasma, const int most_rank[]) {
     TRY(start_species(plasma, s, most_rank ? most_rank[s] : -1));
   if (plasma->start_source) plasma->start_source->set_fields(plasma->start_source, plasma);
   if (problem->plain && !problem->names_field_flux && problem->fields == FIELDS_MAXWELL)
-    plasma->field_model.flux = flux_choice_for(plasma);
+    plasma->field_model.flux = flux_choice_for(problem, plasma->f, plasma->current);
   field_fit_ends(&plasma->field_model, plasma->fields);
   if (plasma->electrostatics)
     TRY(plasma_solve_field(plasma, STATE_NOW, 0, NULL));
   else if (problem->gauss_start)
     gauss_law_satisfy(&plasma->field_model, plasma->fields.e, plasma_charge(plasma));
   plasma_measure_frequency(plasma);
-  field_sizes_start(plasma);
+  measure_seeds(plasma);
   return STATUS_OK;
 }
 
@@ -239,7 +265,7 @@ Status plasma_transfer(Plasma *plasma, Archive *archive, Transfer direction, con
   TRY(group_vector(&group, 'B', plasma->space, plasma->fields.b));
   TRY(group_vector(&group, 'J', plasma->space, plasma->current));
   TRY(transfer_field_flux(plasma, &group));
-  TRY(field_sizes_transfer(plasma, &group));
+  TRY(field_sizes_transfer(&plasma->field_sizes, plasma->problem, &group));
   for (int s = 0; s < plasma->problem->species_count; s++) {
     Ledger *ledger = &plasma->ledger[s];
     group = archive_group(archive, direction, "%sspecies%d/", prefix, s);

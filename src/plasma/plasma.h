@@ -86,6 +86,9 @@ Status plasma_solve_field(Plasma *plasma, State state, double time, const double
 /* The L2 norm of div E - charge; 0 if the plasma has no fields. */
 double plasma_gauss_error(const Plasma *plasma, const double *charge);
 
+/* The energy of a field that is 1e-11 of a strong one: there the round-off of the current reaches its third
+ * digit. */
+double plasma_round_off_energy(const Plasma *plasma);
 /* Of the particles and the fields together. */
 double plasma_energy(const Plasma *plasma);
 

@@ -5,6 +5,7 @@
 #include "base/work.h"
 #include "plasma/equation.h"
 #include "plasma/field_sizes.h"
+#include "plasma/plasma.h"
 
 /* out = (1 - blend) F + blend source + h RHS(source), for every species. */
 typedef struct {
@@ -148,7 +149,10 @@ static Status collide(Plasma *plasma, Status (*part)(Collisions *, Distribution 
 
 Status plasma_step(Plasma *plasma, double time, double h) {
   for (int s = 0; s < plasma->problem->species_count; s++) plasma->cost[s].step_seconds = 0;
-  field_sizes_update(plasma);
+  bool any_train = false;
+  for (int s = 0; s < plasma->problem->species_count; s++) any_train |= plasma->f[s]->is_train;
+  if (any_train && plasma->field_model.equations->has_e)
+    field_sizes_update(&plasma->field_sizes, plasma->applied, plasma->fields);
   TRY(collide(plasma, collisions_before_step, h));
   if (plasma->problem->integrator == INTEGRATOR_RK3)
     TRY(step_rk3(plasma, time, h));

@@ -367,8 +367,9 @@ static Status step(Simulation *simulation) {
   if (clock_landed(clock) && clock->mirrorings == 1) mirror(simulation);
 
   if (!simulation->faults.loss_explained) watch_losses(&first->watch, &first->plasma);
-  if (fmod(clock->step, CHECK_EVERY) == 0 || clock->step == 1 || clock_finished(clock))
-    faults_of_state(&simulation->faults, &first->plasma, &first->watch);
+  const bool checks = fmod(clock->step, CHECK_EVERY) == 0 || clock_finished(clock);
+  if (checks) faults_of_state(&simulation->faults, &first->plasma, &first->watch);
+  if (checks || clock->step == 1) faults_of_thinness(&simulation->faults, &first->plasma, clock);
   watch_rank_cap(&first->watch, &first->plasma);
   watch_faintness(&first->watch, &first->plasma);
   if (!solver_has_full_grid(simulation->problem->solver))

@@ -40,6 +40,8 @@ static inline int64_t slab_held(const Slab *slab, int dimension) {
   return dimension == slab->split ? slab->count : slab->size[dimension];
 }
 
+typedef enum { SAVING, LOADING } Transfer;
+
 typedef struct Archive Archive;
 struct Archive {
   Status (*put)(Archive *archive, const char *name, const Slab *slab, const double *values);

@@ -39,6 +39,11 @@ static bool same_but_for_numbers(const char *line, const char *other) {
   }
 }
 
+static bool holds(const char *record, const char *line) {
+  while (*record && !same_but_for_numbers(record, line)) record += strcspn(record, "\n") + 1;
+  return *record;
+}
+
 /* Adds each line that is ended by a newline, unless it is a repeat or the record is full. */
 static void record_warnings(const Team *team, const char *lines) {
   WarningRecord **link = link_to_record(team);
@@ -47,24 +52,33 @@ static void record_warnings(const Team *team, const char *lines) {
   (*link)->comm = team->comm;
   char *text = (*link)->text;
   for (const char *end; (end = strchr(lines, '\n')); lines = end + 1) {
-    const char *old = text;
-    while (*old && !same_but_for_numbers(old, lines)) old += strcspn(old, "\n") + 1;
     size_t used = strlen(text), length = end + 1 - lines;
-    if (!*old && used + length < WARNINGS_BYTES) snprintf(text + used, length + 1, "%s", lines);
+    if (!holds(text, lines) && used + length < WARNINGS_BYTES) snprintf(text + used, length + 1, "%s", lines);
   }
 }
 
-void status_warn(const Team *team, const char *format, ...) {
+static void warn(const Team *team, bool once, const char *format, va_list arguments) {
   char text[MESSAGE_BYTES];
-  va_list arguments;
-  va_start(arguments, format);
   vsnprintf(text, sizeof text - 1, format, arguments);
-  va_end(arguments);
-  if (team->rank == 0) fprintf(stderr, "ttdg: warning: %s\n", text);
-
   for (char *at = text; (at = strchr(at, '\n'));) *at = ' '; /* a path may hold one */
   memcpy(text + strlen(text), "\n", 2);
+  if (once && holds(status_warnings(team), text)) return;
+  if (team->rank == 0) fprintf(stderr, "ttdg: warning: %s", text);
   record_warnings(team, text);
+}
+
+void status_warn(const Team *team, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  warn(team, false, format, arguments);
+  va_end(arguments);
+}
+
+void status_warn_once(const Team *team, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  warn(team, true, format, arguments);
+  va_end(arguments);
 }
 
 const char *status_warnings(const Team *team) {

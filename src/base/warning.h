@@ -7,6 +7,9 @@
  * record. The record takes no warning that differs from an earlier one in its numbers alone. */
 void status_warn(const Team *team, const char *format, ...) PRINTF_LIKE(2);
 
+/* The same, but silent if the record, which outlasts a restart, has the warning already. */
+void status_warn_once(const Team *team, const char *format, ...) PRINTF_LIKE(2);
+
 enum { WARNINGS_BYTES = 32768 }; /* the most that a record holds, with its final zero */
 
 /* This process's record: the warnings in their order, each ended by a newline. */

@@ -1,11 +1,12 @@
 #include "base/work.h"
 
-/* Nanoseconds for one of each kind: a least-squares fit to the stages of the decks in inputs/ and
- * tests/accuracy, which it meets within 17%. Only their ratios to the prices of the full grid matter; `make
- * bench BENCH=default_solver` shows whether those hold on a machine. */
+#include "base/prices.h"
+
 static const double price[WORK_KINDS] = {
-    [WORK_PRODUCTS] = 140,     [WORK_FLOPS] = 0.020, [WORK_SVD] = 1.6,
-    [WORK_STENCIL_TAPS] = 0.5, [WORK_SAMPLES] = 7.0, [WORK_COLLECTIVES] = 2000};
+    [WORK_PRODUCTS] = PRICE_PRODUCT, [WORK_FLOPS] = PRICE_FLOP,
+    [WORK_SVD] = PRICE_SVD,          [WORK_STENCIL_TAPS] = PRICE_STENCIL_TAP,
+    [WORK_SAMPLES] = PRICE_SAMPLE,   [WORK_COLLECTIVES] = PRICE_COLLECTIVE,
+    [WORK_NANOSECONDS] = 1};
 
 static Work work;
 

@@ -11,6 +11,7 @@ typedef enum {
   WORK_STENCIL_TAPS, /* values times the nodes that each depends on */
   WORK_SAMPLES,      /* values of a function, for cross sampling */
   WORK_COLLECTIVES,
+  WORK_NANOSECONDS, /* of work that has a price of its own in prices.h */
   WORK_KINDS
 } WorkKind;
 

@@ -55,6 +55,12 @@ void field_add_dissipation(const FieldModel *model, int axis, const double image
     add_image(model->space, axis, side, scale * image[side], u, out);
 }
 
+Fields field_advance(const FieldModel *model, double h, const FieldSources *sources, Fields fields) {
+  const Fields middle = {vector_scratch_copy(fields.e), vector_scratch_copy(fields.b)};
+  if (model->equations->advance) model->equations->advance(model, h, sources, fields, middle);
+  return middle;
+}
+
 Fields field_rate(const FieldModel *model, Fields fields, Vector current) {
   Fields rate = {vector_scratch_zeros(fields.e), vector_scratch_zeros(fields.b)};
   if (model->equations->add_rate) model->equations->add_rate(model, fields, current, rate);

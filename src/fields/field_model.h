@@ -9,18 +9,39 @@ typedef struct {
   Vector e, b;
 } Fields;
 
+typedef struct {
+  double at[3][2]; /* [axis of the mesh][Side] */
+} WallPotentials;
+
+/* What drives the fields at one moment. Only a model with `follow_charge` gets more than the current. */
+typedef struct {
+  Vector current;
+  const double *charge;
+  WallPotentials potentials;
+  Vector earlier_current; /* for `advance`: that which carried the charge to this moment */
+} FieldSources;
+
 typedef struct FieldModel FieldModel;
 
 /* A function that has nothing to do is NULL. */
 typedef struct {
-  /* B += h dB/dt */
-  void (*advance_b)(const FieldModel *model, double h, Vector e, Vector b);
-  /* E += h dE/dt */
-  void (*advance_e)(const FieldModel *model, double h, Vector b, Vector current, Vector e);
-  /* Fills in dE/dt and dB/dt, which start as zero. */
-  void (*add_rate)(const FieldModel *model, Fields fields, Vector current, Fields rate);
+  /* Of the model's `state`. */
+  void (*create)(FieldModel *model);
+  void (*destroy)(FieldModel *model);
   /* Makes the fields of a start meet the conditions at the ends. */
   void (*fit_ends)(const FieldModel *model, Fields fields);
+  /* Takes the fields through a step h, with the sources at its middle. `middle` starts as a copy of them, and
+   * gets those that the particles feel there. */
+  void (*advance)(const FieldModel *model, double h, const FieldSources *sources, Fields fields,
+                  Fields middle);
+  /* Sets the fields that follow from the charge of the same moment. */
+  void (*follow_charge)(const FieldModel *model, const FieldSources *sources, Fields fields);
+  /* Fills in dE/dt and dB/dt, which start as zero. */
+  void (*add_rate)(const FieldModel *model, Fields fields, Vector current, Fields rate);
+  /* e += scale * (the field that the conductors' potentials make in a vacuum). Not collective. */
+  void (*add_walls)(const FieldModel *model, double scale, const WallPotentials *potentials, Vector e);
+  /* The L2 norm of div E - charge. */
+  double (*gauss_error)(const FieldModel *model, Vector e, const double *charge);
   bool has_e;     /* or else E stays zero */
   bool has_light; /* whose speed then limits the step; or else B stays zero */
 } FieldEquations;
@@ -34,7 +55,10 @@ struct FieldModel {
   double light_speed;
   FieldEnds ends;
   FieldFlux flux;
-  bool return_current;                /* the background carries minus the mean current */
+  bool return_current; /* the background carries minus the mean current */
+  bool biased[3][2];   /* the conductors that can have a potential other than 0 */
+  bool closed[3][2];   /* the ends that reflect every charged species */
+  void *state;
   Stencil minus_derivative[3][2];     /* [axis of the mesh][Side of the face values] */
   Stencil central[3], dissipative[3]; /* D and S of stencil.h, by axis of the mesh */
 };
@@ -42,13 +66,17 @@ struct FieldModel {
 /* With periodic ends, the alternating flux, and no return current. The mesh must outlive it. */
 FieldModel field_model_on(const FieldEquations *equations, const Mesh *space, double light_speed);
 
-static inline void field_advance_b(const FieldModel *model, double h, Vector e, Vector b) {
-  if (model->equations->advance_b) model->equations->advance_b(model, h, e, b);
+/* Once the rest of the model is filled in. */
+static inline void field_model_create(FieldModel *model) {
+  if (model->equations->create) model->equations->create(model);
 }
 
-static inline void field_advance_e(const FieldModel *model, double h, Vector b, Vector current, Vector e) {
-  if (model->equations->advance_e) model->equations->advance_e(model, h, b, current, e);
+static inline void field_model_destroy(FieldModel *model) {
+  if (model->equations->destroy) model->equations->destroy(model);
 }
+
+/* Returns the fields in the middle of the step, which live until the caller's SCRATCH_SCOPE ends. */
+Fields field_advance(const FieldModel *model, double h, const FieldSources *sources, Fields fields);
 
 static inline void field_fit_ends(const FieldModel *model, Fields fields) {
   if (model->equations->fit_ends) model->equations->fit_ends(model, fields);

@@ -5,6 +5,7 @@
 #include "base/events.h"
 #include "base/memory.h"
 #include "fields/cell_parts.h"
+#include "fields/gauss_law.h"
 
 typedef enum { ELECTRIC, MAGNETIC } FieldPart;
 
@@ -160,6 +161,16 @@ static void advance_e(const FieldModel *model, double h, Vector b, Vector curren
   vector_add(e, h, rate);
 }
 
+/* Leapfrog. */
+static void advance(const FieldModel *model, double h, const FieldSources *sources, Fields fields,
+                    Fields middle) {
+  advance_b(model, h / 2, fields.e, fields.b);               /* B' = B - h/2 curl E */
+  advance_e(model, h, fields.b, sources->current, fields.e); /* E+ = E + h (c^2 curl B' - J) */
+  vector_blend(middle.e, 0.5, fields.e);                     /* the particles feel (E + E+)/2 and B' */
+  vector_copy(middle.b, fields.b);
+  advance_b(model, h / 2, fields.e, fields.b); /* B+ = B' - h/2 curl E+ */
+}
+
 static void add_rate(const FieldModel *model, Fields fields, Vector current, Fields rate) {
   add_ampere(model, 1, fields.b, current, rate.e);
   add_damping(model, ELECTRIC, 0, fields.e, rate.e);
@@ -167,8 +178,8 @@ static void add_rate(const FieldModel *model, Fields fields, Vector current, Fie
   add_damping(model, MAGNETIC, 0, fields.b, rate.b);
 }
 
-const FieldEquations maxwell_equations = {.advance_b = advance_b,
-                                          .advance_e = advance_e,
+const FieldEquations maxwell_equations = {.advance = advance,
+                                          .gauss_error = gauss_law_error,
                                           .add_rate = add_rate,
                                           .fit_ends = fit_ends,
                                           .has_e = true,

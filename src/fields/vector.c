@@ -41,6 +41,11 @@ double *scalar_scratch_copy(const Mesh *space, const double *u) {
   return memcpy(SCRATCH(double, space->points), u, space->points * sizeof *u);
 }
 
+void vector_copy(Vector to, Vector from) {
+  for (int c = 0; c < 3; c++)
+    if (to.component[c]) memcpy(to.component[c], from.component[c], to.points * sizeof(double));
+}
+
 void vector_zero(Vector y) {
   for (int c = 0; c < 3; c++)
     if (y.component[c]) memset(y.component[c], 0, y.points * sizeof(double));
@@ -56,6 +61,11 @@ void vector_add(Vector y, double a, Vector x) {
   for (int c = 0; c < 3; c++)
     if (y.component[c] && x.component[c])
       for (int i = 0; i < y.points; i++) y.component[c][i] += a * x.component[c][i];
+}
+
+void vector_blend(Vector y, double share, Vector x) {
+  vector_scale(y, share);
+  vector_add(y, 1 - share, x);
 }
 
 double scalar_largest(const double *values, int points) {

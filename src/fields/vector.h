@@ -22,11 +22,14 @@ Vector vector_scratch_zeros(Vector like);
 double *scalar_scratch_zeros(const Mesh *space);
 double *scalar_scratch_copy(const Mesh *space, const double *u);
 
+void vector_copy(Vector to, Vector from);
 void vector_zero(Vector y);
 /* y = a y */
 void vector_scale(Vector y, double a);
 /* y += a x */
 void vector_add(Vector y, double a, Vector x);
+/* y = (1 - share) x + share y */
+void vector_blend(Vector y, double share, Vector x);
 
 /* The largest magnitude of an entry on this process; infinite if one is not a number. */
 double scalar_largest(const double *values, int points);

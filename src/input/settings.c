@@ -96,7 +96,7 @@ static Status read_scheme(Input *input, Problem *problem) {
   int integrator = 0;
   TRY(input_choice(input, "integrator", &integrator));
   TRY(settings_read_flux(input, problem));
-  problem->integrator = (Integrator)integrator;
+  problem->integrator = (IntegratorKind)integrator;
   TRY(read_solver(input, problem));
 
   TRY(read_switch(input, "reverse", &problem->reverse));

@@ -18,13 +18,6 @@ bool settings_start_overrides_gauss_start(Input *input) {
   return input_given(input, "gauss_start") && is_overridden(input, input_entry(input, "gauss_start"));
 }
 
-static bool has_reservoir(const Species *species) {
-  for (int a = 0; a < 3; a++)
-    if (species->space_end[a][BELOW] == END_RESERVOIR || species->space_end[a][ABOVE] == END_RESERVOIR)
-      return true;
-  return false;
-}
-
 static Status read_reservoir(Input *input, const Problem *problem, Species *species) {
   const char *name = settings_species_option(input, species, "f0");
   if (!input_given(input, name))
@@ -47,7 +40,7 @@ Status settings_read_start(Input *input, Problem *problem) {
         "the test compares the end with the formula -f0, which -start_from replaces: give only one of them");
   for (Species *species = problem->species; species < problem->species + problem->species_count; species++) {
     species->start.origin = deck_describe(&input->deck, input_entry(input, "start_from"));
-    if (has_reservoir(species)) TRY(read_reservoir(input, problem, species));
+    if (species_has_reservoir(species)) TRY(read_reservoir(input, problem, species));
   }
   return STATUS_OK;
 }
@@ -59,7 +52,8 @@ static bool has_no_effect(Input *input, const Problem *problem, const DeckEntry 
   if (strcmp(option, "f0") != 0) return false;
   for (const Species *species = problem->species; species < problem->species + problem->species_count;
        species++)
-    if (has_reservoir(species) && !strcasecmp(settings_species_option(input, species, "f0"), entry->name))
+    if (species_has_reservoir(species) &&
+        !strcasecmp(settings_species_option(input, species, "f0"), entry->name))
       return false;
   return true;
 }

@@ -6,8 +6,8 @@
 #include "monitor/axis_energies.h"
 #include "vlasov/train/exact_cores.h"
 
-/* Adds the species' charge density to `charge`, and returns its kinetic energy. */
-static double add_species(const Plasma *plasma, int s, double *charge, Row *row) {
+/* Returns the species' kinetic energy. */
+static double add_species(const Plasma *plasma, int s, Row *row) {
   SCRATCH_SCOPE;
   const Mesh *space = plasma->space;
   Distribution *f = plasma->f[s];
@@ -16,7 +16,6 @@ static double add_species(const Plasma *plasma, int s, double *charge, Row *row)
   for (int c = 0; c < 3; c++)
     if (problem_has_e(plasma->problem, c)) momentum[c] = SCRATCH(double, space->points);
   f->methods->moments(f, &moments);
-  for (int i = 0; i < space->points; i++) charge[i] += f->species->charge * moments.density[i];
 
   const char *name = f->species->name, *join = *name ? "_" : "";
   double mass = f->species->mass, kinetic = mass / 2 * scalar_integral(space, moments.square);
@@ -50,11 +49,9 @@ void diagnostics_measure(const Plasma *plasma, Row *row) {
   const Mesh *space = plasma->space;
   const FieldModel *model = &plasma->field_model;
   Fields fields = plasma->fields;
-  double *charge = SCRATCH(double, space->points), total = 0;
-  for (int i = 0; i < space->points; i++) charge[i] = plasma->background;
-
+  double total = 0;
   row->count = 0;
-  for (int s = 0; s < plasma->problem->species_count; s++) total += add_species(plasma, s, charge, row);
+  for (int s = 0; s < plasma->problem->species_count; s++) total += add_species(plasma, s, row);
   int first_energy = row->count;
   for (int c = 0; c < 3; c++)
     if (fields.e.component[c]) row_add(row, field_energy_e(model, fields, c), "energy_E%c", "xyz"[c]);
@@ -62,7 +59,7 @@ void diagnostics_measure(const Plasma *plasma, Row *row) {
     if (fields.b.component[c]) row_add(row, field_energy_b(model, fields, c), "energy_B%c", "xyz"[c]);
   for (int i = first_energy; i < row->count; i++) total += row->column[i].value;
   row_add(row, total, "energy_total");
-  row_add(row, plasma_gauss_error(plasma, charge), "gauss_error");
+  row_add(row, plasma_gauss_error(plasma, plasma_charge(plasma, STATE_NOW)), "gauss_error");
   for (int a = 0; a < space->dimensions; a++) {
     int c = axis_component(&space->axis[a]);
     row_add(row, first_mode(space, a, fields.e.component[c]), "E%c_mode1", "xyz"[c]);

@@ -1,9 +1,10 @@
-/* The fields of the start against the ends of space, and the sources against Maxwell's equations. */
+#include "monitor/faults_of_ends.h"
+
 #include <math.h>
 
 #include "base/warning.h"
 #include "fields/cell_parts.h"
-#include "monitor/faults_private.h"
+#include "monitor/wording.h"
 
 /* The largest magnitude of a formula on one end, across from this process's nodes. */
 static double largest_on_end(const Mesh *space, const Function *function, int a, Side side) {
@@ -102,7 +103,7 @@ void faults_of_open_ends(const Plasma *plasma) {
 }
 
 bool faults_of_source_charge(const Plasma *plasma) {
-  double share = supply_source_charge(plasma->problem).local;
+  double share = source_charge(plasma->problem).local;
   if (share <= MOST_SOURCE_CHARGE) return false;
   status_warn(
       plasma->space->team,

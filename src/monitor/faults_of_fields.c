@@ -1,11 +1,17 @@
-/* The fields of the start against the plasma: the two Gauss laws, and the mean of Ampere's law. */
+#include "monitor/faults_of_fields.h"
+
 #include <math.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "base/warning.h"
-#include "monitor/faults_private.h"
+#include "monitor/wording.h"
 #include "vlasov/relativity.h"
+
+/* The relative error that holding a species as a train may add to its moments; round-off for a full grid. */
+static double storage_error(const Distribution *f) {
+  return 1e-12 + (f->is_train ? 10 * (f->species->train.tolerance + f->methods->storage(f).capped_error) : 0);
+}
 
 /* The divergence of a field's formulas. The DG divergence would also blame a correct field for a coarse grid.
  */
@@ -68,7 +74,7 @@ static bool warn_if_field_is_missing(const Plasma *plasma) {
   SCRATCH_SCOPE;
   const FieldModel *model = &plasma->field_model;
   Fields right = {vector_scratch_copy(plasma->fields.e), plasma->fields.b};
-  gauss_law_satisfy(model, right.e, plasma_charge(plasma));
+  gauss_law_satisfy(model, right.e, plasma_charge(plasma, STATE_NOW));
   const double whole = field_energy(model, right);
   vector_add(right.e, -1, plasma->fields.e);
   const double missing = field_energy(model, (Fields){.e = right.e});
@@ -85,7 +91,7 @@ bool faults_of_gauss_law(const Plasma *plasma, const FormulaSurvey surveys[MAX_S
   if (plasma->problem->start_from) return warn_if_field_is_missing(plasma);
   SCRATCH_SCOPE;
   const Mesh *space = plasma->space;
-  const double *charge = plasma_charge(plasma);
+  const double *charge = plasma_charge(plasma, STATE_NOW);
   FormulaDivergence divergence = formula_divergence(space, plasma->problem->e_start, 0);
   /* E, or another species, may have been written to balance the density that was meant. */
   if (wrong_density && (divergence.terms > 0 || plasma->problem->species_count > 1)) return false;

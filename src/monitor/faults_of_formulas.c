@@ -1,8 +1,9 @@
-/* The formulas of the start against the box and the grid. */
+#include "monitor/faults_of_formulas.h"
+
 #include <math.h>
 
 #include "base/warning.h"
-#include "monitor/faults_private.h"
+#include "monitor/wording.h"
 
 /* The share of a species that may lie outside its velocity box: as much as a run may lose in silence. A
  * Maxwellian has that beyond 3.3 thermal speeds. */
@@ -32,7 +33,7 @@ static bool warn_if_empty(const Plasma *plasma, int s, const FormulaSurvey *surv
   bool all_outside = false;
   for (int a = 0; a < survey->axes; a++) all_outside |= survey->along[a].outside > 0.999;
   bool zero = survey->peak == 0 && plasma->ledger[s].start_norm == 0 && species->start.arguments != 0;
-  if (plasma->applied->supply.species[s].reservoir_peak > 0) zero = false;
+  if (plasma->applied->sources.species[s].reservoir_peak > 0) zero = false;
   if (!zero && !all_outside) return false;
 
   double place = 0;

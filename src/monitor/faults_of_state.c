@@ -1,11 +1,31 @@
-/* The state of a run against what the equations keep and the scheme does not: n >= 0, Gauss's law and the
- * energy. */
+#include "monitor/faults_of_state.h"
+
 #include <math.h>
 
 #include "base/memory.h"
 #include "base/warning.h"
-#include "monitor/faults.h"
-#include "monitor/faults_private.h"
+#include "monitor/wording.h"
+
+/* A species whose particles have left through the ends of velocity in numbers that matter; or NULL. */
+static const Species *leaking_species(const Plasma *plasma) {
+  const double most_lost = 1e-3;
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    const Ledger *ledger = &plasma->ledger[s];
+    if (fabs(ledger->lost) > most_lost * (fabs(ledger->start_particles) + ledger->most_gained))
+      return &plasma->problem->species[s];
+  }
+  return NULL;
+}
+
+void faults_of_losses(Watch *watch, const Plasma *plasma) {
+  const Species *species = watch->settled.loss ? NULL : leaking_species(plasma);
+  if (!species) return;
+  watch->settled.loss = watch->settled.gauss = true; /* the lost charge has left its field behind */
+  status_warn(plasma->space->team,
+              "by t = %g, more than 0.1%% of the particles%s were lost through the velocity ends; widen the "
+              "box with -lower and -upper",
+              watch->clock->time, wording_of_species(species).text);
+}
 
 /* At an edge of the plasma the polynomials undershoot a little, by less than this share of the peak. */
 static const double most_undershoot = 0.01;
@@ -57,7 +77,7 @@ static bool warn_if_thin(const Distribution *f, const double *density, const Clo
               "train's heat flux and other higher moments cannot be trusted in so thin a gas: if they matter "
               "there, %s, or use -solver full",
               clock->time, wording_of_species(f->species).text, trusted, 100 * volume / mesh_volume(space),
-              peak, watch_truncation_cure(clock->problem));
+              peak, wording_truncation_cure(clock->problem));
   return true;
 }
 
@@ -68,20 +88,20 @@ static bool warn_if_thin(const Distribution *f, const double *density, const Clo
  *   - Half of the real charge. A well-resolved wave that damps away leaves about a tenth.
  *   - The source of 2% of the field. In a magnetic instability the charge hardly counts.
  *   - 0.1% of `gross`, the sum of the norms of the species' charge densities. */
-static bool warn_if_drifted(const FaultLog *faults, const Plasma *plasma, const double *charge, double gross,
+static bool warn_if_drifted(const Watch *watch, const Plasma *plasma, const double *charge, double gross,
                             double time) {
   double error = gauss_law_error(&plasma->field_model, plasma->fields.e, charge);
-  double drift = error - faults->start_gauss_error;
-  if (!(drift > 0.5 * faults->peak_charge && drift > 1e-3 * gross && drift > faults->start_gauss_error))
+  double drift = error - watch->start_gauss_error;
+  if (!(drift > 0.5 * watch->peak_charge && drift > 1e-3 * gross && drift > watch->start_gauss_error))
     return false;
   double false_field = gauss_law_least_false_field(&plasma->field_model, plasma->fields.e, charge);
-  if (!(false_field > 0.02 * faults->peak_field)) return false;
+  if (!(false_field > 0.02 * watch->peak_field)) return false;
   status_warn(
       plasma->space->team,
       "by t = %g, Gauss's law has drifted: gauss_error is %.3g, where the norm of the charge density has "
       "been %.3g at most, and E is off by at least %.0f%% of the largest field so far; use more -cells in "
       "space, or a higher -degree",
-      time, error, faults->peak_charge, 100 * false_field / faults->peak_field);
+      time, error, watch->peak_charge, 100 * false_field / watch->peak_field);
   return true;
 }
 
@@ -89,7 +109,7 @@ static bool warn_if_drifted(const FaultLog *faults, const Plasma *plasma, const 
  */
 static bool is_closed(const Plasma *plasma) {
   const Problem *problem = plasma->problem;
-  bool closed = !plasma->applied->does_work && !problem_is_supplied(problem);
+  bool closed = !plasma->applied->does_work && !problem_gains_particles(problem);
   for (int a = 0; a < 3; a++) {
     closed &= !(problem->return_current && (problem->e_start[a].evaluate || problem->start_from));
     for (Side side = BELOW; side <= ABOVE; side++) {
@@ -101,80 +121,49 @@ static bool is_closed(const Plasma *plasma) {
   return closed;
 }
 
-/* The least energy that a species' momentum P needs, where its mass is M: P^2 / 2M, or sqrt(M^2 c^4 + P^2
- * c^2) - M c^2. */
-static double flow_energy(Distribution *f, double particles) {
-  SCRATCH_SCOPE;
-  const Species *species = f->species;
-  Moments moments = {0};
-  double **momentum = species->inverse_light_speed > 0 ? moments.momentum : moments.flow, square = 0;
-  for (int a = 0; a < species->velocity_axes; a++)
-    momentum[axis_component(&species->velocity[a])] = SCRATCH(double, f->space->points);
-  f->methods->moments(f, &moments);
-  for (int c = 0; c < 3; c++)
-    if (momentum[c] && particles > 0) square += pow(scalar_integral(f->space, momentum[c]) / particles, 2);
-  return species->mass * particles * square / (1 + sqrt(1 + square * pow(species->inverse_light_speed, 2)));
-}
-
-void faults_note_energy(FaultLog *faults, const Plasma *plasma) {
-  faults->start_energy = faults->inner_energy = plasma_energy(plasma);
-  for (int s = 0; s < plasma->problem->species_count; s++)
-    faults->inner_energy -= flow_energy(plasma->f[s], plasma->ledger[s].start_particles);
-}
-
 /* A run that is off by 1% of the energy in its heat and fields is off by far more in that of its waves. */
-static bool warn_if_energy_drifted(const FaultLog *faults, const Plasma *plasma, const Watch *watch) {
-  const double drift = plasma_energy(plasma) - faults->start_energy;
-  const double most = 0.01 * faults->inner_energy;
-  if (!(drift > most || (drift < -most && !watch->warned_of_loss)))
+static bool warn_if_energy_drifted(const Watch *watch, const Plasma *plasma) {
+  const double drift = plasma_energy(plasma) - watch->start_energy;
+  const double most = 0.01 * watch->inner_energy;
+  if (!(drift > most || (drift < -most && !leaking_species(plasma))))
     return false; /* lost particles take some */
   const bool alternates =
       plasma->problem->fields == FIELDS_MAXWELL && plasma->field_model.flux != FIELD_FLUX_UPWIND;
   status_warn(plasma->space->team,
               "by t = %g, the total energy has drifted by %+.3g, which is %.2g%% of the start's heat and "
               "field energy, though nothing enters or leaves the box; use more -cells or a higher -degree%s",
-              watch->clock->time, drift, 100 * fabs(drift) / faults->inner_energy,
+              watch->clock->time, drift, 100 * fabs(drift) / watch->inner_energy,
               alternates ? ", and for a plasma that drifts fast -field_flux upwind" : "");
   return true;
 }
 
-void faults_note_peaks(FaultLog *faults, const Plasma *plasma, const double *charge) {
-  faults->peak_charge = fmax(faults->peak_charge, scalar_norm(plasma->space, charge));
-  faults->peak_field = fmax(faults->peak_field, sqrt(2 * field_energy(&plasma->field_model, plasma->fields)));
-}
-
-void faults_of_state(FaultLog *faults, const Plasma *plasma, const Watch *watch) {
-  if (watch->warned_of_loss) faults->gauss_explained = true; /* the lost charge has left its field behind */
-  bool unstable = watch->excess.h > 0;                       /* which has had its warning */
-  if (!is_closed(plasma)) faults->energy_explained = true;
-  if (!unstable && !faults->energy_explained)
-    faults->energy_explained = warn_if_energy_drifted(faults, plasma, watch);
-  if (unstable || (faults->density_explained && faults->gauss_explained)) return;
+void faults_of_state(Watch *watch, const Plasma *plasma) {
+  if (watch->excess.h > 0) return; /* an unstable step has had its warning */
+  Settled *settled = &watch->settled;
+  if (!settled->energy) settled->energy = !is_closed(plasma) || warn_if_energy_drifted(watch, plasma);
+  if (settled->density && settled->gauss) return;
 
   SCRATCH_SCOPE;
-  const Mesh *space = plasma->space;
-  const double time = watch->clock->time;
-  double *density = SCRATCH(double, space->points), *charge = SCRATCH(double, space->points), gross = 0;
-  for (int i = 0; i < space->points; i++) charge[i] = plasma->background;
+  double *density = SCRATCH(double, plasma->space->points), gross = 0;
   for (int s = 0; s < plasma->problem->species_count; s++) {
     Distribution *f = plasma->f[s];
     f->methods->moments(f, &(Moments){.density = density});
-    for (int i = 0; i < space->points; i++) charge[i] += f->species->charge * density[i];
-    gross += fabs(f->species->charge) * scalar_norm(space, density);
-    if (!faults->density_explained) faults->density_explained = warn_if_negative(f, density, time);
+    gross += fabs(f->species->charge) * scalar_norm(plasma->space, density);
+    if (!settled->density) settled->density = warn_if_negative(f, density, watch->clock->time);
   }
-  if (faults->gauss_explained) return;
-  faults_note_peaks(faults, plasma, charge);
-  faults->gauss_explained = warn_if_drifted(faults, plasma, charge, gross, time);
+  if (settled->gauss) return;
+  const double *charge = plasma_charge(plasma, STATE_NOW);
+  watch_note_peaks(watch, plasma, charge);
+  settled->gauss = warn_if_drifted(watch, plasma, charge, gross, watch->clock->time);
 }
 
-void faults_of_thinness(FaultLog *faults, const Plasma *plasma, const Clock *clock) {
+void faults_of_thinness(Watch *watch, const Plasma *plasma) {
   SCRATCH_SCOPE;
   double *density = SCRATCH(double, plasma->space->points);
   for (int s = 0; s < plasma->problem->species_count; s++) {
     Distribution *f = plasma->f[s];
-    if (!f->is_train || faults->thinness_explained & 1U << s) continue;
+    if (!f->is_train || (unsigned)watch->settled.thinness & 1U << s) continue;
     f->methods->moments(f, &(Moments){.density = density});
-    if (warn_if_thin(f, density, clock)) faults->thinness_explained |= 1U << s;
+    if (warn_if_thin(f, density, watch->clock)) watch->settled.thinness += 1U << s;
   }
 }

@@ -26,3 +26,16 @@ Wording wording_of_place(const double at[COORDINATE_COUNT], unsigned coordinates
     if (coordinates & 1U << c) wording_add(&wording, ", ", "%s = %.3g", coordinate_name(c), at[c]);
   return wording;
 }
+
+const char *wording_truncation_cure(const Problem *problem) {
+  const char *cure = "lower -tt_accuracy";
+  for (const Species *s = problem->species; s < problem->species + problem->species_count; s++) {
+    if (s->train.max_rank) return "raise -tt_max_rank, or tighten the tolerance";
+    if (s->train.tolerance > 0) cure = "lower -tt_tol, or use -tt_tol auto";
+  }
+  return cure;
+}
+
+const char *wording_step_cure(const Problem *problem) {
+  return problem->dt > 0 ? "lower -dt, or leave it out for the automatic step" : "use a -cfl below 1";
+}

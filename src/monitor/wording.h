@@ -1,7 +1,7 @@
 /* Putting the parts of a warning into words. */
 #pragma once
 
-#include "vlasov/distribution.h"
+#include "plasma/problem.h"
 
 /* A part of a message. */
 typedef struct {
@@ -14,3 +14,7 @@ void wording_add(Wording *wording, const char *joint, const char *format, ...) P
 Wording wording_of_species(const Species *species);
 /* "x = 1.5, vx = 0", for the coordinates whose bits are set. */
 Wording wording_of_place(const double at[COORDINATE_COUNT], unsigned coordinates);
+
+/* How to make the problem's trains more accurate, and its step shorter. */
+const char *wording_truncation_cure(const Problem *problem);
+const char *wording_step_cure(const Problem *problem);

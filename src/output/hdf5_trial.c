@@ -42,7 +42,7 @@ static Status write_trial(const Folder *folder) {
   if (status == STATUS_OK) status = write_columns(&file);
   if (status == STATUS_OK) status = read_back(&file);
   status = hdf5_close(&file, status);
-  /* Room is checked elsewhere, and counts the files of an old run that are still to be removed. */
+  /* FullGridBudget is checked elsewhere, and counts the files of an old run that are still to be removed. */
   team_broadcast(folder->team, 0, &file.out_of_room, sizeof file.out_of_room);
   return file.out_of_room ? STATUS_OK : status;
 }

@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "dg/peak.h"
+#include "plasma/curve.h"
 
 static bool part_varies(const AppliedPart *part) {
   return part->function->arguments & 1U << AT_TIME;
@@ -80,7 +81,7 @@ Status applied_check(AppliedFields *applied) {
       TRY(sample(applied, &applied->part[p], applied->clock->problem->t_end * i / INTERVALS));
   for (int i = 0; i <= INTERVALS; i++)
     TRY(applied_potentials(applied, applied->clock->problem->t_end * i / INTERVALS, &(WallPotentials){0}));
-  return supply_survey(applied->clock->problem, &applied->supply);
+  return source_survey(applied->clock->problem, &applied->sources);
 }
 
 Status applied_add(AppliedFields *applied, double time, Fields own, Fields *total) {
@@ -97,28 +98,13 @@ Status applied_add(AppliedFields *applied, double time, Fields own, Fields *tota
   return STATUS_OK;
 }
 
-/* How far a part strays from the chord between the ends of a step, and how large it is there. */
-typedef struct {
-  double bend, size;
-} Curve;
-
-/* The times that a step uses, and one in no simple ratio to them, so that no oscillation hides. */
-enum { SAMPLES = 4 };
-static const double fraction[SAMPLES] = {0, 1, 0.5, 0.236068};
-
 /* Of all conductors together. */
 static Status measure_potential_curve(const AppliedFields *applied, double time, double h, Curve *curve) {
-  WallPotentials v[SAMPLES];
-  *curve = (Curve){0};
-  for (int s = 0; s < SAMPLES; s++) {
-    TRY(applied_potentials(applied, time + fraction[s] * h, &v[s]));
-    for (int a = 0; a < 3; a++)
-      for (Side side = BELOW; side <= ABOVE; side++) {
-        double now = v[s].at[a][side], first = v[0].at[a][side];
-        double chord = s < 2 ? now : first + fraction[s] * (v[1].at[a][side] - first);
-        *curve = (Curve){fmax(curve->bend, fabs(now - chord)), fmax(curve->size, fabs(now))};
-      }
-  }
+  WallPotentials v[CURVE_SAMPLES];
+  for (int k = 0; k < CURVE_SAMPLES; k++) TRY(applied_potentials(applied, time + CURVE_TIMES[k] * h, &v[k]));
+  for (int a = 0; a < 3; a++)
+    for (Side side = BELOW; side <= ABOVE; side++)
+      curve_add(curve, (double[]){v[0].at[a][side], v[1].at[a][side], v[2].at[a][side], v[3].at[a][side]});
   return STATUS_OK;
 }
 
@@ -126,18 +112,14 @@ static Status measure_curve(const AppliedFields *applied, const AppliedPart *par
                             Curve *curve) {
   SCRATCH_SCOPE;
   const Mesh *space = applied->space;
-  double *at[SAMPLES], largest[2] = {0};
-  for (int s = 0; s < SAMPLES; s++) {
-    at[s] = SCRATCH(double, space->points);
-    TRY(mesh_sample(space, part->function, formula_time(applied, time + fraction[s] * h), at[s]));
-    for (int i = 0; i < space->points; i++) {
-      double chord = s < 2 ? at[s][i] : at[0][i] + fraction[s] * (at[1][i] - at[0][i]);
-      largest[0] = fmax(largest[0], fabs(at[s][i] - chord));
-      largest[1] = fmax(largest[1], fabs(at[s][i]));
-    }
+  double *at[CURVE_SAMPLES];
+  for (int k = 0; k < CURVE_SAMPLES; k++) {
+    at[k] = SCRATCH(double, space->points);
+    TRY(mesh_sample(space, part->function, formula_time(applied, time + CURVE_TIMES[k] * h), at[k]));
   }
-  team_max(space->team, largest, 2);
-  *curve = (Curve){largest[0], largest[1]};
+  for (int i = 0; i < space->points; i++)
+    curve_add(curve, (double[]){at[0][i], at[1][i], at[2][i], at[3][i]});
+  team_max(space->team, (double *)curve, 2);
   return STATUS_OK;
 }
 
@@ -155,20 +137,18 @@ const Function *applied_pulse_within(const AppliedFields *applied, double time, 
 }
 
 Status applied_is_smooth(AppliedFields *applied, double time, double h, bool *smooth) {
-  /* A sine bends by 0.005 of its size in a fifth of a radian. The far tail of a pulse bends more, but moves
-   * nothing. */
-  const double most_bend = 0.005, negligible_cells = 1e-10;
-  Curve curve;
+  const Problem *problem = applied->clock->problem;
+  const double negligible = 1e-10 / h; /* in velocity cells that it moves a particle in a unit of time */
+  Curve curve = {0};
   TRY(measure_potential_curve(applied, time, h, &curve));
-  double field_bend = curve.bend / axis_length(applied->space->axis);
-  *smooth = (curve.bend <= most_bend * curve.size ||
-             field_bend * h * cells_moved(applied->clock->problem, false) <= negligible_cells) &&
-            supply_is_smooth(&applied->supply, time, h) && !applied_pulse_within(applied, time, h);
+  *smooth = curve_is_straight(curve,
+                              negligible / cells_moved(problem, false) * axis_length(applied->space->axis)) &&
+            sources_are_smooth(&applied->sources, time, h) && !applied_pulse_within(applied, time, h);
   for (const AppliedPart *part = applied->part; part < applied->part + applied->parts && *smooth; part++) {
     if (!part_varies(part)) continue;
+    curve = (Curve){0};
     TRY(measure_curve(applied, part, time, h, &curve));
-    *smooth = curve.bend <= most_bend * curve.size ||
-              curve.bend * h * cells_moved(applied->clock->problem, part->magnetic) <= negligible_cells;
+    *smooth = curve_is_straight(curve, negligible / cells_moved(problem, part->magnetic));
   }
   return STATUS_OK;
 }

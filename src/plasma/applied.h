@@ -1,12 +1,12 @@
 /* What is imposed from outside: the applied fields, which act on the particles only; the conductors'
- * potentials; and the supply of particles. In the second leg of the reversal test the first two run backwards
- * in time, with B negated. Functions that return a Status are collective. */
+ * potentials; and the sources and reservoirs. In the second leg of the reversal test the first two run
+ * backwards in time, with B negated. Functions that return a Status are collective. */
 #pragma once
 
-#include "fields/electrostatics.h"
+#include "fields/field_model.h"
 #include "plasma/clock.h"
 #include "plasma/pulses.h"
-#include "plasma/supply.h"
+#include "plasma/source_survey.h"
 
 /* One component of E or B that the user gave. */
 typedef struct {
@@ -26,7 +26,7 @@ typedef struct {
   bool varies;    /* in time */
   bool does_work; /* there is an electric part, or a potential */
   Pulses pulses;
-  Supply supply; /* once applied_check has passed */
+  SourceSurvey sources; /* once applied_check has passed */
 } AppliedFields;
 
 /* The mesh and the clock must outlive it. */

@@ -5,8 +5,6 @@
 #include "fields/vector.h"
 #include "vlasov/distribution.h"
 
-typedef enum { SAVING, LOADING } Transfer;
-
 typedef struct {
   Archive archive; /* puts the prefix before each name */
   Archive *whole;

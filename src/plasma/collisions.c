@@ -8,6 +8,7 @@
 
 #include "base/events.h"
 #include "base/memory.h"
+#include "base/prices.h"
 #include "base/warning.h"
 #include "vlasov/velocity_line.h"
 
@@ -17,11 +18,11 @@ static const double RARE_CELLS = 50;
 
 /* After this many collisions nothing is left to relax, and more would only cost an implicit solve its digits.
  */
-static const double MOST_COLLISIONS = 1e6;
+static const double MOST_NU_H = 1e6;
 
 /* The run warns if this part of the particles gets less than half of its collisions. A few percent do beside
  * a jump in space, where the polynomials undershoot. */
-static const double MOST_SPARED = 0.1;
+static const double MOST_COLLISIONLESS = 0.1;
 enum { STEPS_BETWEEN_LOOKS = 16 };
 
 static Status check_rate(const Mesh *space, const Function *formula, const double *rate) {
@@ -58,7 +59,7 @@ void collisions_destroy(Collisions *collisions) {
 
 Status collisions_transfer(Collisions *collisions, ArchiveGroup *group) {
   if (!collisions->rate || !group_holds(group, "collisions")) return STATUS_OK;
-  return GROUP_NUMBERS(group, "collisions", &collisions->steps, &collisions->warned);
+  return GROUP_NUMBERS(group, "collisions", &collisions->steps, &(double){0} /* no longer used */);
 }
 
 /* The gas at each point, in scratch. `fitness` gets the part of the collisions that each point can have: 0 in
@@ -90,7 +91,7 @@ static Relaxation measure_gas(Distribution *f, const double *rate, double h, dou
       for (int a = 0; a < axes; a++)
         fitness[i] *= velocity_line_fitness(&lines[a], drift[a][i], temperature[i]);
     }
-    count[i] = fitness[i] * fmin(rate[i] * h, MOST_COLLISIONS);
+    count[i] = fitness[i] * fmin(rate[i] * h, MOST_NU_H);
     if (count[i] > 0) continue;
     temperature[i] = 0;
     for (int a = 0; a < axes; a++) drift[a][i] = 0;
@@ -98,20 +99,19 @@ static Relaxation measure_gas(Distribution *f, const double *rate, double h, dou
   return relaxation;
 }
 
-static void warn_if_spared(Collisions *collisions, const Distribution *f, const double *density,
-                           const double *fitness) {
+static void warn_if_collisionless(const Collisions *collisions, const Distribution *f, const double *density,
+                                  const double *fitness) {
   const Mesh *space = f->space;
-  double particles[2] = {0}; /* all, and those spared */
+  double particles[2] = {0}; /* all, and those that hardly collide */
   for (int i = 0; i < space->points; i++) {
     const double here = space->weight[i] * fmax(density[i], 0);
     particles[0] += here;
     if (fitness[i] < 0.5 && collisions->rate[i] > 0) particles[1] += here;
   }
   team_sum(space->team, particles, 2);
-  if (!(particles[1] > MOST_SPARED * particles[0])) return;
-  collisions->warned = true;
+  if (!(particles[1] > MOST_COLLISIONLESS * particles[0])) return;
   const char *name = f->species->name;
-  status_warn(
+  status_warn_once(
       space->team,
       "%.0f%% of the particles%s%s collide too seldom or not at all, since the velocity grid cannot "
       "hold their Maxwellian: on every velocity axis, give cells no wider than the thermal speed, and "
@@ -119,28 +119,26 @@ static void warn_if_spared(Collisions *collisions, const Distribution *f, const 
       100 * particles[1] / particles[0], *name ? " of species " : "", name);
 }
 
-static Status collide(Collisions *collisions, Distribution *f, double h, bool look) {
-  SCRATCH_SCOPE;
+Relaxation collisions_measure(Collisions *collisions, Distribution *f, StepEnd end, double h) {
+  if (!collisions->rate) return (Relaxation){0};
+  const bool first_of_pair = fmod(collisions->steps, 2) == 0;
+  const bool looks = end == BEFORE_STEP && fmod(collisions->steps, STEPS_BETWEEN_LOOKS) == 0;
+  collisions->steps += end == AFTER_STEP;
+  if (collisions->rare && first_of_pair == (end == AFTER_STEP)) return (Relaxation){0};
   event_begin(EVENT_COLLIDE);
   double *fitness = SCRATCH(double, f->space->points);
-  const Relaxation relaxation = measure_gas(f, collisions->rate, h, fitness);
-  if (look && collisions->warned == 0) warn_if_spared(collisions, f, relaxation.density, fitness);
-  const Status status = f->methods->collide(f, &relaxation);
+  const Relaxation relaxation = measure_gas(f, collisions->rate, collisions->rare ? h : h / 2, fitness);
+  if (looks) warn_if_collisionless(collisions, f, relaxation.density, fitness);
+  event_end(EVENT_COLLIDE);
+  return relaxation;
+}
+
+Status collisions_relax(Distribution *f, const Relaxation *relaxation) {
+  if (!relaxation->nu_h) return STATUS_OK;
+  event_begin(EVENT_COLLIDE);
+  const Status status = f->methods->collide(f, relaxation);
   event_end(EVENT_COLLIDE);
   return status;
-}
-
-Status collisions_before_step(Collisions *collisions, Distribution *f, double h) {
-  if (!collisions->rate || (collisions->rare && fmod(collisions->steps, 2) == 1)) return STATUS_OK;
-  return collide(collisions, f, collisions->rare ? h : h / 2,
-                 fmod(collisions->steps, STEPS_BETWEEN_LOOKS) == 0);
-}
-
-Status collisions_after_step(Collisions *collisions, Distribution *f, double h) {
-  if (!collisions->rate) return STATUS_OK;
-  const bool first_of_pair = fmod(collisions->steps++, 2) == 0;
-  if (collisions->rare && first_of_pair) return STATUS_OK;
-  return collide(collisions, f, collisions->rare ? h : h / 2, false);
 }
 
 /* The integral of a Maxwellian's square over d velocity axes is n^2 / (4 pi T)^(d/2). */
@@ -168,14 +166,13 @@ double collisions_full_step_seconds(const Collisions *collisions, const Mesh *sp
   if (species->collisions == COLLISIONS_NONE) return 0;
   const int nodes = space->gauss.count;
   const double values = species_velocity_points(species, nodes - 1);
-  double nanoseconds = values * (0.8 + 0.2 * species->velocity_axes); /* the moments, and one more pass */
+  double nanoseconds = values * PRICE_COLLIDING_VALUE(species->velocity_axes);
   for (int a = 0; a < species->velocity_axes; a++) {
     const double points = (double)species->velocity[a].cells * nodes,
                  tiles = ceil(values / points / SIMD_LANES);
-    nanoseconds +=
-        points * (species->collisions == COLLISIONS_BGK
-                      ? velocity_line_maxwellian_price()
-                      : velocity_line_prepare_price(nodes) + tiles * 1.5 * velocity_line_tile_price(nodes));
+    nanoseconds += points * (species->collisions == COLLISIONS_BGK
+                                 ? PRICE_MAXWELLIAN
+                                 : PRICE_DOUGHERTY_FACTORS(nodes) + tiles * PRICE_FETCHED_TILE(nodes));
   }
   const double points_of_space = (double)space->cells * space->nodes / space->team->size;
   return 1e-9 * nanoseconds * points_of_space * (collisions->rare ? 1 : 2);

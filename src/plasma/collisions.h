@@ -8,7 +8,6 @@ typedef struct {
   double *rate; /* [own point]; NULL if the species does not collide */
   bool rare;    /* so it collides only once in a step: before one, and after the next */
   double steps; /* taken so far */
-  double warned;
 } Collisions;
 
 /* Samples the rate, and refuses one that is negative or not finite. Call it before a start or a load. */
@@ -16,13 +15,17 @@ Status collisions_prepare(Collisions *collisions, const Mesh *space, const Speci
 void collisions_destroy(Collisions *collisions);
 Status collisions_transfer(Collisions *collisions, ArchiveGroup *group);
 
-/* The two parts of a step of length h that stand around all its other terms. */
-Status collisions_before_step(Collisions *collisions, Distribution *f, double h);
-Status collisions_after_step(Collisions *collisions, Distribution *f, double h);
+typedef enum { BEFORE_STEP, AFTER_STEP } StepEnd;
+
+/* What the collisions do at one end of a step of length h, in scratch. Its arrays are NULL if they do
+ * nothing. */
+Relaxation collisions_measure(Collisions *collisions, Distribution *f, StepEnd end, double h);
+Status collisions_relax(Distribution *f, const Relaxation *relaxation);
 
 /* The L2 norm of the Maxwellians that f relaxes to. It is 0 if there are no collisions, or if much of the
  * density is negative, as in a run that has blown up. */
 double collisions_maxwellian_norm(const Collisions *collisions, Distribution *f);
 
-/* A model of their time in a step of the full grid, on the busiest process, in the prices of base/work.h. */
+/* A model of their time in a step of the full grid, on the busiest process, in the prices of base/prices.h.
+ */
 double collisions_full_step_seconds(const Collisions *collisions, const Mesh *space, const Species *species);

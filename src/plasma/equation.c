@@ -1,7 +1,7 @@
 #include "plasma/equation.h"
 
-#include "fields/electrostatics.h"
 #include "fields/maxwell.h"
+#include "fields/poisson.h"
 
 static bool has_any(Fields fields) {
   for (int c = 0; c < 3; c++)
@@ -26,6 +26,14 @@ FieldModel equation_of_fields(const Problem *problem, const Mesh *space) {
   model.ends = problem->field_ends;
   model.flux = problem->field_flux;
   model.return_current = problem->return_current;
+  for (int a = 0; a < problem->space_axes; a++)
+    for (Side side = BELOW; side <= ABOVE; side++) {
+      model.biased[a][side] = problem->potential[a][side].evaluate != NULL;
+      model.closed[a][side] = true;
+      for (const Species *s = problem->species; s < problem->species + problem->species_count; s++)
+        if (s->charge != 0 && s->space_end[a][side] != END_REFLECT) model.closed[a][side] = false;
+    }
+  field_model_create(&model);
   return model;
 }
 

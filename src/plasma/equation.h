@@ -7,7 +7,7 @@
 /* RHS in df/dt = RHS(f), at a time when the particles feel `fields`, the applied ones included. */
 TermList equation_terms(const Species *species, Fields fields, double time);
 
-/* The mesh must outlive the model. */
+/* The mesh must outlive the model; end with field_model_destroy. Collective. */
 FieldModel equation_of_fields(const Problem *problem, const Mesh *space);
 
 Force force_of(Fields fields);

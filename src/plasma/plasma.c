@@ -14,7 +14,7 @@ static Distribution *create_distribution(const Plasma *plasma, int s, Solver sol
   const Problem *problem = plasma->problem;
   if (solver == SOLVER_FULL)
     return full_distribution_create(plasma->space, &problem->species[s], problem->flux,
-                                    problem_stages(problem));
+                                    plasma->integrator->states);
   return train_distribution_create(plasma->space, &problem->species[s], problem->flux);
 }
 
@@ -33,22 +33,17 @@ Plasma plasma_create(const Problem *problem, const Mesh *space, AppliedFields *a
   Plasma plasma = {.problem = problem,
                    .space = space,
                    .applied = applied,
+                   .integrator = integrator_of(problem),
                    .field_model = equation_of_fields(problem, space),
                    .fields = {vector_create(space, has_e), vector_create(space, has_b)},
                    .current = vector_create(space, has_e)};
   for (int s = 0; s < problem->species_count; s++) plasma.f[s] = create_distribution(&plasma, s, solver);
-  WallPotentials biased;
-  for (int a = 0; a < 3; a++)
-    for (Side side = BELOW; side <= ABOVE; side++)
-      biased.at[a][side] = problem->potential[a][side].evaluate != NULL;
-  if (problem->fields == FIELDS_POISSON)
-    plasma.electrostatics = electrostatics_create(&plasma.field_model, &biased);
   return plasma;
 }
 
 void plasma_destroy(Plasma *plasma) {
   for (int s = 0; s < plasma->problem->species_count; s++) plasma->f[s]->methods->destroy(plasma->f[s]);
-  electrostatics_destroy(&plasma->electrostatics);
+  field_model_destroy(&plasma->field_model);
   for (int s = 0; s < plasma->problem->species_count; s++) collisions_destroy(&plasma->collisions[s]);
   vector_destroy(&plasma->fields.e);
   vector_destroy(&plasma->fields.b);
@@ -57,7 +52,7 @@ void plasma_destroy(Plasma *plasma) {
 
 double plasma_distribution_bytes(const Problem *problem, const Mesh *space, int species, Solver solver) {
   return solver == SOLVER_FULL
-             ? full_distribution_bytes(space, &problem->species[species], problem_stages(problem))
+             ? full_distribution_bytes(space, &problem->species[species], integrator_of(problem)->states)
              : train_distribution_bytes(space, &problem->species[species]);
 }
 
@@ -85,38 +80,7 @@ Status plasma_move_to_train(Plasma *plasma, int species) {
   return status;
 }
 
-static void plain_density(Distribution *f, double *density) {
-  f->methods->moments(f, &(Moments){.density = density});
-}
-
-/* uniform + the sum over species of weight(species) * density, in scratch. */
-static double *sum_densities(const Plasma *plasma, double uniform, double (*weight)(const Species *),
-                             void (*density_of)(Distribution *, double *)) {
-  int points = plasma->space->points;
-  double *sum = SCRATCH(double, points), *density = SCRATCH(double, points);
-  for (int i = 0; i < points; i++) sum[i] = uniform;
-  for (int s = 0; s < plasma->problem->species_count; s++) {
-    Distribution *f = plasma->f[s];
-    density_of(f, density);
-    for (int i = 0; i < points; i++) sum[i] += weight(f->species) * density[i];
-  }
-  return sum;
-}
-
-static double charge_of(const Species *species) {
-  return species->charge;
-}
-
-static double square_charge_over_mass(const Species *species) {
-  return species->charge * species->charge / species->mass;
-}
-
-double *plasma_charge(const Plasma *plasma) {
-  return sum_densities(plasma, plasma->background, charge_of, plain_density);
-}
-
-Status plasma_solve_field(Plasma *plasma, State state, double time, const double *extra_charge) {
-  SCRATCH_SCOPE;
+double *plasma_charge(const Plasma *plasma, State state) {
   const int points = plasma->space->points;
   double *charge = SCRATCH(double, points), *density = SCRATCH(double, points);
   for (int i = 0; i < points; i++) charge[i] = plasma->background;
@@ -126,19 +90,28 @@ Status plasma_solve_field(Plasma *plasma, State state, double time, const double
     f->methods->integrals(f, state, 1, &(VelocityWeight){0}, &density);
     for (int i = 0; i < points; i++) charge[i] += f->species->charge * density[i];
   }
-  for (int i = 0; extra_charge && i < points; i++) charge[i] += extra_charge[i];
-  WallPotentials potentials;
-  TRY(applied_potentials(plasma->applied, time, &potentials));
-  electrostatics_solve(plasma->electrostatics, &plasma->field_model, charge, &potentials, plasma->fields.e);
+  return charge;
+}
+
+Status plasma_field_sources(const Plasma *plasma, State state, double time, FieldSources *sources) {
+  *sources = (FieldSources){.current = plasma->current};
+  if (!plasma->field_model.equations->follow_charge) return STATUS_OK;
+  sources->charge = plasma_charge(plasma, state);
+  return applied_potentials(plasma->applied, time, &sources->potentials);
+}
+
+Status plasma_follow_charge(Plasma *plasma, State state, double time) {
+  SCRATCH_SCOPE;
+  const FieldModel *model = &plasma->field_model;
+  FieldSources sources;
+  TRY(plasma_field_sources(plasma, state, time, &sources));
+  if (model->equations->follow_charge) model->equations->follow_charge(model, &sources, plasma->fields);
   return STATUS_OK;
 }
 
 double plasma_gauss_error(const Plasma *plasma, const double *charge) {
-  if (plasma->electrostatics)
-    return electrostatics_gauss_error(plasma->electrostatics, &plasma->field_model, plasma->fields.e, charge);
-  return plasma->field_model.equations->has_e
-             ? gauss_law_error(&plasma->field_model, plasma->fields.e, charge)
-             : 0;
+  const FieldModel *model = &plasma->field_model;
+  return model->equations->gauss_error ? model->equations->gauss_error(model, plasma->fields.e, charge) : 0;
 }
 
 double plasma_energy(const Plasma *plasma) {
@@ -156,9 +129,14 @@ double plasma_energy(const Plasma *plasma) {
 void plasma_measure_frequency(Plasma *plasma) {
   if (!plasma->field_model.equations->has_e) return; /* nothing oscillates */
   SCRATCH_SCOPE;
-  double square =
-      scalar_largest(sum_densities(plasma, 0, square_charge_over_mass, relativity_responding_density),
-                     plasma->space->points);
+  double *sum = scalar_scratch_zeros(plasma->space), *density = SCRATCH(double, plasma->space->points);
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    const Species *species = &plasma->problem->species[s];
+    relativity_responding_density(plasma->f[s], density);
+    for (int i = 0; i < plasma->space->points; i++)
+      sum[i] += species->charge * species->charge / species->mass * density[i];
+  }
+  double square = scalar_largest(sum, plasma->space->points);
   team_max(plasma->space->team, &square, 1);
   plasma->plasma_frequency = sqrt(square);
 }
@@ -236,10 +214,9 @@ Status plasma_start(Plasma *plasma, const int most_rank[]) {
   if (problem->plain && !problem->names_field_flux && problem->fields == FIELDS_MAXWELL)
     plasma->field_model.flux = flux_choice_for(problem, plasma->f, plasma->current);
   field_fit_ends(&plasma->field_model, plasma->fields);
-  if (plasma->electrostatics)
-    TRY(plasma_solve_field(plasma, STATE_NOW, 0, NULL));
-  else if (problem->gauss_start)
-    gauss_law_satisfy(&plasma->field_model, plasma->fields.e, plasma_charge(plasma));
+  if (problem->gauss_start)
+    gauss_law_satisfy(&plasma->field_model, plasma->fields.e, plasma_charge(plasma, STATE_NOW));
+  TRY(plasma_follow_charge(plasma, STATE_NOW, 0));
   plasma_measure_frequency(plasma);
   measure_seeds(plasma);
   return STATUS_OK;

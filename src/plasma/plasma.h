@@ -2,11 +2,11 @@
  */
 #pragma once
 
-#include "fields/electrostatics.h"
 #include "fields/gauss_law.h"
 #include "plasma/applied.h"
 #include "plasma/archive_group.h"
 #include "plasma/collisions.h"
+#include "plasma/integrator.h"
 
 /* What is known of a species besides its distribution. */
 typedef struct {
@@ -26,12 +26,12 @@ typedef struct {
 
 typedef struct StartSource StartSource;
 
-typedef struct {
+struct Plasma {
   const Problem *problem;
   const Mesh *space;
   AppliedFields *applied;
   FieldModel field_model;
-  Electrostatics *electrostatics; /* NULL but under Poisson's equation */
+  const Integrator *integrator;
   Fields fields;
   FieldSizes field_sizes;
   Vector current;          /* the latest that the time step has summed */
@@ -42,7 +42,7 @@ typedef struct {
   Cost cost[MAX_SPECIES];
   Collisions collisions[MAX_SPECIES];
   StartSource *start_source; /* what plasma_start takes in place of the problem's formulas; or NULL */
-} Plasma;
+};
 
 /* A start that is not given by formulas: see saved_start.h. */
 struct StartSource {
@@ -74,15 +74,15 @@ bool plasma_stands_in_for_train(const Plasma *plasma, int species);
 void plasma_move_to_full_grid(Plasma *plasma, int species, double time);
 Status plasma_move_to_train(Plasma *plasma, int species);
 
-/* One step of the problem's integrator, from `time` to `time + h`. */
-Status plasma_step(Plasma *plasma, double time, double h);
-
 /* v -> -v and B -> -B, after which the plasma retraces its path. */
 void plasma_mirror(Plasma *plasma);
 
-/* Under Poisson's equation, sets E to that of a state of the distributions, with the conductors' potentials
- * at `time`. Unless it is NULL, `extra_charge` is added to the state's charge density. */
-Status plasma_solve_field(Plasma *plasma, State state, double time, const double *extra_charge);
+/* The charge density of a state, background included, until the caller's SCRATCH_SCOPE ends. */
+double *plasma_charge(const Plasma *plasma, State state);
+/* What the model of the fields needs of a state at a time, with the latest current. It lives as long. */
+Status plasma_field_sources(const Plasma *plasma, State state, double time, FieldSources *sources);
+/* Sets those fields, if any, that follow from the charge of a state. */
+Status plasma_follow_charge(Plasma *plasma, State state, double time);
 /* The L2 norm of div E - charge; 0 if the plasma has no fields. */
 double plasma_gauss_error(const Plasma *plasma, const double *charge);
 
@@ -93,5 +93,3 @@ double plasma_round_off_energy(const Plasma *plasma);
 double plasma_energy(const Plasma *plasma);
 
 void plasma_measure_frequency(Plasma *plasma);
-/* The charge density, background included, until the caller's SCRATCH_SCOPE ends. */
-double *plasma_charge(const Plasma *plasma);

@@ -7,7 +7,7 @@
 enum { MAX_SPECIES = 16 };
 
 typedef enum { SOLVER_TRAIN, SOLVER_FULL, SOLVER_BOTH, SOLVER_AUTO } Solver;
-typedef enum { INTEGRATOR_SCHEME1, INTEGRATOR_RK3 } Integrator;
+typedef enum { INTEGRATOR_SCHEME1, INTEGRATOR_RK3 } IntegratorKind;
 typedef enum { FIELDS_MAXWELL, FIELDS_POISSON, FIELDS_NONE } FieldKind;
 
 /* Whether the solver holds a full grid whatever happens. */
@@ -38,7 +38,7 @@ typedef struct {
   Solver solver;
   bool check; /* a looser train runs beside the solution, to estimate its error */
   Flux flux;
-  Integrator integrator;
+  IntegratorKind integrator;
   double t_end;
   double dt; /* 0 for the automatic step */
   double cfl;
@@ -63,9 +63,4 @@ static inline int problem_axes(const Problem *problem, const Species *species, A
   for (int a = 0; a < problem->space_axes; a++) axes[count++] = problem->space[a];
   for (int a = 0; species && a < species->velocity_axes; a++) axes[count++] = species->velocity[a];
   return count;
-}
-
-/* The stages of a step. A distribution holds as many states. */
-static inline int problem_stages(const Problem *problem) {
-  return problem->integrator == INTEGRATOR_RK3 ? 3 : 2;
 }

@@ -83,7 +83,7 @@ static bool box_shrinks(const SavedDistribution *old, const Species *species) {
   return false;
 }
 
-static Status check_cut(SavedStart *saved, const Plasma *plasma, int s, ParticleCounts counts) {
+static Status check_cut(const SavedStart *saved, const Plasma *plasma, int s, ParticleCounts counts) {
   const Species *species = &plasma->problem->species[s];
   const char *of = *species->name ? " of species " : "";
   const double cut = 1 - counts.projected / counts.saved;
@@ -94,12 +94,11 @@ static Status check_cut(SavedStart *saved, const Plasma *plasma, int s, Particle
         "-start_from '%s' has %.3g%% of the particles%s%s outside this run's velocity box; widen "
         "the box with -lower and -upper",
         saved->path, 100 * cut, of, species->name);
-  if (!saved->warned_of_cut[s])
-    status_warn(plasma->space->team,
-                "the velocity box cuts off %.2g%% of the particles%s%s in -start_from '%s', and the rest is "
-                "scaled up to their number; widen the box with -lower and -upper",
-                100 * cut, of, species->name, saved->path);
-  saved->warned_of_cut[s] = true;
+  status_warn_once(
+      plasma->space->team,
+      "the velocity box cuts off %.2g%% of the particles%s%s in -start_from '%s', and the rest is "
+      "scaled up to their number; widen the box with -lower and -upper",
+      100 * cut, of, species->name, saved->path);
   return STATUS_OK;
 }
 

@@ -14,8 +14,7 @@ typedef struct {
   double seeded[FIELD_COMPONENTS]; /* as in FieldSizes; zeros if the snapshot does not tell */
   double background;               /* NaN if the snapshot does not tell */
 
-  double memory;                   /* of a process */
-  bool warned_of_cut[MAX_SPECIES]; /* several plasmas may start from it */
+  double memory; /* of a process */
 } SavedStart;
 
 /* The source for plasmas to start from, once all else is filled in. `memory` is that of a process, in bytes.

@@ -6,13 +6,6 @@
 #include "vlasov/force.h"
 #include "vlasov/relativity.h"
 
-/* The largest stable h * (the sum over axes of max |speed| / cell width), by integrator and degree. */
-static const double vlasov_number[2][MAX_NODES] = {[INTEGRATOR_SCHEME1] = {1, 1. / 3, 0.148, 0.075, 0.047},
-                                                   [INTEGRATOR_RK3] = {1.25, 0.409, 0.209, 0.130, 0.089}};
-
-/* The largest stable h * frequency for an undamped wave: 2 for leapfrog, sqrt(3) for rk3. */
-static const double most_wave_phase[2] = {[INTEGRATOR_SCHEME1] = 2, [INTEGRATOR_RK3] = 1.7320508075688772};
-
 /* The phase that a plasma oscillation or a gyration may gain in a step. */
 static const double most_radians = 0.25;
 
@@ -49,13 +42,14 @@ static double largest_force(const Species *species, int i, Fields fields) {
 /* Takes the conductors' part of E from the present on to `time`, in scratch. */
 static Status foresee_potentials(const Plasma *plasma, double time, Vector *e) {
   const double now = plasma->applied->clock->time;
-  if (!plasma->electrostatics || time == now) return STATUS_OK;
+  const FieldModel *model = &plasma->field_model;
+  if (!model->equations->add_walls || time == now) return STATUS_OK;
   WallPotentials present, coming;
   TRY(applied_potentials(plasma->applied, now, &present));
   TRY(applied_potentials(plasma->applied, time, &coming));
   *e = vector_scratch_copy(*e);
-  electrostatics_add_walls(plasma->electrostatics, -1, &present, *e);
-  electrostatics_add_walls(plasma->electrostatics, 1, &coming, *e);
+  model->equations->add_walls(model, -1, &present, *e);
+  model->equations->add_walls(model, 1, &coming, *e);
   return STATUS_OK;
 }
 
@@ -107,7 +101,7 @@ static double vlasov_step(const Plasma *plasma, int s, const Peaks *peaks) {
                                          : dissipation_speed(species, a, peaks) / axis_width(axis);
     growth += response * peaks->species[s].growth[a];
   }
-  double number = vlasov_number[problem->integrator][problem->degree];
+  double number = plasma->integrator->flow_limit[problem->degree];
   return 2 * number / (rate + hypot(rate, 2 * sqrt(growth * number)));
 }
 
@@ -138,7 +132,7 @@ Status stable_step_measure(Plasma *plasma, double time, StableStep *limit) {
   if (has_b && plasma->field_model.equations->has_light) {
     double light = field_highest_light_frequency(&plasma->field_model, problem->space);
     double frequency = hypot(light, plasma->plasma_frequency);
-    limit->light_step = most_wave_phase[problem->integrator] / frequency;
+    limit->light_step = plasma->integrator->wave_limit / frequency;
     tighten(limit, limit->light_step, "the speed of light");
   }
   return STATUS_OK;
@@ -153,6 +147,6 @@ double stable_step_automatic(StableStep limit, const Clock *clock) {
   const Problem *problem = clock->problem;
   double h = problem->cfl * limit.step;
   bool may_rise = clock->step < 1 || floor(4 * log2(clock->step + 1)) > floor(4 * log2(clock->step));
-  if (may_rise || problem->integrator != INTEGRATOR_SCHEME1) return h;
+  if (may_rise || !integrator_of(problem)->pumps_light) return h;
   return fmin(h, fmax(clock->dt, harmless * limit.light_step));
 }

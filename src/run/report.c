@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "monitor/watch.h"
+#include "monitor/wording.h"
 #include "output/species_record.h"
 #include "run/timing.h"
 #include "ttdg.h"
@@ -175,7 +175,7 @@ static void report_trust(const Problem *problem, Diagnostics findings) {
   printf("The train %s be trusted here: its field energies were up to %.3g%% from the full grid's, and the "
          "varying part of its f ends %.3g%% away%s%s.\n",
          trusted ? "can" : "cannot", 100 * fields, 100 * f, trusted ? "" : "; ",
-         trusted ? "" : watch_truncation_cure(problem));
+         trusted ? "" : wording_truncation_cure(problem));
 }
 
 void report_end(const Output *output, const Summary *summary) {

@@ -8,7 +8,7 @@
 #include <sys/resource.h>
 
 #include "base/warning.h"
-#include "simulation/simulation.h"
+#include "simulation/memory_budget.h"
 
 /* OpenBLAS maps this much address space at its first call, and waits for ever if it cannot. */
 static const double BLAS_BUFFER_BYTES = 140e6;
@@ -126,11 +126,11 @@ Status resources_check_memory(const Team *team, const Problem *problem, MemoryPl
   double least = -fmin(node_has / node.size, process_has);
   team_max(team, &least, 1);
 
-  double process_needs = simulation_bytes(team, problem, -least), node_needs = process_needs;
+  double process_needs = budget_bytes(team, problem, -least), node_needs = process_needs;
   Problem on_full_grid = *problem;
   on_full_grid.solver = SOLVER_FULL;
-  *plan = (MemoryPlan){process_needs, process_needs, -least, simulation_bytes(team, &on_full_grid, -least),
-                       node_has};
+  *plan =
+      (MemoryPlan){process_needs, process_needs, -least, budget_bytes(team, &on_full_grid, -least), node_has};
   team_sum(team, &plan->full_total, 1);
   plan->full_total = fmax(plan->full_total, uncompressed_bytes(problem));
   team_sum(&node, &node_needs, 1);

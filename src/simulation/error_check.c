@@ -5,7 +5,8 @@
 
 #include "base/memory.h"
 #include "base/warning.h"
-#include "monitor/watch.h"
+#include "monitor/wording.h"
+#include "plasma/step.h"
 
 #define PREFIX "check/"
 
@@ -79,13 +80,12 @@ double error_check_estimate(const ErrorCheck *check) {
   return difference * fmin(fmax(difference, LEAST_SHARE), MOST_SHARE);
 }
 
-static void warn(ErrorCheck *check, double time) {
-  if (check->warned || error_check_estimate(check) <= MOST_ERROR) return;
-  check->warned = true;
-  status_warn(check->plasma.space->team,
-              "by t = %g, -tt_check estimates that the field energies are off by more than %g%% "
-              "(error_estimate): %s",
-              time, 100 * MOST_ERROR, watch_truncation_cure(&check->problem));
+static void warn(const ErrorCheck *check, double time) {
+  if (error_check_estimate(check) <= MOST_ERROR) return;
+  status_warn_once(check->plasma.space->team,
+                   "by t = %g, -tt_check estimates that the field energies are off by more than %g%% "
+                   "(error_estimate): %s",
+                   time, 100 * MOST_ERROR, wording_truncation_cure(&check->problem));
 }
 
 Status error_check_step(ErrorCheck *check, const Plasma *run, double time, Tick tick) {

@@ -8,7 +8,6 @@ typedef struct {
   Problem problem; /* the run's, with looser trains */
   Plasma plasma;
   FieldError difference; /* infinite once the looser train has blown up */
-  bool warned;
 } ErrorCheck;
 
 ErrorCheck *error_check_create(const Plasma *run);

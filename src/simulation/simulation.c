@@ -5,12 +5,20 @@
 
 #include "base/events.h"
 #include "base/memory.h"
+#include "base/warning.h"
+#include "monitor/blow_up.h"
+#include "monitor/diagnostics.h"
 #include "monitor/f_error.h"
-#include "monitor/faults.h"
-#include "monitor/watch.h"
+#include "monitor/faults_of_start.h"
+#include "monitor/faults_of_state.h"
+#include "monitor/faults_of_steps.h"
+#include "monitor/wording.h"
 #include "plasma/equation.h"
+#include "plasma/step.h"
 #include "simulation/error_check.h"
+#include "simulation/memory_budget.h"
 #include "simulation/solver_choice.h"
+#include "simulation/step_control.h"
 #include "vlasov/train/train_distribution.h"
 
 /* Steps between the checks that read all of f. */
@@ -18,15 +26,6 @@ enum { CHECK_EVERY = 16 };
 
 /* A run of fewer steps is a trial, and needs no advice on its speed. */
 enum { ADVISE_FROM = 64 };
-
-/* Of a run in which something is applied that varies in time. */
-enum { FEWEST_STEPS = 100 };
-
-typedef struct {
-  Plasma plasma;
-  Watch watch;
-  Row row;
-} Solution;
 
 /* Of each solution in an archive. */
 static const char *prefix_of(int solution) {
@@ -40,57 +39,15 @@ struct Simulation {
   AppliedFields applied;
   int solutions;
   Solution solution[2];
-  FaultLog faults;
-  StableStep limit;            /* for the next step, over all solutions */
+  StepControl steps;
   double compression_at_t_end; /* of the reversal test, once it has turned back */
   ErrorCheck *check;           /* NULL without -tt_check */
   FieldError field_error;      /* with SOLVER_BOTH */
-  Room room;
+  FullGridBudget budget;
+  bool advised_full_grid;
   bool svd_fits;
-  double settled_dt; /* the last choice of a step, but for the ramp of a supply */
   Row findings;
 };
-
-/* The mesh, the fields and their scratch: arrays over this process's points of space. */
-static double space_bytes(const Team *team, const Problem *problem) {
-  enum { ARRAYS = 56 };
-  double cells = 1;
-  for (int a = 0; a < problem->space_axes; a++) cells *= problem->space[a].cells;
-  return ceil(cells / team->size) * pow(problem->degree + 1, problem->space_axes) * ARRAYS * sizeof(double);
-}
-
-static double bytes_with(const Problem *problem, const Mesh *space, Solver solver) {
-  double bytes = space_bytes(space->team, problem);
-  for (int s = 0; s < problem->species_count; s++) {
-    if (solver != SOLVER_FULL)
-      bytes += (problem->check ? 2 : 1) * plasma_distribution_bytes(problem, space, s, SOLVER_TRAIN);
-    if (solver_has_full_grid(solver)) bytes += plasma_distribution_bytes(problem, space, s, SOLVER_FULL);
-  }
-  if (solver == SOLVER_BOTH) bytes += f_error_bytes(problem, space);
-  return bytes;
-}
-
-static bool fits_everywhere(const Team *team, double bytes, double available) {
-  double excess = bytes - available;
-  team_max(team, &excess, 1);
-  return excess <= 0;
-}
-
-double simulation_bytes(const Team *team, const Problem *problem, double available) {
-  if (!fits_everywhere(team, space_bytes(team, problem), available)) return space_bytes(team, problem);
-  Mesh *space = mesh_create(team, problem->space, problem->space_axes, problem->degree);
-  double bytes = bytes_with(problem, space, problem->solver);
-  mesh_destroy(&space);
-  return bytes;
-}
-
-/* The TT-SVD works on about four copies of one species' full grid. */
-static double svd_bytes(const Problem *problem, const Mesh *space) {
-  double most = 0;
-  for (int s = 0; s < problem->species_count; s++)
-    most = fmax(most, species_velocity_points(&problem->species[s], problem->degree));
-  return 4 * most * space->points * sizeof(double);
-}
 
 Simulation *simulation_create(const Team *team, const Problem *problem, double available) {
   return simulation_create_on(team, problem, problem->space, available);
@@ -110,16 +67,19 @@ Simulation *simulation_create_on(const Team *team, const Problem *problem, const
   if (solver_has_full_grid(problem->solver))
     simulation->solution[simulation->solutions++].plasma =
         plasma_create(problem, space, &simulation->applied, SOLVER_FULL);
+  simulation->steps = (StepControl){&simulation->clock, &simulation->applied, simulation->solutions,
+                                    .solution = simulation->solution};
   if (problem->check) simulation->check = error_check_create(&simulation->solution[0].plasma);
 
-  simulation->room = (Room){.memory = available - space_bytes(team, problem), .disk = INFINITY};
-  simulation->svd_fits =
-      fits_everywhere(team, bytes_with(problem, space, SOLVER_BOTH) + svd_bytes(problem, space), available);
+  simulation->budget =
+      (FullGridBudget){.memory = available - budget_space_bytes(team, problem), .disk = INFINITY};
+  simulation->svd_fits = budget_fits(
+      team, budget_bytes_with(problem, space, SOLVER_BOTH) + budget_svd_bytes(problem, space), available);
   return simulation;
 }
 
 void simulation_limit_state(Simulation *simulation, double bytes) {
-  simulation->room.disk = bytes;
+  simulation->budget.disk = bytes;
 }
 
 void simulation_destroy(Simulation **simulation) {
@@ -133,67 +93,17 @@ void simulation_destroy(Simulation **simulation) {
   *simulation = NULL;
 }
 
-/* The stable limit with the applied fields at `time`, from a look at the fields that also finds blow-ups. */
-static Status survey(Simulation *simulation, double time, StableStep *tightest) {
-  *tightest = (StableStep){.step = INFINITY};
-  for (int i = 0; i < simulation->solutions; i++) {
-    Solution *solution = &simulation->solution[i];
-    StableStep limit;
-    TRY(stable_step_measure(&solution->plasma, time, &limit));
-    TRY(watch_glance(&solution->watch, &solution->plasma, limit.peak_field));
-    if (limit.step <= tightest->step) *tightest = limit;
-  }
-  return STATUS_OK;
-}
-
-/* Shortens an automatic step until it follows the applied fields, and is stable with those at its end. */
-static Status follow_applied_fields(Simulation *simulation, double *h) {
-  const Clock *clock = &simulation->clock;
-  *h = fmin(*h, simulation->problem->t_end / FEWEST_STEPS);
-  const double shortest = 1e-7 * *h; /* for a jump, which no step follows */
-  if (clock->step > 0) *h = fmin(*h, fmax(2 * clock->dt, 1e-3 * *h));
-  while (*h > shortest) {
-    bool smooth = false;
-    TRY(applied_is_smooth(&simulation->applied, clock->time, clock_next(clock, *h).h, &smooth));
-    if (smooth) break;
-    *h *= 0.7;
-  }
-  StableStep at_end;
-  TRY(survey(simulation, clock_next(clock, *h).to, &at_end));
-  *h = fmin(*h, simulation->problem->cfl * at_end.step);
-  return STATUS_OK;
-}
-
-static Status choose_step(Simulation *simulation, Tick *tick) {
-  const Clock *clock = &simulation->clock;
-  const double stable = stable_step_automatic(simulation->limit, clock);
-  const double ramp =
-      fmin(stable, supply_longest_step(&simulation->applied.supply, clock->step > 0 ? clock->dt : 0));
-  double longest = ramp;
-  if (simulation->problem->dt == 0 && simulation->applied.varies)
-    TRY(follow_applied_fields(simulation, &longest));
-  const double unfollowed =
-      simulation->applied.varies ? fmin(stable, simulation->problem->t_end / FEWEST_STEPS) : stable;
-  simulation->settled_dt = clock_next(clock, longest < ramp ? longest : unfollowed).h;
-  *tick = clock_next(&simulation->clock, longest);
-  Watch *first = &simulation->solution[0].watch;
-  TRY(watch_step(first, simulation->space->team, tick->h, simulation->limit));
-  if (simulation->problem->dt > 0) watch_pulses(first, &simulation->applied, tick->h);
-  simulation->solution[1].watch.excess = first->excess; /* one warning, but either may blow up */
-  return STATUS_OK;
-}
-
 /* What follows a start or a load. */
 static Status prepare(Simulation *simulation) {
   TRY(applied_check(&simulation->applied));
   for (int i = 0; i < simulation->solutions; i++) {
     Solution *solution = &simulation->solution[i];
-    diagnostics_measure(&solution->plasma, &solution->row);
-    double energy =
-        diagnostics_find((Diagnostics){solution->row.count, solution->row.column}, "energy_total");
-    solution->watch = watch_begin(&solution->plasma, &simulation->clock, energy);
+    solution->watch.clock = &simulation->clock;
+    solution->watch.faint_since = simulation->clock.time;
+    blow_up_set_bounds(&solution->watch, &solution->plasma);
   }
-  return survey(simulation, simulation->clock.time, &simulation->limit);
+  faults_of_scheme(&simulation->solution[0].plasma);
+  return step_control_measure(&simulation->steps);
 }
 
 static Status with_code(Status code, Status status) {
@@ -204,16 +114,16 @@ static Status start(Simulation *simulation) {
   Plasma *run = &simulation->solution[0].plasma;
   int most_rank[MAX_SPECIES];
   bool chooses = simulation->problem->solver == SOLVER_AUTO;
-  if (chooses) solver_choice_start_ranks(run, simulation->room, most_rank);
+  if (chooses) solver_choice_start_ranks(run, simulation->budget, most_rank);
   for (int i = 0; i < simulation->solutions; i++)
     TRY(plasma_start(&simulation->solution[i].plasma, chooses ? most_rank : NULL));
   if (simulation->check) TRY(error_check_start(simulation->check, run));
   TRY(prepare(simulation));
   Tick first;
-  TRY(choose_step(simulation, &first));
+  TRY(step_control_choose(&simulation->steps, &first));
   simulation->clock.dt = first.h;
-  simulation->faults = faults_of_start(&simulation->solution[0].plasma);
-  if (!simulation->problem->species[0].train.rough) watch_rank_cap(&simulation->solution[0].watch, run);
+  faults_of_start(&simulation->solution[0].watch, run);
+  if (!simulation->problem->species[0].train.rough) faults_of_rank_cap(&simulation->solution[0].watch, run);
   return STATUS_OK;
 }
 
@@ -238,7 +148,7 @@ Status simulation_start_from(Simulation *simulation, StartSource *source) {
 
 static Status check_all(Simulation *simulation) {
   for (int i = 0; i < simulation->solutions; i++)
-    TRY(watch_check(&simulation->solution[i].watch, &simulation->solution[i].plasma));
+    TRY(blow_up_check(&simulation->solution[i].watch, &simulation->solution[i].plasma));
   return STATUS_OK;
 }
 
@@ -247,7 +157,7 @@ static Status transfer(Simulation *simulation, Archive *archive, Transfer direct
   TRY(GROUP_NUMBERS(&group, "", &simulation->compression_at_t_end));
   for (int i = 0; i < simulation->solutions; i++)
     TRY(plasma_transfer(&simulation->solution[i].plasma, archive, direction, prefix_of(i)));
-  TRY(faults_transfer(&simulation->faults, &simulation->solution[0].plasma, archive, direction));
+  TRY(watch_transfer(&simulation->solution[0].watch, &simulation->solution[0].plasma, archive, direction));
   group = archive_group(archive, direction, "field_error");
   if (simulation->solutions == 2) TRY(field_error_transfer(&simulation->field_error, &group, ""));
   return simulation->check ? error_check_transfer(simulation->check, archive, direction, prefix_of(0))
@@ -260,34 +170,19 @@ Status simulation_save(Simulation *simulation, Archive *archive) {
   return transfer(simulation, archive, SAVING);
 }
 
-/* Refuses an archive of -solver auto whose full grids this run has no memory to hold, or to compress. */
-static Status check_room_to_load(const Simulation *simulation, Archive *archive) {
-  const Problem *problem = simulation->problem;
-  if (solver_has_full_grid(problem->solver)) return STATUS_OK;
-  double bytes = 0;
-  for (int s = 0; s < problem->species_count; s++)
-    if (plasma_archive_has_full_grid(archive, prefix_of(0), s))
-      bytes +=
-          (problem->check ? 2 : 1) * plasma_distribution_bytes(problem, simulation->space, s, SOLVER_FULL);
-  if (bytes > 0 && problem->solver == SOLVER_TRAIN) bytes += svd_bytes(problem, simulation->space);
-  if (fits_everywhere(simulation->space->team, bytes, fmax(simulation->room.memory, 0))) return STATUS_OK;
-  return status_error(STATUS_REFUSED,
-                      "the run in the checkpoint has moved to the full grid, for which there is too little "
-                      "memory here: restart with -solver auto, on as many nodes as before");
-}
-
 Status simulation_load(Simulation *simulation, Archive *archive) {
   Plasma *run = &simulation->solution[0].plasma;
   if (!simulation->check && error_check_is_in(archive))
     return status_error(STATUS_REFUSED,
                         "the checkpoint is of a run with -tt_check, whose history has the column "
                         "error_estimate: give -tt_check again");
-  TRY(check_room_to_load(simulation, archive));
+  TRY(budget_check_load(simulation->problem, simulation->space, archive, prefix_of(0),
+                        simulation->budget.memory));
   TRY(clock_load(&simulation->clock, archive));
   TRY(transfer(simulation, archive, LOADING));
   const bool needs_trains =
       simulation->problem->solver == SOLVER_TRAIN ||
-      (simulation->problem->solver == SOLVER_AUTO && simulation->room.disk == 0 && simulation->svd_fits);
+      (simulation->problem->solver == SOLVER_AUTO && simulation->budget.disk == 0 && simulation->svd_fits);
   for (int s = 0; needs_trains && s < simulation->problem->species_count; s++)
     if (!plasma_holds_train(run, s)) TRY(plasma_move_to_train(run, s));
   return with_code(STATUS_REFUSED, prepare(simulation));
@@ -313,13 +208,18 @@ static void choose_solvers(Simulation *simulation) {
   Solution *run = &simulation->solution[0];
   if (solver_has_full_grid(problem->solver)) return;
   for (int s = 0; s < problem->species_count; s++) {
-    if (!solver_choice_too_slow(&run->plasma, s) || run->watch.warned_of_cost ||
-        !solver_choice_fits(&run->plasma, s, simulation->room))
+    if (!solver_choice_too_slow(&run->plasma, s) || simulation->advised_full_grid ||
+        !solver_choice_fits(&run->plasma, s, simulation->budget))
       continue;
-    if (problem->solver == SOLVER_AUTO)
+    if (problem->solver == SOLVER_AUTO) {
       plasma_move_to_full_grid(&run->plasma, s, simulation->clock.time);
-    else if (simulation->clock.step >= ADVISE_FROM)
-      watch_cost(&run->watch, &run->plasma, s);
+    } else if (simulation->clock.step >= ADVISE_FROM) {
+      simulation->advised_full_grid = true;
+      status_warn(simulation->space->team,
+                  "at the ranks%s at t = %g, -solver full would be faster and would fit in memory; -solver "
+                  "auto moves there by itself",
+                  wording_of_species(&problem->species[s]).text, simulation->clock.time);
+    }
   }
 }
 
@@ -329,7 +229,7 @@ FullGrids simulation_full_grids(const Simulation *simulation, bool after_next_st
   FullGrids grids = {0};
   for (int s = 0; problem->solver == SOLVER_AUTO && s < problem->species_count; s++) {
     const bool moves = after_next_step && plasma_holds_train(run, s) && solver_choice_too_slow(run, s) &&
-                       solver_choice_fits(run, s, simulation->room);
+                       solver_choice_fits(run, s, simulation->budget);
     if (plasma_holds_train(run, s) && !moves) continue;
     const double solutions = problem->check ? 2 : 1;
     grids.grows |= moves;
@@ -346,7 +246,7 @@ static Status step(Simulation *simulation) {
   choose_solvers(simulation);
 
   Tick tick;
-  TRY(choose_step(simulation, &tick));
+  TRY(step_control_choose(&simulation->steps, &tick));
   for (int i = 0; i < simulation->solutions; i++)
     TRY(plasma_step(&simulation->solution[i].plasma, clock->time, tick.h));
   double before = clock->time;
@@ -354,9 +254,9 @@ static Status step(Simulation *simulation) {
 
   if (fmod(clock->step, CHECK_EVERY) == 0)
     TRY(check_up(simulation));
-  else if (problem_is_supplied(simulation->problem)) /* the density may grow from nothing */
+  else if (problem_gains_particles(simulation->problem)) /* the density may grow from nothing */
     for (int i = 0; i < simulation->solutions; i++) plasma_measure_frequency(&simulation->solution[i].plasma);
-  TRY(survey(simulation, clock->time, &simulation->limit));
+  TRY(step_control_measure(&simulation->steps));
   if (clock_landed(clock)) TRY(check_all(simulation));
 
   Solution *first = &simulation->solution[0];
@@ -366,12 +266,12 @@ static Status step(Simulation *simulation) {
                        clock->time);
   if (clock_landed(clock) && clock->mirrorings == 1) mirror(simulation);
 
-  if (!simulation->faults.loss_explained) watch_losses(&first->watch, &first->plasma);
+  faults_of_losses(&first->watch, &first->plasma);
   const bool checks = fmod(clock->step, CHECK_EVERY) == 0 || clock_finished(clock);
-  if (checks) faults_of_state(&simulation->faults, &first->plasma, &first->watch);
-  if (checks || clock->step == 1) faults_of_thinness(&simulation->faults, &first->plasma, clock);
-  watch_rank_cap(&first->watch, &first->plasma);
-  watch_faintness(&first->watch, &first->plasma);
+  if (checks) faults_of_state(&first->watch, &first->plasma);
+  if (checks || clock->step == 1) faults_of_thinness(&first->watch, &first->plasma);
+  faults_of_rank_cap(&first->watch, &first->plasma);
+  faults_of_faintness(&first->watch, &first->plasma);
   if (!solver_has_full_grid(simulation->problem->solver))
     solver_choice_account(&first->plasma, clock->step == 1);
   return STATUS_OK;
@@ -387,9 +287,9 @@ Progress simulation_progress(const Simulation *simulation) {
                     .time = clock->time,
                     .end = simulation->problem->t_end * (simulation->problem->reverse ? 2 : 1),
                     .dt = clock->dt,
-                    .settled_dt = simulation->settled_dt > 0 ? simulation->settled_dt : clock->dt,
-                    .stable_cause = simulation->limit.cause,
-                    .stable_dt = simulation->limit.step,
+                    .settled_dt = simulation->steps.settled_dt > 0 ? simulation->steps.settled_dt : clock->dt,
+                    .stable_cause = simulation->steps.limit.cause,
+                    .stable_dt = simulation->steps.limit.step,
                     .landed = clock_landed(clock),
                     .finished = clock_finished(clock)};
 }
@@ -401,7 +301,7 @@ int simulation_solutions(const Simulation *simulation) {
 Status simulation_diagnose(Simulation *simulation, int solution, Diagnostics *row) {
   Solution *own = &simulation->solution[solution];
   event_begin(EVENT_DIAGNOSE);
-  Status status = watch_check(&own->watch, &own->plasma);
+  Status status = blow_up_check(&own->watch, &own->plasma);
   if (status == STATUS_OK) diagnostics_measure(&own->plasma, &own->row);
   event_end(EVENT_DIAGNOSE);
   TRY(status);
@@ -462,7 +362,7 @@ Status simulation_needed_ranks(Simulation *simulation, int species, int rank[MAX
   if (!simulation->svd_fits)
     return status_error(STATUS_REFUSED,
                         "the TT-SVD of the full grid needs %.3g GB more on a process than fits",
-                        svd_bytes(simulation->problem, simulation->space) / 1e9);
+                        budget_svd_bytes(simulation->problem, simulation->space) / 1e9);
   event_begin(EVENT_COMPARE);
   Status status = train_distribution_needed_ranks(simulation_distribution(simulation, 0, species),
                                                   simulation_distribution(simulation, 1, species), rank);

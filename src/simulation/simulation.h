@@ -8,10 +8,6 @@
 
 typedef struct Simulation Simulation;
 
-/* The bytes that this process needs for the problem; a train is counted at small ranks. If the mesh of
- * space alone needs more than `available`, it returns that need and allocates nothing. Collective. */
-double simulation_bytes(const Team *team, const Problem *problem, double available);
-
 /* The team and the problem must outlive it. `available` is the memory of one process, in bytes, and tells
  * whether a full grid would fit. Follow with simulation_start or simulation_load. Collective. */
 Simulation *simulation_create(const Team *team, const Problem *problem, double available);

@@ -19,16 +19,16 @@ static double full_stage_seconds(const Plasma *plasma, int s) {
   const Species *species = &plasma->problem->species[s];
   return full_distribution_stage_seconds(plasma->space, species, plasma->problem->flux) +
          collisions_full_step_seconds(&plasma->collisions[s], plasma->space, species) /
-             problem_stages(plasma->problem);
+             plasma->integrator->stages;
 }
 
 double solver_choice_full_step_seconds(const Plasma *plasma, int species) {
-  return problem_stages(plasma->problem) * full_stage_seconds(plasma, species);
+  return plasma->integrator->stages * full_stage_seconds(plasma, species);
 }
 
 /* `full` says which species would be on the full grid. A snapshot needs one more copy of the largest, and of
  * a cell of space. */
-static bool fit(const Plasma *plasma, const bool full[], Room room) {
+static bool fit(const Plasma *plasma, const bool full[], FullGridBudget budget) {
   const Problem *problem = plasma->problem;
   const Mesh *space = plasma->space;
   double solutions = problem->check ? 2 : 1, held = 0, copy = 0, stored = 0;
@@ -40,33 +40,33 @@ static bool fit(const Plasma *plasma, const bool full[], Room room) {
     copy = fmax(copy, (block.in_all + block.at_point * space->nodes) * sizeof(double));
     stored += solutions * at_point * space->cells * space->nodes;
   }
-  double excess = held + copy - MEMORY_SHARE * room.memory;
+  double excess = held + copy - MEMORY_SHARE * budget.memory;
   team_max(space->team, &excess, 1);
-  return excess <= 0 && stored <= room.disk;
+  return excess <= 0 && stored <= budget.disk;
 }
 
-bool solver_choice_fits(const Plasma *plasma, int species, Room room) {
+bool solver_choice_fits(const Plasma *plasma, int species, FullGridBudget budget) {
   bool full[MAX_SPECIES];
   for (int s = 0; s < plasma->problem->species_count; s++)
     full[s] = s == species || !plasma_holds_train(plasma, s);
-  return fit(plasma, full, room);
+  return fit(plasma, full, budget);
 }
 
 /* The ranks of a start differ from bond to bond, so its largest may well be twice the rank that breaks even.
  * A train that loses even at rank 3, which the first step reaches, need not start at all. */
-void solver_choice_start_ranks(const Plasma *plasma, Room room, int most_rank[]) {
+void solver_choice_start_ranks(const Plasma *plasma, FullGridBudget budget, int most_rank[]) {
   bool full[MAX_SPECIES] = {0};
   for (int s = 0; s < plasma->problem->species_count; s++) {
     int break_even = train_distribution_rank_for(plasma->f[s], full_stage_seconds(plasma, s));
     full[s] = true;
-    full[s] = fit(plasma, full, room);
+    full[s] = fit(plasma, full, budget);
     most_rank[s] = !full[s] ? -1 : break_even < 3 ? 0 : 2 * break_even;
   }
 }
 
 void solver_choice_account(Plasma *plasma, bool first_step) {
   const int species = plasma->problem->species_count;
-  const double stages = first_step ? FIRST_STEP_STAGES : problem_stages(plasma->problem);
+  const double stages = first_step ? FIRST_STEP_STAGES : plasma->integrator->stages;
   double seconds[MAX_SPECIES] = {0};
   bool any_train = false;
   for (int s = 0; s < species; s++) {

@@ -9,13 +9,13 @@
 typedef struct {
   double memory; /* the bytes of one process */
   double disk;   /* the bytes of one copy of the whole state */
-} Room;
+} FullGridBudget;
 
 /* Whether there is room for this species on the full grid, beside those that are there already. */
-bool solver_choice_fits(const Plasma *plasma, int species, Room room);
+bool solver_choice_fits(const Plasma *plasma, int species, FullGridBudget budget);
 
 /* For plasma_start: the rank above which each species should start on the full grid. */
-void solver_choice_start_ranks(const Plasma *plasma, Room room, int most_rank[]);
+void solver_choice_start_ranks(const Plasma *plasma, FullGridBudget budget, int most_rank[]);
 
 /* The model of a step of one species on the full grid. Not collective. */
 double solver_choice_full_step_seconds(const Plasma *plasma, int species);

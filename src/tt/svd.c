@@ -117,7 +117,7 @@ static Slices slices_of_next(const Unfolding *unfolding, const Remainder *next) 
                   unfolding->column_block};
 }
 
-/* Room for the right factor; `size` gets this process's number of values. */
+/* FullGridBudget for the right factor; `size` gets this process's number of values. */
 static Remainder remainder_create(const Unfolding *unfolding, int bond, size_t *size) {
   Remainder next = {.dense.home = unfolding->shared, .bond = bond};
   *size = bond;

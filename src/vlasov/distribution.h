@@ -16,16 +16,16 @@
 /* The states that a distribution holds: F itself, and two for the stages of a step. */
 typedef enum { STATE_NOW, STATE_FIRST, STATE_SECOND, STATE_COUNT } State;
 
-/* The particles that a stage's terms take from `source` or add to it, in a unit of time. */
+/* The particles that a stage's terms take from its input or add to it, in a unit of time. */
 typedef struct {
   double lost;     /* through the ends of velocity */
   double absorbed; /* through the ends of space, less those that come in */
   double added;    /* by the source */
 } ParticleRates;
 
-/* out = (1 - blend) F + blend source + h RHS(source), where `out` is not `source`. */
+/* out = (1 - blend) F + blend input + h RHS(input), where `out` is not `input`. */
 typedef struct {
-  State out, source;
+  State out, input;
   double blend, h;
   TermList terms;       /* of RHS */
   FieldSizes fields;    /* zeros if the plasma has none of its own */

@@ -6,9 +6,9 @@
 
 #include "vlasov/species.h"
 
-/* Arrays over the space mesh's own points. Where `collisions` is 0, the others hold harmless values. */
+/* Arrays over the space mesh's own points. Where `nu_h` is 0, the others hold harmless values. */
 typedef struct {
-  const double *collisions; /* nu times the length of time */
+  const double *nu_h; /* the rate times the length of time */
   const double *density;
   const double *drift[3];    /* by velocity axis */
   const double *temperature; /* per mass; the mean over the velocity axes */
@@ -16,10 +16,9 @@ typedef struct {
 
 /* The same at one point, as one velocity axis sees it. */
 typedef struct {
-  double collisions, drift, temperature;
+  double nu_h, drift, temperature;
 } LocalGas;
 
 static inline LocalGas relaxation_at(const Relaxation *relaxation, int axis, int point) {
-  return (LocalGas){relaxation->collisions[point], relaxation->drift[axis][point],
-                    relaxation->temperature[point]};
+  return (LocalGas){relaxation->nu_h[point], relaxation->drift[axis][point], relaxation->temperature[point]};
 }

@@ -37,6 +37,13 @@ typedef struct {
   TrainSettings train;
 } Species;
 
+static inline bool species_has_reservoir(const Species *species) {
+  for (int a = 0; a < 3; a++)
+    if (species->space_end[a][BELOW] == END_RESERVOIR || species->space_end[a][ABOVE] == END_RESERVOIR)
+      return true;
+  return false;
+}
+
 /* The number of points in velocity space. */
 static inline double species_velocity_points(const Species *species, int degree) {
   double points = 1;

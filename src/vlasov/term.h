@@ -21,7 +21,8 @@ typedef struct {
 typedef enum {
   TERM_STREAMING, /* -v . grad_x f */
   TERM_LORENTZ,   /* -(q/m) (E + v x B) . grad_v f */
-  TERM_SOURCE     /* the species' source */
+  TERM_SOURCE,    /* the species' source */
+  TERM_KINDS
 } TermKind;
 
 typedef struct {
@@ -30,12 +31,10 @@ typedef struct {
   double time; /* of TERM_SOURCE */
 } Term;
 
-enum { MAX_TERMS = 4 };
-
 /* Each kind at most once, in the order of TermKind. */
 typedef struct {
   int count;
-  Term term[MAX_TERMS];
+  Term term[TERM_KINDS];
 } TermList;
 
 static inline void terms_add(TermList *terms, Term term) {

@@ -258,7 +258,7 @@ static inline double upwinding(const VelocityLine *line, LocalGas gas, int cell)
  * that inverse times its couplings to the cells below and above. */
 KERNEL void factor(int n, const VelocityLine *line, LocalGas gas) {
   const int cells = line->axis->cells;
-  const double h = IMPLICIT * gas.collisions, (*trace)[MAX_NODES] = line->trace;
+  const double h = IMPLICIT * gas.nu_h, (*trace)[MAX_NODES] = line->trace;
   const CellCoupling *diffusion = &line->diffusion, *drag = &line->drag;
   double *restrict face = (double *)line->work, before[MAX_NODES][MAX_NODES] = {0};
 #pragma omp simd
@@ -355,9 +355,9 @@ KERNEL void solve(int n, bool second, const VelocityLine *line, const Simd *rest
 void velocity_line_prepare(VelocityLine *line, LocalGas gas) {
   const Exponent exponent = fit_maxwellian(line, gas);
   const double widening = -0.5 / exponent.curvature;
-  const LocalGas fitted = {gas.collisions, gas.drift + sqrt(gas.temperature) * exponent.slope * widening,
+  const LocalGas fitted = {gas.nu_h, gas.drift + sqrt(gas.temperature) * exponent.slope * widening,
                            gas.temperature * widening};
-  line->kept = exp(-gas.collisions);
+  line->kept = exp(-gas.nu_h);
   WITH_NODES(line->nodes, factor, line, fitted)
 }
 
@@ -382,16 +382,4 @@ void velocity_line_relax(const VelocityLine *line, Simd *restrict tile) {
   const double *const carrier[3] = {line->carrier[0], line->carrier[1], line->carrier[2]};
   for (int i = 0; i < line->points; i++)
     tile[i] = y[i] + (carrier[0][i] * lacks[0] + carrier[1][i] * lacks[1] + carrier[2][i] * lacks[2]);
-}
-
-double velocity_line_maxwellian_price(void) {
-  return 6;
-}
-
-double velocity_line_prepare_price(int nodes) {
-  return velocity_line_maxwellian_price() + 4 + 2 * nodes * nodes;
-}
-
-double velocity_line_tile_price(int nodes) {
-  return 6 + 2 * nodes;
 }

@@ -39,7 +39,7 @@ VelocityLine velocity_line(const Axis *axis, const Gauss *gauss);
 /* Sets `out` to the line that has density 1, and exactly the drift and the temperature of the gas. */
 void velocity_line_maxwellian(VelocityLine *line, LocalGas gas, double *out);
 
-/* Prepares Dougherty's operator for gas.collisions > 0. */
+/* Prepares Dougherty's operator for gas.nu_h > 0. */
 void velocity_line_prepare(VelocityLine *line, LocalGas gas);
 /* Applies it to a tile, in place. */
 void velocity_line_relax(const VelocityLine *line, Simd *tile);
@@ -47,8 +47,3 @@ void velocity_line_relax(const VelocityLine *line, Simd *tile);
 /* From 1 where the axis can hold a Maxwellian of this drift and temperature, down to 0 where that is narrower
  * than the gaps between the nodes or wider than the box. The functions above need more than 0. */
 double velocity_line_fitness(const VelocityLine *line, double drift, double temperature);
-
-/* Models of the time of those functions for each point of the axis, in nanoseconds as in base/work.c. */
-double velocity_line_maxwellian_price(void);
-double velocity_line_prepare_price(int nodes);
-double velocity_line_tile_price(int nodes);

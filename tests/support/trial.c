@@ -1,5 +1,7 @@
 #include "trial.h"
 
+#include "base/warning.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -15,6 +17,7 @@ static Trial create(const char *format, va_list arguments) {
     if (*word) words[count++] = word;
 
   Trial trial = {0};
+  status_forget_warnings(&world);
   assert_ok(settings_read(&world, count, words, &trial.settings));
   trial.simulation = simulation_create(&world, &trial.settings->problem, 4e9);
   return trial;

@@ -74,9 +74,8 @@ static double leapfrog_excess(Trial trial, double h) {
     fields.e.component[c] = (double *)now.e[c];
     fields.b.component[c] = (double *)now.b[c];
   }
-  Vector half_step = vector_scratch_copy(fields.b);
-  vector_zero(half_step);
-  field_advance_b(&maxwell, h / 2, fields.e, half_step);
+  const Vector half_step = field_rate(&maxwell, fields, vector_scratch_zeros(fields.e)).b;
+  vector_scale(half_step, h / 2);
   return field_energy(&maxwell, (Fields){.b = half_step});
 }
 

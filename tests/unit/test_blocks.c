@@ -79,9 +79,9 @@ static const double *after_a_coarse_stage(const Mesh *space, const Species *spec
   const Force force = {.e = {field, field}, .b = {[2] = field}};
   assert_ok(f->methods->start(f));
   assert_ok(f->methods->stage(
-      f, &(Stage){.out = STATE_FIRST, .source = STATE_NOW, .h = 0.01, .terms = vlasov_terms(force)}));
+      f, &(Stage){.out = STATE_FIRST, .input = STATE_NOW, .h = 0.01, .terms = vlasov_terms(force)}));
   assert_ok(f->methods->stage(
-      f, &(Stage){.out = STATE_NOW, .source = STATE_FIRST, .h = 0.02, .terms = vlasov_terms(force)}));
+      f, &(Stage){.out = STATE_NOW, .input = STATE_FIRST, .h = 0.02, .terms = vlasov_terms(force)}));
   const double *values = values_of(f);
   f->methods->destroy(f);
   return values;

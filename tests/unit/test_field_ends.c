@@ -66,9 +66,8 @@ static double energy(const Cavity *cavity) {
 }
 
 static void leapfrog(Cavity *cavity, double h) {
-  field_advance_b(&cavity->model, h / 2, cavity->fields.e, cavity->fields.b);
-  field_advance_e(&cavity->model, h, cavity->fields.b, cavity->no_current, cavity->fields.e);
-  field_advance_b(&cavity->model, h / 2, cavity->fields.e, cavity->fields.b);
+  SCRATCH_SCOPE;
+  field_advance(&cavity->model, h, &(FieldSources){.current = cavity->no_current}, cavity->fields);
 }
 
 /* For a linear equation, any third-order method of three stages is the Taylor series. */

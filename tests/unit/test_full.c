@@ -8,7 +8,6 @@
 #include "base/memory.h"
 #include "vlasov/force.h"
 #include "vlasov/full/full_distribution.h"
-#include "vlasov/full/layers.h"
 
 typedef struct {
   int degree, space_axes, axes;
@@ -306,13 +305,13 @@ typedef struct {
 } Scheme;
 
 static const Scheme midpoint = {2,
-                                {{.out = STATE_FIRST, .source = STATE_NOW, .h = 0.01},
-                                 {.out = STATE_NOW, .source = STATE_FIRST, .h = 0.02}}};
+                                {{.out = STATE_FIRST, .input = STATE_NOW, .h = 0.01},
+                                 {.out = STATE_NOW, .input = STATE_FIRST, .h = 0.02}}};
 static const Scheme third_order = {
     3,
-    {{.out = STATE_FIRST, .source = STATE_NOW, .blend = 1, .h = 0.02},
-     {.out = STATE_SECOND, .source = STATE_FIRST, .blend = 0.25, .h = 0.005},
-     {.out = STATE_NOW, .source = STATE_SECOND, .blend = 2.0 / 3, .h = 0.04 / 3}}};
+    {{.out = STATE_FIRST, .input = STATE_NOW, .blend = 1, .h = 0.02},
+     {.out = STATE_SECOND, .input = STATE_FIRST, .blend = 0.25, .h = 0.005},
+     {.out = STATE_NOW, .input = STATE_SECOND, .blend = 2.0 / 3, .h = 0.04 / 3}}};
 
 /* What each stage gives on the whole grid. Stage s is at the time s. */
 typedef struct {
@@ -327,7 +326,7 @@ static Results plain_stages(const Case *c, const Scheme *scheme) {
   Results results = {0};
   for (int s = 0; s < scheme->count; s++) {
     const Stage *stage = &scheme->stage[s];
-    const double *source = state[stage->source];
+    const double *source = state[stage->input];
     double *out = results.out[s] = right_hand_side(c, &extremes, source, s, &results.rates[s]);
     for (int i = 0; i < c->points; i++)
       out[i] = (1 - stage->blend) * state[STATE_NOW][i] + stage->blend * source[i] + stage->h * out[i];
@@ -458,30 +457,6 @@ static void moments_and_norm_are_the_gauss_sums(void **unused) {
   }
 }
 
-static void a_halo_holds_the_layers_beyond_the_block(void **unused) {
-  (void)unused;
-  for (int cut = 0; cut < CUTS; cut++) {
-    SCRATCH_SCOPE;
-    Case *c = case_create(&grids[2], (Physics){0}, cut);
-    const FullGrid *grid = full_distribution_grid(c->f);
-    for (int a = 0; a < grid->dimensions; a++) {
-      const double *halo[2], *other = full_grid_velocity(grid, 1 - a, 0);
-      double *row = SCRATCH(double, grid->pitch);
-      for (ptrdiff_t cell = 0; cell < grid->cells; cell++)
-        row[cell] = 100 * full_grid_cell_along(grid, a, cell) + other[cell];
-      layers_exchange(grid, a, row, 1, halo);
-      for (Side side = BELOW; side <= ABOVE; side++) {
-        assert_int_equal(halo[side] == NULL, block_neighbour(grid->block, a, side) == NO_PROCESS);
-        for (ptrdiff_t k = 0; halo[side] && k < layer_cells(grid, a); k++)
-          assert_near(halo[side][k],
-                      row[layer_cell(grid, a, layer_at_end(grid, a, side), k)] + (side == BELOW ? -100 : 100),
-                      1e-12);
-      }
-    }
-    case_destroy(c);
-  }
-}
-
 static void assert_projection(const Case *c, const double *whole, int a) {
   const int length = c->grid->axis[a].cells * c->n, count = c->space->points * length;
   double *rest = SCRATCH(double, count), at[COORDINATE_COUNT] = {0};
@@ -581,10 +556,6 @@ static void files_hold_the_order_of_values(void **unused) {
     assert_ok(c->f->methods->load(c->f, &other.base));
     assert_holds(c, other.values, 0);
 
-    double *own = SCRATCH(double, c->own_points);
-    for (int k = 0; k < c->own_points; k++) own[k] = saved.values[own_index(c, k)];
-    full_distribution_set_values(c->f, (Range){0, c->space->own.count}, own);
-    assert_holds(c, saved.values, 0);
     case_destroy(c);
   }
 }
@@ -655,7 +626,6 @@ int main(void) {
       cmocka_unit_test(walls_and_sources_follow_the_scheme),
       cmocka_unit_test(relativistic_stages_follow_the_scheme),
       cmocka_unit_test(a_stage_in_cache_tiles_follows_the_scheme),
-      cmocka_unit_test(a_halo_holds_the_layers_beyond_the_block),
       cmocka_unit_test(a_source_that_is_not_finite_fails_the_stage_for_all),
       cmocka_unit_test(blocks_use_more_processes_than_there_are_cells_of_space),
       cmocka_unit_test(moments_and_norm_are_the_gauss_sums),

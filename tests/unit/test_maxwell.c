@@ -34,6 +34,18 @@ static double dot(const Mesh *space, Vector u, Vector v) {
   return sum;
 }
 
+/* dE/dt = c^2 curl B */
+static Vector rate_of_e(const FieldModel *maxwell, Vector b) {
+  Vector zero = zero_vector(maxwell->space);
+  return field_rate(maxwell, (Fields){zero, b}, zero).e;
+}
+
+/* dB/dt = -curl E */
+static Vector rate_of_b(const FieldModel *maxwell, Vector e) {
+  Vector zero = zero_vector(maxwell->space);
+  return field_rate(maxwell, (Fields){e, zero}, zero).b;
+}
+
 static void on_a_mesh(const Axis *on, int dimensions, int degree, void (*check)(const FieldModel *)) {
   SCRATCH_SCOPE;
   Mesh *space = mesh_create(&world, on, dimensions, degree);
@@ -64,7 +76,7 @@ static void field_energy_changes_only_by_the_work_of_the_current(void **state) {
 
 static void check_divergence_of_curl(const FieldModel *maxwell) {
   Vector e = zero_vector(maxwell->space), zero = zero_vector(maxwell->space);
-  field_advance_e(maxwell, 1e-3, random_vector(maxwell->space, 1), zero, e);
+  vector_add(e, 1e-3, rate_of_e(maxwell, random_vector(maxwell->space, 1)));
   assert_at_most(gauss_law_error(maxwell, e, zero.component[0]), 1e-13);
 }
 
@@ -75,7 +87,7 @@ static void a_curl_has_no_divergence(void **state) {
 
 static void check_gauss_solve(const FieldModel *maxwell) {
   const Mesh *space = maxwell->space;
-  Vector e = random_vector(space, 1), added = vector_scratch_copy(e), curl = zero_vector(space);
+  Vector e = random_vector(space, 1), added = vector_scratch_copy(e);
   double *charge = random_vector(space, 2).component[0];
   double before = gauss_law_error(maxwell, e, charge);
   gauss_law_satisfy(maxwell, e, charge);
@@ -83,7 +95,7 @@ static void check_gauss_solve(const FieldModel *maxwell) {
   assert_at_most(gauss_law_error(maxwell, e, charge), 1e-13 * before);
 
   vector_add(added, -1, e);
-  field_advance_b(maxwell, 1, added, curl);
+  Vector curl = rate_of_b(maxwell, added);
   assert_at_most(sqrt(dot(space, curl, curl)), 1e-13 * before);
   for (int c = 0; c < 3; c++)
     assert_near(scalar_integral(space, added.component[c]) / mesh_volume(space), 0, 1e-13 * before);
@@ -132,7 +144,7 @@ static void check_divergence_of_b(const FieldModel *maxwell) {
   Vector b = random_vector(maxwell->space, 1);
   double before = gauss_law_divergence_b(maxwell, b);
   assert_at_most(1, before);
-  field_advance_b(maxwell, 0.1, random_vector(maxwell->space, 2), b);
+  vector_add(b, 0.1, rate_of_b(maxwell, random_vector(maxwell->space, 2)));
   assert_near(gauss_law_divergence_b(maxwell, b), before, 1e-13 * before);
 }
 
@@ -144,13 +156,13 @@ static void faraday_s_law_keeps_the_divergence_of_b(void **state) {
 /* The power method on curl curl, whose largest eigenvalue is the square of the highest frequency. */
 static void check_highest_frequency(const FieldModel *maxwell) {
   const Mesh *space = maxwell->space;
-  Vector e = random_vector(space, 1), b = zero_vector(space), zero = zero_vector(space);
+  Vector e = random_vector(space, 1);
   double square = 1;
   for (int i = 0; i < 60; i++) {
-    vector_zero(b);
-    field_advance_b(maxwell, 1 / square, e, b);
+    SCRATCH_SCOPE;
+    Vector curl_curl = rate_of_e(maxwell, rate_of_b(maxwell, e));
     vector_zero(e);
-    field_advance_e(maxwell, 1, b, zero, e);
+    vector_add(e, 1 / square, curl_curl);
     square = sqrt(dot(space, e, e));
   }
   assert_near(sqrt(square) / (maxwell->light_speed * field_highest_wavenumber(maxwell)), 0.985,

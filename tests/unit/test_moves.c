@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "../support/client.h"
-#include "run/run.h"
+#include "run/move.h"
 
 #define WEIBEL                                                                                               \
   "-solver auto -lower 0,-1.2,-1.2 -upper 10*pi,1.2,1.2 -Ex0 0 -Ey0 0 -Bz0 0.1*sin(y/5) -f0 "                \

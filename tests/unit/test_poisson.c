@@ -3,11 +3,12 @@
 #include <dlfcn.h>
 #include <fftw3.h>
 #include <math.h>
+#include <string.h>
 
 #include "../support/harness.h"
 #include "base/memory.h"
 #include "base/random.h"
-#include "fields/electrostatics.h"
+#include "fields/poisson.h"
 
 #define P FIELD_END_PERIODIC
 #define C FIELD_END_CONDUCTOR
@@ -22,26 +23,26 @@ enum { CASES = sizeof cases / sizeof *cases };
 typedef struct {
   Mesh *space;
   FieldModel model;
-  Electrostatics *poisson;
   Vector e;
   double *charge; /* in scratch */
 } PoissonBox;
 
 static PoissonBox box_create(int dimensions, int degree, const int cells[], FieldEnds ends) {
   Axis axes[3];
-  WallPotentials biased = {0};
+  bool biased[3][2];
   for (int a = 0; a < 3; a++) {
     axes[a] = axis_of((Coordinate)a, a < dimensions ? cells[a] : 1, -1, 1 + a);
     for (Side side = BELOW; side <= ABOVE; side++) {
       if (a >= dimensions) ends.at[a][side] = P;
       if (ends.at[a][side] != P) axes[a].end[side] = END_ABSORB;
-      biased.at[a][side] = ends.at[a][side] == C;
+      biased[a][side] = ends.at[a][side] == C;
     }
   }
   PoissonBox box = {.space = mesh_create(&world, axes, dimensions, degree)};
   box.model = field_model_on(&poisson_equations, box.space, 1);
   box.model.ends = ends;
-  box.poisson = electrostatics_create(&box.model, &biased);
+  memcpy(box.model.biased, biased, sizeof biased);
+  field_model_create(&box.model);
   box.e = vector_create(box.space, (bool[]){true, true, true});
   box.charge = scalar_scratch_zeros(box.space);
   return box;
@@ -49,12 +50,13 @@ static PoissonBox box_create(int dimensions, int degree, const int cells[], Fiel
 
 static void box_destroy(PoissonBox *box) {
   vector_destroy(&box->e);
-  electrostatics_destroy(&box->poisson);
+  field_model_destroy(&box->model);
   mesh_destroy(&box->space);
 }
 
 static void solve(PoissonBox *box, WallPotentials potentials) {
-  electrostatics_solve(box->poisson, &box->model, box->charge, &potentials, box->e);
+  poisson_equations.follow_charge(
+      &box->model, &(FieldSources){.charge = box->charge, .potentials = potentials}, (Fields){.e = box->e});
 }
 
 static void draw_charge(PoissonBox *box) {
@@ -68,7 +70,7 @@ static void check_gauss_law(int dimensions, int degree, const int cells[], Field
   PoissonBox box = box_create(dimensions, degree, cells, ends);
   draw_charge(&box);
   solve(&box, (WallPotentials){{{1, -2}, {0.5, 0}, {0, 3}}});
-  assert_at_most(electrostatics_gauss_error(box.poisson, &box.model, box.e, box.charge), bound);
+  assert_at_most(poisson_equations.gauss_error(&box.model, box.e, box.charge), bound);
   box_destroy(&box);
 }
 

@@ -5,6 +5,7 @@
 
 #include "../support/trial.h"
 #include "base/memory.h"
+#include "simulation/memory_budget.h"
 
 #define SMALL REFERENCE("skew_p1") "-cells 4,5,4 -t_end 0.2 "
 
@@ -247,13 +248,13 @@ static void the_memory_needed_is_known_without_taking_it(void **state) {
   (void)state;
   Trial trial = trial_create(SHIPPED("landau_3d3v") "-cells 16,16,16,128,128,128");
   Problem problem = trial.settings->problem;
-  assert_at_most(simulation_bytes(&world, &problem, 1e9), 1e9);
+  assert_at_most(budget_bytes(&world, &problem, 1e9), 1e9);
   problem.solver = SOLVER_FULL;
-  double bytes = simulation_bytes(&world, &problem, 1e9);
+  double bytes = budget_bytes(&world, &problem, 1e9);
   team_sum(&world, &bytes, 1);
   assert_at_most(2 * 4.39e12, bytes);
   for (int a = 0; a < 3; a++) problem.space[a].cells = 1200;
-  assert_at_most(1e11, simulation_bytes(&world, &problem, 1e9));
+  assert_at_most(1e11, budget_bytes(&world, &problem, 1e9));
   trial_destroy(&trial);
 }
 

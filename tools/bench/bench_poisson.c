@@ -6,7 +6,7 @@
 #include <time.h>
 
 #include "base/memory.h"
-#include "fields/electrostatics.h"
+#include "fields/poisson.h"
 
 enum { REPEATS = 9 };
 
@@ -28,26 +28,25 @@ static void measure(const Mesh *space, const FieldEnds *ends) {
   SCRATCH_SCOPE;
   FieldModel model = field_model_on(&poisson_equations, space, 1);
   model.ends = *ends;
-  const WallPotentials grounded = {0};
-  Electrostatics *poisson = electrostatics_create(&model, &grounded);
+  field_model_create(&model);
   Vector e = vector_create(space, (bool[]){true, space->dimensions > 1, space->dimensions > 2});
   Vector error = vector_scratch_zeros(e);
   double *charge = scalar_scratch_zeros(space), seconds = INFINITY;
   fill_wave(space, charge, error);
   for (int repeat = 0; repeat < REPEATS; repeat++) {
     clock_t start = clock();
-    electrostatics_solve(poisson, &model, charge, &grounded, e);
+    poisson_equations.follow_charge(&model, &(FieldSources){.charge = charge}, (Fields){.e = e});
     seconds = fmin(seconds, (double)(clock() - start) / CLOCKS_PER_SEC);
   }
   vector_add(error, -1, e);
   double field_error =
       sqrt(field_energy(&model, (Fields){.e = error}) / field_energy(&model, (Fields){.e = e}));
-  double gauss_error = electrostatics_gauss_error(poisson, &model, e, charge) / scalar_norm(space, charge);
+  double gauss_error = poisson_equations.gauss_error(&model, e, charge) / scalar_norm(space, charge);
   if (space->team->rank == 0)
     printf("{\"seconds\": %g, \"points\": %.0f, \"field_error\": %g, \"gauss_error\": %g}\n", seconds,
            (double)space->cells * space->nodes, field_error, gauss_error);
   vector_destroy(&e);
-  electrostatics_destroy(&poisson);
+  field_model_destroy(&model);
 }
 
 int main(int argc, char **argv) {

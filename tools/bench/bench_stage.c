@@ -50,8 +50,8 @@ static double time_stage(Distribution *f, double *lost) {
   }
   const TermList terms = {2, {{.kind = TERM_STREAMING}, {.kind = TERM_LORENTZ, .force = force}}};
   const Stage stages[] = {
-      {.out = STATE_FIRST, .source = STATE_NOW, .h = 5e-5, .terms = terms, .flow = flow},
-      {.out = STATE_NOW, .source = STATE_FIRST, .h = 1e-4, .terms = terms, .rates = &rates}};
+      {.out = STATE_FIRST, .input = STATE_NOW, .h = 5e-5, .terms = terms, .flow = flow},
+      {.out = STATE_NOW, .input = STATE_FIRST, .h = 1e-4, .terms = terms, .rates = &rates}};
   const double start = bench_clock(f->space->team);
   for (int s = 0; s < 2; s++)
     if (f->methods->stage(f, &stages[s]) != STATUS_OK) status_abort("%s", status_message());

@@ -161,7 +161,7 @@ static void add_inflow_along(const Acceleration *acceleration, int a, const Stag
   double *send[2] = {0}, *receive[2] = {0};
   for (Side end = BELOW; end <= ABOVE; end++) {
     if (block_neighbour(grid->block, a, end) == NO_PROCESS) continue;
-    send[end] = outflow_at(acceleration, a, end, stage->source);
+    send[end] = outflow_at(acceleration, a, end, stage->input);
     receive[end] = SCRATCH(double, count);
   }
   block_swap(grid->block, a, count, send, receive);

@@ -25,7 +25,7 @@ static void maxwellian_by_node(const FullGrid *grid, int axis, VelocityLine *lin
 static void relax_bgk(const FullGrid *grid, VelocityLine lines[], const Relaxation *relaxation, int point) {
   SCRATCH_SCOPE;
   static const double one = 1;
-  const double share = -expm1(-relaxation->collisions[point]);
+  const double share = -expm1(-relaxation->nu_h[point]);
   const double density = relaxation->density[point] * grid->space->root_weight[point];
   const int missing = 3 - grid->dimensions; /* the loops below have three axes, of which these come first */
   double *table[3] = {0};
@@ -150,7 +150,7 @@ static void relax_cut_lines(const FullGrid *grid, int axis, VelocityLine *line, 
     const int column = share.first + done;
     const LocalGas gas = relaxation_at(relaxation, axis, points.first + column / places->count);
     columns.count = min_int(places->count - column % places->count, share.count - done);
-    if (gas.collisions == 0) continue;
+    if (gas.nu_h == 0) continue;
     velocity_line_prepare(line, gas);
     relax_lines(line, &columns, matrix_at(whole, 0, done));
   }
@@ -178,7 +178,7 @@ static void relax_dougherty(const FullGrid *grid, VelocityLine lines[], const Re
         continue;
       }
       for (int point = first; point < first + points.count; point++) {
-        if (relaxation->collisions[point] == 0) continue;
+        if (relaxation->nu_h[point] == 0) continue;
         velocity_line_prepare(&lines[a], relaxation_at(relaxation, a, point));
         relax_lines(&lines[a], &places[a], full_grid_row(grid, STATE_NOW, point, 0));
       }
@@ -188,8 +188,8 @@ static void relax_dougherty(const FullGrid *grid, VelocityLine lines[], const Re
 
 void full_grid_collide(const FullGrid *grid, const Species *species, const Relaxation *relaxation) {
   SCRATCH_SCOPE;
-  const double *arrays[] = {relaxation->collisions, relaxation->density,  relaxation->drift[0],
-                            relaxation->drift[1],   relaxation->drift[2], relaxation->temperature};
+  const double *arrays[] = {relaxation->nu_h,     relaxation->density,  relaxation->drift[0],
+                            relaxation->drift[1], relaxation->drift[2], relaxation->temperature};
   block_from_mesh(grid->block, grid->space->nodes, sizeof arrays / sizeof *arrays, arrays);
   const Relaxation here = {arrays[0], arrays[1], {arrays[2], arrays[3], arrays[4]}, arrays[5]};
   if (grid->space->points == 0) return;
@@ -202,6 +202,6 @@ void full_grid_collide(const FullGrid *grid, const Species *species, const Relax
     relax_dougherty(grid, lines, &here);
   else
     for (int point = 0; point < grid->space->points; point++)
-      if (here.collisions[point] > 0) relax_bgk(grid, lines, &here, point);
+      if (here.nu_h[point] > 0) relax_bgk(grid, lines, &here, point);
   denormals_restore(saved);
 }

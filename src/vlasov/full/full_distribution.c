@@ -65,7 +65,7 @@ static void full_project(Distribution *f, int velocity_axis, double *out) {
 }
 
 static void full_values(Distribution *f, Range cells, double *out) {
-  full_grid_copy_cells(full_distribution_grid(f), TO_VALUES, cells, out);
+  full_grid_collect_cells(full_distribution_grid(f), cells, out);
 }
 
 typedef struct {
@@ -163,10 +163,6 @@ double full_distribution_bytes(const Mesh *space, const Species *species, int st
 
 double full_distribution_stage_seconds(const Mesh *space, const Species *species, Flux flux) {
   return full_grid_stage_seconds(space, species, block_plan(space, species), flux);
-}
-
-void full_distribution_set_values(Distribution *f, Range cells, const double *values) {
-  full_grid_copy_cells(full_distribution_grid(f), FROM_VALUES, cells, (double *)values);
 }
 
 void full_distribution_set_block_values(Distribution *f, Range cells, const double *values) {

@@ -15,11 +15,8 @@ FullGrid *full_distribution_grid(Distribution *f);
 /* The bytes that this process would need for it. Allocates nothing. */
 double full_distribution_bytes(const Mesh *space, const Species *species, int states);
 
-/* A model of the time of one stage on the busiest process, in the prices of base/work.h. */
+/* A model of the time of one stage on the busiest process, in the prices of base/prices.h. */
 double full_distribution_stage_seconds(const Mesh *space, const Species *species, Flux flux);
-
-/* Sets F on a range of this process's cells: the inverse of the method `values`. Collective. */
-void full_distribution_set_values(Distribution *f, Range cells, const double *values);
 
 /* The inverse of a BlockReader on f->block. Nothing is sent, and no process needs more than its own share. */
 void full_distribution_set_block_values(Distribution *f, Range cells, const double *values);

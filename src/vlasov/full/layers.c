@@ -22,21 +22,6 @@ static void unpack(const FullGrid *grid, int axis, Range layers, const double *p
       for (ptrdiff_t k = 0; k < layers.count * run; k++) line[k] = *packed++;
 }
 
-void layers_exchange(const FullGrid *grid, int axis, const double *rows, ptrdiff_t count,
-                     const double *halo[2]) {
-  const size_t values = count * layer_cells(grid, axis);
-  double *send[2] = {0}, *receive[2] = {0};
-  for (int side = BELOW; side <= ABOVE; side++) {
-    if (block_neighbour(grid->block, axis, (Side)side) != NO_PROCESS) {
-      send[side] = SCRATCH(double, values);
-      receive[side] = SCRATCH(double, values);
-      pack_backwards(grid, axis, (Range){layer_at_end(grid, axis, (Side)side), 1}, rows, count, send[side]);
-    }
-    halo[side] = receive[side];
-  }
-  block_swap(grid->block, axis, values, send, receive);
-}
-
 /* The block's layers whose mirror images lie in one part of the axis. */
 static Range facing(const PhaseBlock *block, int axis, int part) {
   const Range own = block->cells[axis],

@@ -56,7 +56,7 @@ static void add_term(GridSweep *sweep, Flux flux, const Term *term) {
   case TERM_STREAMING:
     sweep->stream_axes = grid->space->dimensions;
     for (int a = 0; a < sweep->stream_axes; a++) sweep->stream[a] = stream_axis(grid, a, stage->h);
-    sweep->faces = space_faces_begin(grid, stage->source, stage->rates != NULL);
+    sweep->faces = space_faces_begin(grid, stage->input, stage->rates != NULL);
     sweep->rates.absorbed = sweep->faces.absorbed;
     break;
   case TERM_LORENTZ:
@@ -67,6 +67,8 @@ static void add_term(GridSweep *sweep, Flux flux, const Term *term) {
     sweep->source_term = grid->source.rows;
     sweep->rates.added = grid->source.rate;
     break;
+  case TERM_KINDS:
+    break;
   }
 }
 
@@ -75,28 +77,28 @@ static Inlet inlet_of(const GridSweep *sweep, int a, Side side, int cell, int no
   const Face face = sweep->faces.face[a][side][cell];
   if (face.rows) return (Inlet){face.rows + node * face.pitch, true, grid->nodes * face.pitch};
   const int point = grid->space->neighbour[a][side][cell] * grid->space->nodes;
-  return (Inlet){full_grid_row(grid, sweep->stage->source, point, node), false, 0};
+  return (Inlet){full_grid_row(grid, sweep->stage->input, point, node), false, 0};
 }
 
-/* out = (1 - blend) F + blend source + h (the source term + the streaming term), at one velocity node. */
+/* out = (1 - blend) F + blend input + h (the source term + the streaming term), at one velocity node. */
 static void stream_node(const GridSweep *sweep, Tile tile, int node, const double *const ahead[]) {
   const FullGrid *grid = sweep->grid;
   const Stage *stage = sweep->stage;
   const int points = grid->space->nodes, lines = points / grid->upwind.count;
   const ptrdiff_t at = full_grid_offset(grid, tile.cell * points, node);
-  const double *now = grid->state[STATE_NOW] + at, *source = grid->state[stage->source] + at, *base = now;
+  const double *now = grid->state[STATE_NOW] + at, *input = grid->state[stage->input] + at, *base = now;
   double *out = grid->state[stage->out] + at;
   if (stage->blend != 0 || sweep->source_term || !sweep->stream_axes) {
     for (int point = 0; point < points; point++) {
       const ptrdiff_t row = full_grid_offset(grid, point, 0);
-      row_blend(now + row, source + row, stage->blend, tile.span, out + row);
+      row_blend(now + row, input + row, stage->blend, tile.span, out + row);
       if (sweep->source_term) row_add_multiple(sweep->source_term + at + row, stage->h, tile.span, out + row);
     }
     base = out;
   }
   for (int a = 0; a < sweep->stream_axes; a++, base = out) {
     const StreamAxis *axis = &sweep->stream[a];
-    const Bundle bundle = {source,       base,  out,         ahead[a] + node * grid->pitch,
+    const Bundle bundle = {input,        base,  out,         ahead[a] + node * grid->pitch,
                            axis->stride, lines, axis->offset};
     const Inlet inlet[2] = {inlet_of(sweep, a, BELOW, tile.cell, node),
                             inlet_of(sweep, a, ABOVE, tile.cell, node)};
@@ -113,7 +115,7 @@ static void push_point(GridSweep *sweep, Tile tile, int space_node, const double
   double *out = full_grid_row(grid, stage->out, point, 0);
   for (int a = 0; a < sweep->push_axes; a++) {
     const PushAxis *axis = &sweep->acceleration.axis[a];
-    const Bundle bundle = {.rows = full_grid_row(grid, stage->source, point, 0),
+    const Bundle bundle = {.rows = full_grid_row(grid, stage->input, point, 0),
                            .base = out,
                            .out = out,
                            .ahead = ahead[a] + full_grid_offset(grid, space_node, 0),

@@ -3,5 +3,5 @@
 
 #include "vlasov/block_plan.h"
 
-/* On the busiest process, in the prices of base/work.h. */
+/* On the busiest process, in the prices of base/prices.h. */
 double full_grid_stage_seconds(const Mesh *mesh, const Species *species, BlockPlan plan, Flux flux);

@@ -2,9 +2,9 @@
 
 #include <math.h>
 
-/* Measured on cores with 2 MB of their own cache, and 48 kB of the fastest. A tile's source, result and
+/* Measured on cores with 2 MB of their own cache, and 48 kB of the fastest. A tile's input, result and
  * neighbours, and those of the next, are about eight times TILE_BYTES. Of two sweeps, the first keeps
- * WINDOW_BYTES of the source between a cell's farthest neighbours, and the second works in the fastest cache.
+ * WINDOW_BYTES of the input between a cell's farthest neighbours, and the second works in the fastest cache.
  * Rows shorter than LEAST_TILE cells do not repay the start of a loop. */
 enum { TILE_BYTES = 96 << 10, WINDOW_BYTES = 320 << 10, SECOND_TILE_BYTES = 16 << 10, LEAST_TILE = 64 };
 
@@ -26,7 +26,7 @@ static int reach(const Mesh *space) {
 }
 
 /* One sweep must fetch the two layers of velocity beside each tile, and the neighbours along all axes of
- * space but the last. Two sweeps fetch neither, but read the source and the result twice. */
+ * space but the last. Two sweeps fetch neither, but read the input and the result twice. */
 bool tiling_sweeps_twice(int space_axes, double nodes, double cells, double layer) {
   const double tile = TILE_BYTES / (sizeof(double) * nodes);
   if (2 * tile < fmin(cells, LEAST_TILE)) return true;
@@ -50,12 +50,12 @@ static const double *rows_of(const FullGrid *grid, State state, int cell, ptrdif
 /* Passes that have nothing to fetch ask for what is there already. */
 static Fetches no_fetches(const FullGrid *grid, const Stage *stage, Tile tile) {
   Fetches fetches;
-  for (int pass = 0; pass < MAX_AXES; pass++) fetches.rows[pass] = rows_of(grid, stage->source, tile.cell, 0);
+  for (int pass = 0; pass < MAX_AXES; pass++) fetches.rows[pass] = rows_of(grid, stage->input, tile.cell, 0);
   return fetches;
 }
 
 static bool reads_three_states(const Stage *stage) {
-  return stage->out != STATE_NOW && stage->source != STATE_NOW;
+  return stage->out != STATE_NOW && stage->input != STATE_NOW;
 }
 
 /* The own cell from which most of a tile's flow along an axis of space comes; else the tile's. */
@@ -80,12 +80,12 @@ Fetches tile_fetches(const FullGrid *grid, const Stage *stage, Tile tile) {
   Fetches fetches = no_fetches(grid, stage, tile);
   int pass = 0;
   fetches.rows[pass++] = tiles_later(grid, stage->out, tile, 1);
-  fetches.rows[pass++] = tiles_later(grid, stage->source, tile, 2);
+  fetches.rows[pass++] = tiles_later(grid, stage->input, tile, 2);
   for (int a = 0; a < grid->space->dimensions - 1; a++)
-    fetches.rows[pass++] = rows_of(grid, stage->source, upwind_cell(grid, a, next), 0);
+    fetches.rows[pass++] = rows_of(grid, stage->input, upwind_cell(grid, a, next), 0);
   if (reads_three_states(stage)) fetches.rows[pass++] = tiles_later(grid, STATE_NOW, tile, 1);
   for (int step = 1; step >= -1 && pass < MAX_AXES; step -= 2)
-    fetches.rows[pass++] = rows_of(grid, stage->source, next.cell, step * grid->axis[0].cell_stride);
+    fetches.rows[pass++] = rows_of(grid, stage->input, next.cell, step * grid->axis[0].cell_stride);
   return fetches;
 }
 
@@ -99,7 +99,7 @@ static const double *cells_later(const FullGrid *grid, State state, Tile tile, i
 Fetches tile_fetches_streaming(const FullGrid *grid, const Stage *stage, Tile tile, int node) {
   Fetches fetches = no_fetches(grid, stage, tile);
   fetches.rows[0] = cells_later(grid, stage->out, tile, node, 1);
-  fetches.rows[1] = cells_later(grid, stage->source, tile, node, reach(grid->space) + 1);
+  fetches.rows[1] = cells_later(grid, stage->input, tile, node, reach(grid->space) + 1);
   if (reads_three_states(stage)) fetches.rows[2] = cells_later(grid, STATE_NOW, tile, node, 1);
   return fetches;
 }
@@ -118,6 +118,6 @@ Fetches tile_fetches_force(const FullGrid *grid, Tiling tiling, const Stage *sta
   Fetches fetches = no_fetches(grid, stage, tile);
   fetches.rows[0] = velocities_later(grid, stage->out, tile, space_node, tiling.second);
   fetches.rows[1] =
-      velocities_later(grid, stage->source, tile, space_node, tiling.second + grid->axis[0].cell_stride);
+      velocities_later(grid, stage->input, tile, space_node, tiling.second + grid->axis[0].cell_stride);
   return fetches;
 }

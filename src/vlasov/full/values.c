@@ -57,24 +57,20 @@ static PointBox box_of(const PhaseBlock *block, int sharer) {
   return box;
 }
 
-/* Between a cell of space with all of velocity, and one sharer's part of it. */
-static void copy_box(PointBox box, int points, Way way, double *part, double *whole) {
+/* From one sharer's part of a cell of space, into that cell with all of velocity. */
+static void copy_box(PointBox box, int points, const double *part, double *whole) {
   for (size_t point = 0; point < (size_t)points; point++)
     for (size_t i = box.first[0]; i < box.first[0] + box.count[0]; i++)
       for (size_t j = box.first[1]; j < box.first[1] + box.count[1]; j++) {
         double *line =
             whole + ((point * box.length[0] + i) * box.length[1] + j) * box.length[2] + box.first[2];
-        for (size_t k = 0; k < box.count[2]; k++, part++)
-          if (way == TO_VALUES)
-            line[k] = *part;
-          else
-            *part = line[k];
+        for (size_t k = 0; k < box.count[2]; k++, part++) line[k] = *part;
       }
 }
 
 /* As the owner of a cell of the mesh, whose number is that of the block's `held_cell` if this is a sharer
  * too. */
-static void collect_cell(const FullGrid *grid, Way way, int number, int held_cell, double *whole) {
+static void collect_cell(const FullGrid *grid, int number, int held_cell, double *whole) {
   const PhaseBlock *block = grid->block;
   const Team *team = block->mesh->team;
   const int sharers = block_plan_velocity_parts(block->plan), nodes = block->mesh->nodes;
@@ -84,33 +80,29 @@ static void collect_cell(const FullGrid *grid, Way way, int number, int held_cel
     const size_t count = nodes * box.count[0] * box.count[1] * box.count[2];
     const int process = cell_order_owner(&block->space_order, number) * sharers + sharer;
     double *part = SCRATCH(double, count);
-    if (way == FROM_VALUES) copy_box(box, nodes, way, part, whole);
     if (process == team->rank)
-      full_grid_copy_block(grid, way, (Range){held_cell, 1}, part);
-    else if (way == TO_VALUES)
-      team_receive(team, process, part, count);
+      full_grid_copy_block(grid, TO_VALUES, (Range){held_cell, 1}, part);
     else
-      team_send(team, process, part, count);
-    if (way == TO_VALUES) copy_box(box, nodes, way, part, whole);
+      team_receive(team, process, part, count);
+    copy_box(box, nodes, part, whole);
   }
 }
 
 /* As a sharer of a cell that another process owns in the mesh. */
-static void serve_cell(const FullGrid *grid, Way way, int cell) {
+static void serve_cell(const FullGrid *grid, int cell) {
   SCRATCH_SCOPE;
   const Mesh *mesh = grid->block->mesh;
   const size_t count = mesh->nodes * block_velocity_points(grid->block);
   const int owner = mesh_cell_owner(mesh, mesh_cell_number(grid->space, cell));
   double *part = SCRATCH(double, count);
-  if (way == FROM_VALUES) team_receive(mesh->team, owner, part, count);
-  full_grid_copy_block(grid, way, (Range){cell, 1}, part);
-  if (way == TO_VALUES) team_send(mesh->team, owner, part, count);
+  full_grid_copy_block(grid, TO_VALUES, (Range){cell, 1}, part);
+  team_send(mesh->team, owner, part, count);
 }
 
 /* One cell travels at a time. All processes take the cells by ascending number, so none waits for ever. */
-void full_grid_copy_cells(const FullGrid *grid, Way way, Range cells, double *values) {
+void full_grid_collect_cells(const FullGrid *grid, Range cells, double *values) {
   if (!block_cuts_velocity(grid->block)) {
-    full_grid_copy_block(grid, way, cells, values);
+    full_grid_copy_block(grid, TO_VALUES, cells, values);
     return;
   }
   SCRATCH_SCOPE;
@@ -126,9 +118,9 @@ void full_grid_copy_cells(const FullGrid *grid, Way way, Range cells, double *va
     const int to_collect = own < end ? mesh_cell_number(mesh, own) : INT_MAX;
     const int to_serve = held < space->own.count ? mesh_cell_number(space, held) : INT_MAX;
     if (to_collect <= to_serve)
-      collect_cell(grid, way, to_collect, held, values + (own++ - cells.first) * in_cell);
+      collect_cell(grid, to_collect, held, values + (own++ - cells.first) * in_cell);
     else if (wanted[held] != 0)
-      serve_cell(grid, way, held);
+      serve_cell(grid, held);
     if (to_serve <= to_collect) held++;
   }
 }

@@ -9,8 +9,8 @@ typedef enum { TO_VALUES, FROM_VALUES } Way;
  * Does not communicate. */
 void full_grid_copy_block(const FullGrid *grid, Way way, Range cells, double *values);
 
-/* The same on a range of the mesh's own cells, and all of velocity. Collective. */
-void full_grid_copy_cells(const FullGrid *grid, Way way, Range cells, double *values);
+/* F on a range of the mesh's own cells, and all of velocity. Collective. */
+void full_grid_collect_cells(const FullGrid *grid, Range cells, double *values);
 
 /* Saves or loads F; each process writes or reads its own block. Collective. */
 Status full_grid_transfer(const FullGrid *grid, Way way, Archive *archive);

@@ -1,9 +1,9 @@
 /* Saving and loading a train, with all that its next stage depends on. docs/files.md gives the format. */
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "base/memory.h"
-#include "vlasov/train/collide.h"
 #include "vlasov/train/state.h"
 
 /* Where each number stands in the array "sketch". */
@@ -97,83 +97,68 @@ static Status load_pivots(Pivots *pivots, const Train *train, const char *name, 
   return STATUS_OK;
 }
 
-static Status save_experience(const StageMemory *memory, Archive *archive) {
-  double values[SKETCH_LENGTH] = {(double)memory->stages, memory->capped_error};
-  for (int d = 0; d < MAX_DIRECTIONS; d++) values[ROUGHNESS + d] = memory->roughness[d];
-  for (int d = 0, at = SPARE; d < MAX_DIRECTIONS; d++)
-    for (int k = 0; k < TT_MAX_CORES; k++) values[at++] = memory->sketch[d].spare[k];
-  Slab slab = slab_whole(SKETCH_LENGTH);
-  return archive->put(archive, "sketch", &slab, values);
+/* Each of the next functions puts its numbers into an array, transfers that, and takes them out again. So one
+ * list serves for saving and for loading, and a load from a file without the array leaves the numbers as they
+ * are. */
+static Status transfer(Archive *archive, Transfer direction, const char *name, double *values, int count) {
+  const Slab slab = slab_whole(count);
+  if (direction == SAVING) return archive->put(archive, name, &slab, values);
+  return archive->has(archive, name) ? archive->get(archive, name, &slab, values) : STATUS_OK;
 }
 
-static Status load_experience(StageMemory *memory, Archive *archive) {
-  double values[SKETCH_LENGTH];
-  Slab slab = slab_whole(SKETCH_LENGTH);
-  TRY(archive->get(archive, "sketch", &slab, values));
-  if (!is_count(values[STAGES], 0x1p53)) return damaged("sketch");
-  memory->stages = (int64_t)values[STAGES];
-  memory->capped_error = values[CAPPED_ERROR];
-  for (int d = 0; d < MAX_DIRECTIONS; d++) memory->roughness[d] = values[ROUGHNESS + d];
-  for (int d = 0, at = SPARE; d < MAX_DIRECTIONS; d++)
-    for (int k = 0; k < TT_MAX_CORES; k++, at++) {
-      if (!is_count(values[at], MOST_RANK)) return damaged("sketch");
-      memory->sketch[d].spare[k] = (int)values[at];
-    }
+/* For an array that ends with `count` ranks. */
+static Status transfer_with_ranks(Archive *archive, Transfer direction, const char *name, double *values,
+                                  int length, int *ranks, int count) {
+  for (int i = 0; i < count; i++) values[length - count + i] = ranks[i];
+  TRY(transfer(archive, direction, name, values, length));
+  for (int i = 0; i < count; i++) {
+    if (!is_count(values[length - count + i], MOST_RANK)) return damaged(name);
+    ranks[i] = (int)values[length - count + i];
+  }
   return STATUS_OK;
 }
 
-/* Where each number stands in the array "change". */
-enum { VARYING, RATE, UNIFORM, TOO_FAINT, PERIOD, AGE, TOLERANCE, CHANGE_LENGTH };
+_Static_assert(sizeof(Sketch) == TT_MAX_CORES * sizeof(int), "a list of sketches is a list of ranks");
 
-static Status save_change(const TrainDistribution *self, Archive *archive) {
-  const Change *change = &self->change;
-  double values[CHANGE_LENGTH] = {[VARYING] = change->varying,
-                                  [RATE] = change->rate,
-                                  [UNIFORM] = change->uniform,
-                                  [TOO_FAINT] = change->too_faint,
-                                  [PERIOD] = change->period,
-                                  [AGE] = change->age,
-                                  [TOLERANCE] = self->truncation.tolerance};
-  Slab slab = slab_whole(CHANGE_LENGTH);
-  return archive->put(archive, "change", &slab, values);
+static Status transfer_memory(StageMemory *memory, bool collides, Archive *archive, Transfer direction) {
+  double values[SKETCH_LENGTH] = {(double)memory->stages, memory->capped_error},
+         of_collisions[3 * TT_MAX_CORES];
+  memcpy(values + ROUGHNESS, memory->roughness, sizeof memory->roughness);
+  TRY(transfer_with_ranks(archive, direction, "sketch", values, SKETCH_LENGTH, (int *)memory->sketch,
+                          SKETCH_LENGTH - SPARE));
+  if (!is_count(values[STAGES], 0x1p53)) return damaged("sketch");
+  memory->stages = (int64_t)values[STAGES];
+  memory->capped_error = values[CAPPED_ERROR];
+  memcpy(memory->roughness, values + ROUGHNESS, sizeof memory->roughness);
+  if (!collides) return STATUS_OK;
+  return transfer_with_ranks(archive, direction, "collision_sketch", of_collisions, 3 * TT_MAX_CORES,
+                             (int *)memory->collision_sketch, 3 * TT_MAX_CORES);
 }
 
-/* A file without the array leaves the next stage to measure, as at a start. */
-static Status load_change(TrainDistribution *self, Archive *archive) {
-  double values[CHANGE_LENGTH] = {[TOLERANCE] = self->truncation.tolerance};
-  Slab slab = slab_whole(CHANGE_LENGTH);
-  if (archive->has(archive, "change")) TRY(archive->get(archive, "change", &slab, values));
+static Status transfer_change(TrainDistribution *self, Archive *archive, Transfer direction) {
+  enum { VARYING, RATE, UNIFORM, TOO_FAINT, PERIOD, AGE, TOLERANCE, LENGTH };
+  Change *change = &self->change;
+  double values[LENGTH] = {change->varying, change->rate, change->uniform,           change->too_faint,
+                           change->period,  change->age,  self->truncation.tolerance};
+  TRY(transfer(archive, direction, "change", values, LENGTH));
   if (!is_count(values[PERIOD], MOST_RANK) || !is_count(values[AGE], MOST_RANK)) return damaged("change");
-  self->change = (Change){.varying = values[VARYING],
-                          .rate = values[RATE],
-                          .uniform = values[UNIFORM] != 0,
-                          .too_faint = values[TOO_FAINT] != 0,
-                          .period = (int)values[PERIOD],
-                          .age = (int)values[AGE]};
+  *change = (Change){values[VARYING],        values[RATE],        values[UNIFORM] != 0,
+                     values[TOO_FAINT] != 0, (int)values[PERIOD], (int)values[AGE]};
   if (self->base.species->train.tolerance == 0) self->truncation.tolerance = values[TOLERANCE];
   return STATUS_OK;
 }
 
-enum { SPECTRUM_LENGTH = TT_MAX_CORES * SPECTRUM_LEVELS };
-
-static Status save_spectrum(const Train *train, Archive *archive) {
-  double values[SPECTRUM_LENGTH];
-  for (int i = 0; i < SPECTRUM_LENGTH; i++)
-    values[i] = train->is_graded ? train->spectrum[i / SPECTRUM_LEVELS][i % SPECTRUM_LEVELS] : 0;
-  Slab slab = slab_whole(SPECTRUM_LENGTH);
-  return archive->put(archive, "spectrum", &slab, values);
-}
-
-static Status load_spectrum(Train *train, Archive *archive) {
-  double values[SPECTRUM_LENGTH] = {0};
-  Slab slab = slab_whole(SPECTRUM_LENGTH);
-  if (archive->has(archive, "spectrum")) TRY(archive->get(archive, "spectrum", &slab, values));
-  for (int i = 0; i < SPECTRUM_LENGTH; i++) {
-    if (!is_count(values[i], MOST_RANK)) return damaged("spectrum");
-    train->spectrum[i / SPECTRUM_LEVELS][i % SPECTRUM_LEVELS] = (int)values[i];
-  }
-  train->is_graded = true; /* a rank of 0 leaves a bond whole */
-  return STATUS_OK;
+/* A rank of 0 in the spectrum leaves a bond whole. */
+static Status transfer_numbers(TrainDistribution *self, Archive *archive, Transfer direction) {
+  enum { RANKS = TT_MAX_CORES * SPECTRUM_LEVELS };
+  Train *train = &self->state[STATE_NOW];
+  if (!train->is_graded || direction == LOADING) memset(train->spectrum, 0, sizeof train->spectrum);
+  TRY(transfer_with_ranks(archive, direction, "spectrum", (double[RANKS]){0}, RANKS, (int *)train->spectrum,
+                          RANKS));
+  train->is_graded |= direction == LOADING;
+  TRY(transfer_change(self, archive, direction));
+  return transfer_memory(&self->memory, self->base.species->collisions != COLLISIONS_NONE, archive,
+                         direction);
 }
 
 static Status save_cores(const Train *train, SpaceCore space, const char *stem, Archive *archive) {
@@ -208,10 +193,7 @@ Status vlasov_train_save(Distribution *f, Archive *archive) {
     TRY(save_pivots(&magnitude->pivots, numbered("pivots", d - 1).text, archive));
   }
   if (f->species->source.evaluate) TRY(save_pivots(&self->inflows.source_pivots, "pivots_source", archive));
-  TRY(save_spectrum(&self->state[STATE_NOW], archive));
-  TRY(save_change(self, archive));
-  TRY(vlasov_train_save_collisions(f, archive));
-  return save_experience(&self->memory, archive);
+  return transfer_numbers(as_train(f), archive, SAVING);
 }
 
 static Status load_source_pivots(TrainDistribution *self, Archive *archive) {
@@ -232,8 +214,5 @@ Status vlasov_train_load(Distribution *f, Archive *archive) {
     TRY(load_pivots(&magnitude->pivots, &magnitude->table.train, numbered("pivots", d - 1).text, archive));
   }
   TRY(load_source_pivots(self, archive));
-  TRY(load_spectrum(&self->state[STATE_NOW], archive));
-  TRY(load_change(self, archive));
-  TRY(vlasov_train_load_collisions(f, archive));
-  return load_experience(&self->memory, archive);
+  return transfer_numbers(self, archive, LOADING);
 }

@@ -32,9 +32,8 @@ GasBasis *gas_basis_begin(const Mesh *space, const LocalGas *gas, const double *
   double peak[PEAKS] = {0};
   for (int i = 0; i < space->points; i++) {
     importance[i] = largest > 0 ? size[i] / largest : 1;
-    if (importance[i] < tolerance || gas[i].collisions == 0) continue;
-    const double here[PEAKS] = {gas[i].collisions, 1 / gas[i].temperature, gas[i].temperature,
-                                fabs(gas[i].drift)};
+    if (importance[i] < tolerance || gas[i].nu_h == 0) continue;
+    const double here[PEAKS] = {gas[i].nu_h, 1 / gas[i].temperature, gas[i].temperature, fabs(gas[i].drift)};
     for (int k = 0; k < PEAKS; k++) peak[k] = here[k] > peak[k] ? here[k] : peak[k];
   }
   team_max(space->team, peak, PEAKS);
@@ -44,7 +43,7 @@ GasBasis *gas_basis_begin(const Mesh *space, const LocalGas *gas, const double *
   *basis = (GasBasis){.space = space,
                       .gas = gas,
                       .importance = importance,
-                      .most_collisions = peak[COLLISIONS],
+                      .most_nu_h = peak[COLLISIONS],
                       .coldest = 1 / peak[COLDNESS],
                       .hottest = peak[HOTTEST],
                       .fastest = peak[FASTEST] + sqrt(peak[HOTTEST]),
@@ -54,11 +53,11 @@ GasBasis *gas_basis_begin(const Mesh *space, const LocalGas *gas, const double *
 
 /* Each is scaled to a size of about 1. */
 static void conserving_trial(const GasBasis *basis, int number, double *out) {
-  const double most = -expm1(-basis->most_collisions), speed = basis->fastest;
+  const double most = -expm1(-basis->most_nu_h), speed = basis->fastest;
   double a = 0, collisions = 0;
   for (int i = 0; i < basis->space->points; i++) {
     const LocalGas gas = basis->gas[i];
-    if (gas.collisions != collisions) a = -expm1(-(collisions = gas.collisions));
+    if (gas.nu_h != collisions) a = -expm1(-(collisions = gas.nu_h));
     const double u = gas.drift / speed, temperature = gas.temperature / (speed * speed);
     const double trials[CONSERVING] = {most,  a,        a * a, a * (a * u * u + (2 - a) * temperature),
                                        a * u, a * a * u};
@@ -77,12 +76,12 @@ static void wave_trial(const GasBasis *basis, int number, double *out) {
     const double k = least_k * pow(most_k / least_k, (wave + random_uniform(key, 0)) / WAVES);
     const double phase = 2 * M_PI * random_uniform(key, 1);
     const double slowness = pow(basis->stiffness, -pow(random_uniform(key, 2), 2)); /* 1 / eigenvalue */
-    const double most = 1 / (1 + slowness / basis->most_collisions);
+    const double most = 1 / (1 + slowness / basis->most_nu_h);
     for (int i = 0; i < basis->space->points; i++) {
       const LocalGas gas = basis->gas[i];
-      if (gas.collisions == 0) continue;
+      if (gas.nu_h == 0) continue;
       out[i] += cos(k * gas.drift + phase) * exp(-k * k * (gas.temperature - basis->coldest) / 2) /
-                ((1 + slowness / gas.collisions) * most * WAVES);
+                ((1 + slowness / gas.nu_h) * most * WAVES);
     }
   }
   work_add(WORK_SAMPLES, (uint64_t)basis->space->points * WAVES * 4);
@@ -95,13 +94,13 @@ static void add_ripple(const GasBasis *basis, int number, double *out) {
   const uint64_t key = random_key(number, WAVES);
   const double along_drift = basis->ripple * random_centred(key, 0) / sqrt(basis->coldest);
   const double along_temperature = basis->ripple * random_centred(key, 1);
-  const double phase = 2 * M_PI * random_uniform(key, 2), most = 1 + 1 / basis->most_collisions;
+  const double phase = 2 * M_PI * random_uniform(key, 2), most = 1 + 1 / basis->most_nu_h;
   for (int i = 0; i < basis->space->points; i++) {
     const LocalGas gas = basis->gas[i];
-    if (gas.collisions == 0) continue;
+    if (gas.nu_h == 0) continue;
     out[i] +=
         cos(along_drift * gas.drift + along_temperature * log(gas.temperature / basis->coldest) + phase) *
-        most / (1 + 1 / gas.collisions);
+        most / (1 + 1 / gas.nu_h);
   }
   work_add(WORK_SAMPLES, (uint64_t)basis->space->points * 4);
 }

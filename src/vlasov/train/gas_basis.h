@@ -20,9 +20,9 @@ typedef struct {
 
 typedef struct {
   const Mesh *space;
-  const LocalGas *gas;                               /* [own point] */
-  const double *importance;                          /* [own point]: the size of f, over its largest */
-  double most_collisions, coldest, hottest, fastest; /* over the points that matter */
+  const LocalGas *gas;                         /* [own point] */
+  const double *importance;                    /* [own point]: the size of f, over its largest */
+  double most_nu_h, coldest, hottest, fastest; /* over the points that matter */
   double stiffness; /* about the largest eigenvalue of Dougherty's operator, over nu */
   double ripple;    /* the wavenumber of the finest trial functions, once they are needed */
   int tried, count;

@@ -168,8 +168,8 @@ static ForceOperands choose_operands(SumWriter *writer, const Speed speeds[]) {
     }
     whole = fmax(whole, gain * speed_bound(&speeds[d]));
   }
-  ForceOperands on = {.whole = graded_part(writer, writer->source, whole)};
-  on.electric = graded_part(writer, writer->source, electric);
+  ForceOperands on = {.whole = graded_part(writer, writer->input, whole)};
+  on.electric = graded_part(writer, writer->input, electric);
   on.magnetic = graded_part(writer, writer->over_gamma, magnetic);
   return on;
 }

@@ -1,6 +1,7 @@
 /* What the files of the train's implementation share. */
 #pragma once
 
+#include "base/random.h"
 #include "tt/project.h"
 #include "vlasov/train/gamma.h"
 #include "vlasov/train/magnitude.h"
@@ -57,7 +58,7 @@ typedef struct {
   Train work;
   Inflows inflows;
   GammaTables gamma; /* of a relativistic species */
-  Train over_gamma;  /* the stage's source over gamma */
+  Train over_gamma;  /* the stage's input over gamma */
   StageMemory memory;
   Change change;
   int most_start_rank; /* 0 for no limit */
@@ -67,6 +68,12 @@ static inline TrainDistribution *as_train(const Distribution *f) {
   return (TrainDistribution *)f;
 }
 
+/* For the random numbers of the present stage. */
+static inline uint64_t stage_key(const TrainDistribution *self) {
+  return random_key(0, self->memory.stages);
+}
+
+Status vlasov_train_collide(Distribution *f, const Relaxation *relaxation);
 Status vlasov_train_stage(Distribution *f, const Stage *stage);
 
 /* The least tolerance that error control chooses: below it, ranks would go to round-off. */

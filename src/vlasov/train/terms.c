@@ -48,6 +48,8 @@ static Status add_term(SumWriter *writer, const Term *term, const Speed speeds[]
     break;
   case TERM_SOURCE:
     return add_source(writer, term->time);
+  case TERM_KINDS:
+    break;
   }
   return STATUS_OK;
 }
@@ -55,18 +57,18 @@ static Status add_term(SumWriter *writer, const Term *term, const Speed speeds[]
 /* With v = u / gamma, streaming and the magnetic force are the plain terms, applied to G / gamma. */
 static GradedTrain *divide_by_gamma(const SumWriter *writer) {
   TrainDistribution *self = writer->self;
-  const TrainFactors *source = &writer->source->part[0].factors;
+  const TrainFactors *input = &writer->input->part[0].factors;
   Truncation truncation = self->truncation;
   truncation.quick = true;
   {
     SCRATCH_SCOPE;
-    const Product *paths = function_table_products(&self->gamma.inverse, source);
+    const Product *paths = function_table_products(&self->gamma.inverse, input);
     Sum sum = sum_begin(&self->over_gamma);
     for (int p = 0; p < function_table_paths(&self->gamma.inverse); p++)
-      operator_add_to_sum(source, paths[p], &sum);
+      operator_add_to_sum(input, paths[p], &sum);
     sum_finish(&sum);
     event_begin(EVENT_PROJECT);
-    tt_project(&sum, source->train, truncation, random_key(writer->key, MAX_DIRECTIONS),
+    tt_project(&sum, input->train, truncation, random_key(writer->key, MAX_DIRECTIONS),
                &self->memory.sketch[1], &self->over_gamma);
     event_end(EVENT_PROJECT);
   }
@@ -82,17 +84,17 @@ Status vlasov_train_terms(TrainDistribution *self, const Stage *stage, const Spe
   SumWriter writer = {.self = self,
                       .stage = stage,
                       .key = key,
-                      .source = graded_train(self, &self->state[stage->source]),
+                      .input = graded_train(self, &self->state[stage->input]),
                       .sums = {sum_begin(shape), sum_begin(shape), sum_begin(shape), sum_begin(shape), 0}};
-  writer.over_gamma = self->base.species->inverse_light_speed > 0 ? divide_by_gamma(&writer) : writer.source;
+  writer.over_gamma = self->base.species->inverse_light_speed > 0 ? divide_by_gamma(&writer) : writer.input;
 
-  const TrainFactors *source = &writer.source->part[0].factors;
-  if (stage->source == STATE_NOW) {
-    sum_add_train(&writer.sums.update, source, 1);
+  const TrainFactors *input = &writer.input->part[0].factors;
+  if (stage->input == STATE_NOW) {
+    sum_add_train(&writer.sums.update, input, 1);
   } else {
     TrainFactors now = train_factors(&self->layout, &self->state[STATE_NOW]);
     sum_add_train(&writer.sums.update, &now, 1 - stage->blend);
-    sum_add_train(&writer.sums.update, source, stage->blend);
+    sum_add_train(&writer.sums.update, input, stage->blend);
   }
   for (int t = 0; t < stage->terms.count; t++) TRY(add_term(&writer, &stage->terms.term[t], speeds));
 

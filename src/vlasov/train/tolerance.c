@@ -98,7 +98,7 @@ static double least_rate(const TrainDistribution *self, const FieldSizes *fields
   return least;
 }
 
-/* A blended stage is a share of a whole step from its source. It gets that step's tolerance: with a tighter
+/* A blended stage is a share of a whole step from its input. It gets that step's tolerance: with a tighter
  * one it would spend rank on the truncation errors of the stage before. */
 static double tolerance_for(const TrainDistribution *self, const Stage *stage) {
   const double h = stage->blend > 0 ? stage->h / stage->blend : stage->h;
@@ -111,7 +111,7 @@ static double tolerance_for(const TrainDistribution *self, const Stage *stage) {
 
 void tolerance_choose(TrainDistribution *self, const Stage *stage, const Speed speeds[]) {
   Change *change = &self->change;
-  if (stage->source == STATE_NOW) change->age++;
+  if (stage->input == STATE_NOW) change->age++;
   if (change->uniform && !drive_is_uniform(self, speeds, stage->h)) {
     /* A drive sets in. Until the next step has measured it, it may be as faint as can be. */
     *change = (Change){.period = 1, .age = 1};
@@ -150,7 +150,7 @@ static Change measure(const TrainDistribution *self, const Stage *stage, const S
 
 bool tolerance_accepts_stage(TrainDistribution *self, const Stage *stage, const Speed speeds[]) {
   const Change before = self->change;
-  if (stage->source != STATE_NOW || before.age < before.period) return true;
+  if (stage->input != STATE_NOW || before.age < before.period) return true;
 
   Change *change = &self->change;
   *change = measure(self, stage, speeds);

@@ -3,10 +3,10 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "base/prices.h"
 #include "tt/contract.h"
 #include "tt/fetch.h"
 #include "vlasov/train/block_reader.h"
-#include "vlasov/train/collide.h"
 #include "vlasov/train/state.h"
 #include "vlasov/train/train_distribution.h"
 #include "vlasov/train/velocity_mesh.h"
@@ -227,12 +227,11 @@ double train_distribution_bytes(const Mesh *space, const Species *species) {
 
 /* A stage multiplies each core by a sketch a dozen columns wider than the rank, for each of its terms. */
 static double stage_seconds(const Layout *layout, int rank) {
-  const double for_a_core = 20e-6, for_an_entry = 1e-9;
   double seconds = 0;
   for (int k = 0; k < layout->cores; k++) {
     double entries = mode_share(layout->mode[k], layout->team, 0).count * (double)rank;
     if (k > 0 && k < layout->cores - 1) entries *= rank;
-    seconds += for_a_core + for_an_entry * entries * (rank + 12);
+    seconds += 1e-9 * (PRICE_CORE + PRICE_SKETCH_ENTRY * entries * (rank + 12));
   }
   return seconds;
 }

@@ -30,7 +30,7 @@ typedef struct {
   TrainDistribution *self;
   const Stage *stage;
   uint64_t key;
-  GradedTrain *source, *over_gamma; /* one and the same, unless the species is relativistic */
+  GradedTrain *input, *over_gamma; /* one and the same, unless the species is relativistic */
   StageSums sums;
 } SumWriter;
 

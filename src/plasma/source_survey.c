@@ -1,25 +1,19 @@
-#include "plasma/supply.h"
+#include "plasma/source_survey.h"
 
 #include <math.h>
 #include <string.h>
 
 #include "base/random.h"
 #include "dg/peak.h"
+#include "plasma/curve.h"
 
-static bool has_reservoir(const Species *species) {
-  for (int a = 0; a < 3; a++)
-    if (species->space_end[a][BELOW] == END_RESERVOIR || species->space_end[a][ABOVE] == END_RESERVOIR)
-      return true;
-  return false;
+bool species_gains_particles(const Species *species) {
+  return species->source.evaluate || species_has_reservoir(species);
 }
 
-bool species_is_supplied(const Species *species) {
-  return species->source.evaluate || has_reservoir(species);
-}
-
-bool problem_is_supplied(const Problem *problem) {
+bool problem_gains_particles(const Problem *problem) {
   for (int s = 0; s < problem->species_count; s++)
-    if (species_is_supplied(&problem->species[s])) return true;
+    if (species_gains_particles(&problem->species[s])) return true;
   return false;
 }
 
@@ -101,15 +95,15 @@ static Peak source_peak(const Problem *problem, const Species *species, int part
                        (Bounds){0, problem->t_end});
 }
 
-static Status survey_species(const Problem *problem, const Species *species, SpeciesSupply *supply) {
+static Status survey_species(const Problem *problem, const Species *species, SpeciesSources *survey) {
   PeakSearch search = search_over(problem, species, &species->source, species->source.arguments);
-  for (int probe = 0; species->source.evaluate && probe < SUPPLY_PROBES; probe++)
-    TRY(climb(&search, probe, &supply->source_peak, supply->probe[supply->probes++]));
-  for (int part = 0; part < species->source.parts && part < SUPPLY_PROBES; part++) {
+  for (int probe = 0; species->source.evaluate && probe < SOURCE_PROBES; probe++)
+    TRY(climb(&search, probe, &survey->source_peak, survey->probe[survey->probes++]));
+  for (int part = 0; part < species->source.parts && part < SOURCE_PROBES; part++) {
     const Peak peak = source_peak(problem, species, part);
     if (peak.size == 0) continue;
-    memcpy(supply->probe[supply->probes++], peak.at, sizeof peak.at);
-    TRY(try_point(&search, peak.at, &supply->source_peak, (double[COORDINATE_COUNT]){0}));
+    memcpy(survey->probe[survey->probes++], peak.at, sizeof peak.at);
+    TRY(try_point(&search, peak.at, &survey->source_peak, (double[COORDINATE_COUNT]){0}));
   }
 
   for (int a = 0; a < problem->space_axes; a++)
@@ -119,8 +113,8 @@ static Status survey_species(const Problem *problem, const Species *species, Spe
       search = search_over(problem, species, &species->start,
                            species->start.arguments & ~(1U << axis->coordinate));
       search.fixed[axis->coordinate] = side == BELOW ? axis->lower : axis->upper;
-      for (int probe = 0; probe < SUPPLY_PROBES; probe++)
-        TRY(climb(&search, probe, &supply->reservoir_peak, (double[COORDINATE_COUNT]){0}));
+      for (int probe = 0; probe < SOURCE_PROBES; probe++)
+        TRY(climb(&search, probe, &survey->reservoir_peak, (double[COORDINATE_COUNT]){0}));
     }
   return STATUS_OK;
 }
@@ -164,7 +158,7 @@ static void add_charge_at(const Problem *problem, double at[COORDINATE_COUNT], C
 
 /* At places and times that the multiples of irrational numbers spread evenly, as many as a second allows; and
  * at the sources' peaks, which those may all miss. */
-SourceCharge supply_source_charge(const Problem *problem) {
+SourceCharge source_charge(const Problem *problem) {
   static const double primes[4] = {2, 3, 5, 7}, most_samples = 4e6, most_places = 512;
   double samples = 0;
   for (const Species *s = problem->species; s < problem->species + problem->species_count; s++)
@@ -197,7 +191,7 @@ static Status check_mirrors_keep_charge(const Problem *problem) {
   bool walls = false;
   for (int a = 0; a < problem->space_axes; a++) walls |= !axis_is_periodic(&problem->space[a]);
   if (!walls || ends_fix_potential(&problem->field_ends)) return STATUS_OK;
-  double net = supply_source_charge(problem).net;
+  double net = source_charge(problem).net;
   if (fabs(net) <= MOST_SOURCE_CHARGE) return STATUS_OK;
   return status_error(STATUS_REFUSED,
                       "with mirrors all round, Gauss's law needs a neutral plasma, but it becomes charged by "
@@ -208,12 +202,13 @@ static Status check_mirrors_keep_charge(const Problem *problem) {
 
 /* ---- The step */
 
-/* At worst the supply fills its whole velocity box at its peak. It then builds up a field at most as fast as
- * dE/dt = (the charge added in unit time and volume) (the longest side) + (the reservoirs' current). The step
- * must keep the flow that this E drives, h^2 (q/m) dE/dt, under a twentieth of a velocity cell, which is
- * stable at every degree; and h times the frequency of the added plasma under a quarter radian. */
-static double find_safe_step(const Supply *supply) {
-  const Problem *problem = supply->problem;
+/* At worst the sources and reservoirs fill the whole velocity box at their peak. They then build up a field
+ * at most as fast as dE/dt = (the charge added in unit time and volume) (the longest side) + (the reservoirs'
+ * current). The step must keep the flow that this E drives, h^2 (q/m) dE/dt, under a twentieth of a velocity
+ * cell, which is stable at every degree; and h times the frequency of the added plasma under a quarter
+ * radian. */
+static double find_safe_step(const SourceSurvey *survey) {
+  const Problem *problem = survey->problem;
   double side = 0, field_rate = 0, square_frequency = 0, square_frequency_rate = 0, response = 0;
   for (int a = 0; a < problem->space_axes; a++) side = fmax(side, axis_length(&problem->space[a]));
   for (int s = 0; s < problem->species_count; s++) {
@@ -225,8 +220,8 @@ static double find_safe_step(const Supply *supply) {
       fastest = fmax(fastest, fmax(fabs(v->lower), fabs(v->upper)));
       response = fmax(response, q_over_m / axis_width(v));
     }
-    const double added = supply->species[s].source_peak * volume,
-                 held = supply->species[s].reservoir_peak * volume;
+    const double added = survey->species[s].source_peak * volume,
+                 held = survey->species[s].reservoir_peak * volume;
     field_rate += q * (added * side + held * fastest);
     square_frequency += q * q_over_m * held;
     square_frequency_rate += q * q_over_m * added;
@@ -235,40 +230,36 @@ static double find_safe_step(const Supply *supply) {
               fmin(0.25 / sqrt(square_frequency), cbrt(0.25 * 0.25 / square_frequency_rate)));
 }
 
-Status supply_survey(const Problem *problem, Supply *supply) {
-  *supply = (Supply){.problem = problem, .safe_step = INFINITY};
-  if (!problem_is_supplied(problem)) return STATUS_OK;
+Status source_survey(const Problem *problem, SourceSurvey *survey) {
+  *survey = (SourceSurvey){.problem = problem, .safe_step = INFINITY};
+  if (!problem_gains_particles(problem)) return STATUS_OK;
   for (int s = 0; s < problem->species_count; s++)
-    TRY(survey_species(problem, &problem->species[s], &supply->species[s]));
+    TRY(survey_species(problem, &problem->species[s], &survey->species[s]));
   if (problem->fields == FIELDS_NONE) return STATUS_OK;
-  supply->safe_step = find_safe_step(supply);
+  survey->safe_step = find_safe_step(survey);
   return check_mirrors_keep_charge(problem);
 }
 
-/* Steps that grow by a quarter are at most a quarter of the time so far. So what the supply builds up from
+/* Steps that grow by a quarter are at most a quarter of the time so far. So what the sources build up from
  * nothing changes little within one, and the present state is enough to judge it by. */
-double supply_longest_step(const Supply *supply, double last) {
-  return fmax(supply->safe_step, 1.25 * last);
+double sources_longest_step(const SourceSurvey *survey, double last) {
+  return fmax(survey->safe_step, 1.25 * last);
 }
 
-/* The test of an applied field (applied.c), at the probes. A source's far tail may bend as it likes. */
-bool supply_is_smooth(const Supply *supply, double time, double h) {
-  enum { SAMPLES = 4 };
-  static const double fraction[SAMPLES] = {0, 1, 0.5, 0.236068}, most_bend = 0.005, negligible = 1e-7;
-  for (int s = 0; s < supply->problem->species_count; s++) {
-    const Function *source = &supply->problem->species[s].source;
-    double bend = 0, size = 0;
-    for (int probe = 0; source->arguments & 1U << AT_TIME && probe < supply->species[s].probes; probe++) {
-      double at[COORDINATE_COUNT], value[SAMPLES];
-      memcpy(at, supply->species[s].probe[probe], sizeof at);
-      for (int k = 0; k < SAMPLES; k++) {
-        at[AT_TIME] = time + fraction[k] * h;
+bool sources_are_smooth(const SourceSurvey *survey, double time, double h) {
+  for (int s = 0; s < survey->problem->species_count; s++) {
+    const Function *source = &survey->problem->species[s].source;
+    Curve curve = {0};
+    for (int probe = 0; source->arguments & 1U << AT_TIME && probe < survey->species[s].probes; probe++) {
+      double at[COORDINATE_COUNT], value[CURVE_SAMPLES];
+      memcpy(at, survey->species[s].probe[probe], sizeof at);
+      for (int k = 0; k < CURVE_SAMPLES; k++) {
+        at[AT_TIME] = time + CURVE_TIMES[k] * h;
         value[k] = source->evaluate(source->context, at);
-        size = fmax(size, fabs(value[k]));
-        if (k >= 2) bend = fmax(bend, fabs(value[k] - value[0] - fraction[k] * (value[1] - value[0])));
       }
+      curve_add(&curve, value);
     }
-    if (bend > most_bend * size && bend > negligible * supply->species[s].source_peak) return false;
+    if (!curve_is_straight(curve, 1e-7 * survey->species[s].source_peak)) return false;
   }
   return true;
 }

@@ -1,4 +1,4 @@
-#include "fields/electrostatics.h"
+#include "fields/poisson.h"
 
 #include <stdlib.h>
 
@@ -7,11 +7,12 @@
 #include "fields/cell_parts.h"
 #include "fields/gauss_law.h"
 
-struct Electrostatics {
+typedef struct {
   GaussSolver *solver;
   Vector wall_field[3][2]; /* E in a vacuum, with the potential 1 on that conductor and 0 on the others */
-};
+} Electrostatics;
 
+/* dE/dt = -J only serves to foresee the next step. */
 static void add_rate(const FieldModel *model, Fields fields, Vector current, Fields rate) {
   (void)fields;
   for (int a = 0; a < model->space->dimensions; a++) {
@@ -19,8 +20,6 @@ static void add_rate(const FieldModel *model, Fields fields, Vector current, Fie
     for (int i = 0; i < current.points; i++) out[i] -= flow[i];
   }
 }
-
-const FieldEquations poisson_equations = {.add_rate = add_rate, .has_e = true};
 
 /* Q 1, of cell_parts.h: its trace at that end is 1. In scratch. */
 static double *unit_trace(const Mesh *space, int axis, Side side) {
@@ -62,24 +61,21 @@ static Vector wall_field_of(const GaussSolver *solver, const FieldModel *model, 
   return e;
 }
 
-Electrostatics *electrostatics_create(const FieldModel *model, const WallPotentials *biased) {
-  Electrostatics *electrostatics = NEW(Electrostatics, 1);
+static void create(FieldModel *model) {
+  Electrostatics *electrostatics = model->state = NEW(Electrostatics, 1);
   electrostatics->solver = gauss_solver_create(model);
   for (int a = 0; a < 3; a++)
     for (Side side = BELOW; side <= ABOVE; side++)
-      if (biased->at[a][side] != 0)
+      if (model->biased[a][side])
         electrostatics->wall_field[a][side] = wall_field_of(electrostatics->solver, model, a, side);
-  return electrostatics;
 }
 
-void electrostatics_destroy(Electrostatics **electrostatics) {
-  Electrostatics *s = *electrostatics;
-  if (!s) return;
+static void destroy(FieldModel *model) {
+  Electrostatics *s = model->state;
   gauss_solver_destroy(&s->solver);
   for (int a = 0; a < 3; a++)
     for (Side side = BELOW; side <= ABOVE; side++) vector_destroy(&s->wall_field[a][side]);
   free(s);
-  *electrostatics = NULL;
 }
 
 /* The discrete Gauss law takes its face values from below, so the E that solves it leans to one side: at
@@ -114,36 +110,34 @@ static void add_lean(const FieldModel *model, double scale, Vector one_sided, co
   }
 }
 
-void electrostatics_add_walls(const Electrostatics *electrostatics, double scale,
-                              const WallPotentials *potentials, Vector e) {
+static void add_walls(const FieldModel *model, double scale, const WallPotentials *potentials, Vector e) {
+  const Electrostatics *electrostatics = model->state;
   for (int a = 0; a < 3; a++)
     for (Side side = BELOW; side <= ABOVE; side++)
       vector_add(e, scale * potentials->at[a][side], electrostatics->wall_field[a][side]);
 }
 
-void electrostatics_solve(const Electrostatics *electrostatics, const FieldModel *model, const double *charge,
-                          const WallPotentials *potentials, Vector e) {
+static void follow_charge(const FieldModel *model, const FieldSources *sources, Fields fields) {
   event_begin(EVENT_MAXWELL);
-  gauss_solver_find(electrostatics->solver, model, charge, e);
-  add_lean(model, -1, e, charge, e);
-  electrostatics_add_walls(electrostatics, 1, potentials, e);
+  gauss_solver_find(((const Electrostatics *)model->state)->solver, model, sources->charge, fields.e);
+  add_lean(model, -1, fields.e, sources->charge, fields.e);
+  add_walls(model, 1, &sources->potentials, fields.e);
   event_end(EVENT_MAXWELL);
 }
 
 /* E is held without its face values, so they are found again. */
-double electrostatics_gauss_error(const Electrostatics *electrostatics, const FieldModel *model, Vector e,
-                                  const double *charge) {
+static double gauss_error(const FieldModel *model, Vector e, const double *charge) {
   SCRATCH_SCOPE;
   Vector one_sided = vector_scratch_copy(e), leaning = vector_scratch_copy(e);
-  gauss_solver_find(electrostatics->solver, model, charge, one_sided);
+  gauss_solver_find(((const Electrostatics *)model->state)->solver, model, charge, one_sided);
   add_lean(model, 1, one_sided, charge, leaning);
   double *residual = gauss_law_residual(model, leaning, charge);
   return ends_fix_potential(&model->ends) ? scalar_norm(model->space, residual)
                                           : scalar_remove_mean(model->space, residual);
 }
 
-void electrostatics_carry_charge(const FieldModel *model, double h, Vector current, const bool closed[3][2],
-                                 double *charge) {
+/* charge -= h div J, with the mean of the two sides as face value, as when slow particles stream. */
+static void carry_charge(const FieldModel *model, double h, Vector current, double *charge) {
   SCRATCH_SCOPE;
   const Mesh *space = model->space;
   double *gain = SCRATCH(double, space->points);
@@ -151,10 +145,35 @@ void electrostatics_carry_charge(const FieldModel *model, double h, Vector curre
   for (int a = 0; a < space->dimensions; a++) {
     mesh_apply(space, a, &model->central[a], 1, field_along(model, current, a), 1, &gain);
     for (Side side = BELOW; side <= ABOVE; side++)
-      if (closed[a][side]) /* the face value was half the trace */
+      if (model->closed[a][side]) /* the face value was half the trace */
         cells_add_trace_part(space, a, side, (side == BELOW ? -0.5 : 0.5) * cells_unit_flux(space, a),
                              field_along(model, current, a), gain);
     for (int i = 0; i < space->points; i++) charge[i] += h * gain[i];
   }
   event_end(EVENT_MAXWELL);
 }
+
+/* With the plain field of the charge at the middle, a step would be the midpoint rule, which amplifies plasma
+ * oscillations. So that charge is taken as if the middle's own current J', and not the earlier J, had carried
+ * it there: div E' = rho' - h/2 div (J' - J). That gives the (E + E+)/2 of leapfrog, with which they neither
+ * grow nor decay. */
+static void advance(const FieldModel *model, double h, const FieldSources *sources, Fields fields,
+                    Fields middle) {
+  (void)fields;
+  SCRATCH_SCOPE;
+  Vector current_lost = vector_scratch_copy(sources->earlier_current);
+  vector_add(current_lost, -1, sources->current);
+  double *charge = scalar_scratch_zeros(model->space);
+  carry_charge(model, -h / 2, current_lost, charge);
+  for (int i = 0; i < model->space->points; i++) charge[i] += sources->charge[i];
+  follow_charge(model, &(FieldSources){.charge = charge, .potentials = sources->potentials}, middle);
+}
+
+const FieldEquations poisson_equations = {.create = create,
+                                          .destroy = destroy,
+                                          .advance = advance,
+                                          .follow_charge = follow_charge,
+                                          .add_rate = add_rate,
+                                          .add_walls = add_walls,
+                                          .gauss_error = gauss_error,
+                                          .has_e = true};

@@ -4,35 +4,35 @@
 
 #include "plasma/problem.h"
 
-enum { SUPPLY_PROBES = 32 };
+enum { SOURCE_PROBES = 32 };
 
 typedef struct {
   double source_peak, reservoir_peak; /* the largest magnitudes that were found; 0 for none */
   /* Nodes at which the source is large at some time. */
   int probes;
-  double probe[2 * SUPPLY_PROBES][COORDINATE_COUNT];
-} SpeciesSupply;
+  double probe[2 * SOURCE_PROBES][COORDINATE_COUNT];
+} SpeciesSources;
 
 typedef struct {
   const Problem *problem;
-  SpeciesSupply species[MAX_SPECIES];
-  /* A step this short is safe whatever the supply does to the fields. */
+  SpeciesSources species[MAX_SPECIES];
+  /* A step this short is safe whatever the sources do to the fields. */
   double safe_step;
-} Supply;
+} SourceSurvey;
 
 /* Whether a species has a source or a reservoir, and whether any has. */
-bool species_is_supplied(const Species *species);
-bool problem_is_supplied(const Problem *problem);
+bool species_gains_particles(const Species *species);
+bool problem_gains_particles(const Problem *problem);
 
 /* Refuses a formula that is not finite where it is sampled, and sources that charge a box of mirrors. */
-Status supply_survey(const Problem *problem, Supply *supply);
+Status source_survey(const Problem *problem, SourceSurvey *survey);
 
 /* Whether all sources are nearly linear in time from `time` to `time + h`, so that one step can follow them.
  */
-bool supply_is_smooth(const Supply *supply, double time, double h);
+bool sources_are_smooth(const SourceSurvey *survey, double time, double h);
 
 /* The longest automatic step after one of length `last`, which is 0 at the start. */
-double supply_longest_step(const Supply *supply, double last);
+double sources_longest_step(const SourceSurvey *survey, double last);
 
 /* The charge that the sources add, over the sum of its magnitudes for all species. */
 typedef struct {
@@ -43,4 +43,4 @@ typedef struct {
 /* Below this share, the Gauss rule on the species' velocity grids may be to blame. */
 static const double MOST_SOURCE_CHARGE = 0.01;
 
-SourceCharge supply_source_charge(const Problem *problem);
+SourceCharge source_charge(const Problem *problem);

@@ -1,0 +1,40 @@
+#include "plasma/push.h"
+
+#include <math.h>
+
+#include "base/memory.h"
+#include "base/work.h"
+#include "plasma/equation.h"
+
+static void book(Ledger *ledger, double duration, ParticleRates rates) {
+  ledger->lost += duration * rates.lost;
+  ledger->absorbed += duration * rates.absorbed;
+  ledger->added += duration * rates.added;
+  ledger->most_gained = fmax(ledger->most_gained, fabs(ledger->added) - fmin(ledger->absorbed, 0));
+}
+
+Status push(Plasma *plasma, Fields fields, double time, Push how) {
+  SCRATCH_SCOPE;
+  TRY(applied_add(plasma->applied, time, field_without_zeros(&plasma->field_model, fields), &fields));
+  if (!plasma->field_model.equations->has_e) how.sum_current = false;
+  Vector flow = vector_scratch_copy(plasma->current);
+  if (how.sum_current) vector_zero(plasma->current);
+
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    Distribution *f = plasma->f[s];
+    ParticleRates rates = {0};
+    Work before = work_so_far();
+    TRY(f->methods->stage(f, &(Stage){.out = how.out,
+                                      .input = how.input,
+                                      .blend = how.blend,
+                                      .h = how.h,
+                                      .terms = equation_terms(f->species, fields, time),
+                                      .fields = plasma->field_sizes,
+                                      .flow = how.sum_current ? flow.component : NULL,
+                                      .rates = how.outflow_time > 0 ? &rates : NULL}));
+    plasma->cost[s].step_seconds += work_seconds_since(before);
+    if (how.sum_current) vector_add(plasma->current, f->species->charge, flow);
+    book(&plasma->ledger[s], how.outflow_time, rates);
+  }
+  return STATUS_OK;
+}

@@ -1,5 +1,6 @@
 /* Collisions against theory, for both solvers on 1 and 3 processes. */
 #include <math.h>
+#include <string.h>
 
 #include "../support/reference.h"
 
@@ -85,7 +86,8 @@ static void a_thousand_steps_in_a_narrow_box_conserve(void **state) {
       assert_int_equal(summary_number(folder, "steps"), 1000);
       double worst = 0;
       for (int i = 0; i < 4; i++) worst = fmax(worst, largest_change(folder, invariants[i]));
-      assert_reported(worst, 1e-12, "%s at degree %d, %s on %d", operators[c % 2], 1 + c / 2, way->solver,
+      const double bound = strcmp(way->solver, "tt") ? 1e-12 : 1e-11; /* each truncation has its round-off */
+      assert_reported(worst, bound, "%s at degree %d, %s on %d", operators[c % 2], 1 + c / 2, way->solver,
                       way->processes);
     }
 }

@@ -106,7 +106,9 @@ def test_a_snapshot_without_fields_breaks_gauss_s_law_under_maxwell_s(tmp_path):
 
 @pytest.mark.parametrize(("deck", "words"), [("open_drains", "will drain"), ("brief_charged_source", "creates charge")])
 def test_a_start_that_cannot_last_gets_one_warning(tmp_path, deck, words):
-    (warning,) = run(deck, tmp_path, "-history_every", 0, "-dt", 0.025, "-cells", "8,8,8" if "open" in deck else "64,16")
+    (warning,) = run(
+        deck, tmp_path, "-history_every", 0, "-dt", 0.025, "-cells", "8,8,8" if "open" in deck else "64,16"
+    )
     assert words in warning
 
 

@@ -163,6 +163,40 @@ static void a_vacuum_and_a_negative_temperature_give_no_nan(void **state) {
   }
 }
 
+/* <vx^4> - 3 <vx^2>^2, which is zero for a Maxwellian. */
+static double fourth_cumulant(Trial trial) {
+  SCRATCH_SCOPE;
+  Distribution *f = simulation_distribution(trial.simulation, 0, 0);
+  const Axis *vx = &f->species->velocity[0];
+  const int nodes = f->space->gauss.count, points = vx->cells * nodes;
+  double mean[3];
+  for (int k = 0; k < 3; k++) {
+    double *power = SCRATCH(double, points), *moment = SCRATCH(double, f->space->points);
+    for (int i = 0; i < points; i++)
+      power[i] = pow(axis_node(vx, &f->space->gauss, i / nodes, i % nodes), 2 * k);
+    f->methods->integrals(f, STATE_NOW, 1, &(VelocityWeight){.along = {power}}, &moment);
+    mean[k] = scalar_integral(f->space, moment);
+  }
+  return mean[2] / mean[0] - 3 * pow(mean[1] / mean[0], 2);
+}
+
+/* The anisotropy is a second moment, and those are set exactly. Only a higher one shows the drag and the
+ * diffusion. Two beams along vx, as hot together as the gas is along vy. */
+static void the_fourth_cumulant_decays_at_the_rate_of_its_operator(void **state) {
+  (void)state;
+  for (int run = 0; run < 4; run++) {
+    Trial trial =
+        trial_start(GAS "-f0 (exp(-(vx-0.8)^2/0.72)+exp(-(vx+0.8)^2/0.72))*exp(-vy^2/2) -degree 2 "
+                        "-integrator rk3 -cells 1,24,12 -lower 0,-6,-6 -upper 1,6,6 -dt 0.01 -t_end 0.1 "
+                        "-collision_rate 3 -collisions %s -solver %s",
+                    operators[run % 2], solvers[run / 2]);
+    const double first = fourth_cumulant(trial);
+    assert_ok(trial_finish(trial));
+    assert_near(log(first / fourth_cumulant(trial)) / 0.1 / (run % 2 ? 3 : 4 * 3), 1, 1e-3);
+    trial_destroy(&trial);
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(every_point_keeps_its_particles_momentum_and_energy),
@@ -174,6 +208,7 @@ int main(void) {
       cmocka_unit_test(the_step_is_of_second_order),
       cmocka_unit_test(frequent_collisions_do_not_set_the_step),
       cmocka_unit_test(a_vacuum_and_a_negative_temperature_give_no_nan),
+      cmocka_unit_test(the_fourth_cumulant_decays_at_the_rate_of_its_operator),
   };
   return RUN_TESTS(tests);
 }

@@ -72,6 +72,7 @@ void mesh_locate(const Mesh *mesh, int point, double at[COORDINATE_COUNT]);
 Status mesh_sample(const Mesh *mesh, const Function *function, double time, double *values);
 
 /* out[s] = stencils[s] applied along an axis, for each s < count and for each of `columns` vectors of
- * mesh->points values, one after the other in `in`. One halo exchange serves all. Collective. */
+ * mesh->points values, one after the other in `in`. The stencils must be DG derivatives, which see a
+ * neighbour only by its value on the face. One halo exchange serves all. Collective. */
 void mesh_apply(const Mesh *mesh, int axis, const Stencil *stencils, int count, const double *in, int columns,
                 double *const *out);

@@ -1,8 +1,7 @@
 /* Applying stencils along an axis of a mesh.
  *
  * A DG derivative sees a neighbour only through its value on the face between them: the block `next` is a
- * column, the lift, times a row, the trace. That saves both arithmetic and messages. Any other stencil takes
- * a slower way. */
+ * column, the lift, times a row, the trace. That saves both arithmetic and messages. */
 #include "dg/mesh.h"
 
 #include <math.h>
@@ -15,15 +14,14 @@ enum { MAX_CELL_NODES = MAX_NODES * MAX_NODES * MAX_NODES };
 
 /* What some stencils take from the neighbour on one side. */
 typedef struct {
-  enum { TAKES_NOTHING, TAKES_FACE, TAKES_CELL } takes;
-  int pivot; /* the node at which the trace is 1, so that this column of `next` is the lift */
+  bool takes_face; /* or else nothing */
+  int pivot;       /* the node at which the trace is 1, so that this column of `next` is the lift */
   double trace[MAX_NODES];
 } Coupling;
 
 static Coupling coupling_of(const Stencil *stencils, int count, Side side) {
-  const double round_off = 1e-14;
   const int n = stencils->count;
-  Coupling coupling = {.takes = TAKES_NOTHING};
+  Coupling coupling = {0};
   const double *row = NULL;
   double largest = 0;
   for (int s = 0; s < count; s++)
@@ -35,14 +33,8 @@ static Coupling coupling_of(const Stencil *stencils, int count, Side side) {
           coupling.pivot = j;
         }
   if (!row) return coupling;
-  coupling.takes = TAKES_FACE;
+  coupling.takes_face = true;
   for (int j = 0; j < n; j++) coupling.trace[j] = row[j] / row[coupling.pivot];
-  for (int s = 0; s < count; s++)
-    for (int i = 0; i < n; i++) {
-      const double *next = stencils[s].next[side][i], lift = next[coupling.pivot];
-      for (int j = 0; j < n; j++)
-        if (fabs(next[j] - lift * coupling.trace[j]) > round_off * fabs(lift)) coupling.takes = TAKES_CELL;
-    }
   return coupling;
 }
 
@@ -92,20 +84,6 @@ KERNEL void apply_lines(size_t n, size_t stride, bool pair, const FaceForm *rest
     }
 }
 
-static void apply_any_stencil(size_t stride, const Stencil *stencil, size_t length, const double *below,
-                              const double *own, const double *above, double *out) {
-  const size_t n = stencil->count;
-  for (size_t plane = 0; plane < length; plane += n * stride)
-    for (size_t i = 0; i < n; i++)
-      for (size_t line = plane; line < plane + stride; line++) {
-        double sum = 0;
-        for (size_t j = 0, at = line; j < n; j++, at += stride)
-          sum += stencil->own[i][j] * own[at] + stencil->next[BELOW][i][j] * below[at] +
-                 stencil->next[ABOVE][i][j] * above[at];
-        out[line + i * stride] = sum;
-      }
-}
-
 /* One call of mesh_apply. */
 typedef struct {
   const Mesh *mesh;
@@ -125,9 +103,9 @@ static inline const double *next_cell(const Application *job, Side side, int col
   return job->ghosts[side] + ghost * mesh->nodes;
 }
 
-/* With a form, one or two stencils; with n = 0, `any`. Only the stretches that do or do not need ghosts. */
-KERNEL void apply_stretches(size_t n, size_t stride, bool pair, FaceForm form, const Stencil *any,
-                            const Application *job, bool with_ghosts, double *const *out) {
+/* One or two stencils, on only the stretches that do or do not need ghosts. */
+KERNEL void apply_stretches(size_t n, size_t stride, bool pair, FaceForm form, const Application *job,
+                            bool with_ghosts, double *const *out) {
   const Mesh *mesh = job->mesh;
   const Stretch *stretches = mesh->stretch[job->axis];
   for (int c = 0; c < job->columns; c++)
@@ -137,11 +115,8 @@ KERNEL void apply_stretches(size_t n, size_t stride, bool pair, FaceForm form, c
       const size_t at = (size_t)c * mesh->points + (size_t)cell * mesh->nodes;
       const size_t length = (size_t)stretch->cells.count * mesh->nodes;
       const double *below = next_cell(job, BELOW, c, cell), *above = next_cell(job, ABOVE, c, cell);
-      if (n == 0)
-        apply_any_stencil(stride, any, length, below, job->in + at, above, out[0] + at);
-      else
-        apply_lines(n, stride, pair, &form, length, below, job->in + at, above, out[0] + at,
-                    pair ? out[1] + at : NULL);
+      apply_lines(n, stride, pair, &form, length, below, job->in + at, above, out[0] + at,
+                  pair ? out[1] + at : NULL);
     }
 }
 
@@ -152,8 +127,8 @@ static void apply_by_faces(const Application *job, const Stencil *stencils, bool
   const int n = stencils->count, stride = job->mesh->node_stride[job->axis];
 #define APPLY_IF(N, STRIDE)                                                                                  \
   if (n == (N) && stride == (STRIDE)) {                                                                      \
-    if (pair) apply_stretches(N, STRIDE, true, form, NULL, job, with_ghosts, out);                           \
-    if (!pair) apply_stretches(N, STRIDE, false, form, NULL, job, with_ghosts, out);                         \
+    if (pair) apply_stretches(N, STRIDE, true, form, job, with_ghosts, out);                                 \
+    if (!pair) apply_stretches(N, STRIDE, false, form, job, with_ghosts, out);                               \
   }
 #define APPLY_ALONG_ANY_AXIS(N) APPLY_IF(N, 1) APPLY_IF(N, N) APPLY_IF(N, (N) * (N))
   APPLY_IF(1, 1)
@@ -167,17 +142,7 @@ static void apply_by_faces(const Application *job, const Stencil *stencils, bool
 
 static void apply_all(const Application *job, const Stencil *stencils, int count, bool with_ghosts,
                       double *const *out) {
-  if (job->coupling[BELOW].takes != TAKES_CELL && job->coupling[ABOVE].takes != TAKES_CELL)
-    for (int s = 0; s < count; s += 2) apply_by_faces(job, stencils + s, s + 1 < count, with_ghosts, out + s);
-  else
-    for (int s = 0; s < count; s++)
-      apply_stretches(0, job->mesh->node_stride[job->axis], false, (FaceForm){0}, stencils + s, job,
-                      with_ghosts, out + s);
-}
-
-/* The values that travel for one cell of one column. */
-static size_t message_values(const Mesh *mesh, const Coupling *coupling) {
-  return coupling->takes == TAKES_CELL ? mesh->nodes : mesh->nodes / mesh->gauss.count;
+  for (int s = 0; s < count; s += 2) apply_by_faces(job, stencils + s, s + 1 < count, with_ghosts, out + s);
 }
 
 /* Starts the exchange on one side, and returns where its values will arrive, as [ghost][column][value]. */
@@ -185,20 +150,17 @@ static const double *send_faces(const Application *job, Side side) {
   const Mesh *mesh = job->mesh;
   const Halo *halo = &mesh->halo[job->axis][side];
   const Coupling *coupling = &job->coupling[side];
-  if (coupling->takes == TAKES_NOTHING) return NULL;
+  if (!coupling->takes_face) return NULL;
   const size_t n = mesh->gauss.count, stride = mesh->node_stride[job->axis], nodes = mesh->nodes;
-  const size_t block = message_values(mesh, coupling) * job->columns;
+  const size_t block = nodes / n * job->columns;
   double *packed = SCRATCH(double, block * halo->outgoing.count), *next = packed;
   double *arrived = SCRATCH(double, block * halo->incoming.count);
   for (int i = 0; i < halo->outgoing.count; i++)
     for (size_t c = 0; c < (size_t)job->columns; c++) {
       const double *cell = job->in + c * mesh->points + halo->outgoing.cell[i] * nodes;
-      if (coupling->takes == TAKES_CELL)
-        for (size_t node = 0; node < nodes; node++) *next++ = cell[node];
-      else
-        for (size_t plane = 0; plane < nodes; plane += n * stride)
-          for (size_t k = 0; k < stride; k++)
-            *next++ = face_value(n, stride, coupling->trace, cell + plane + k);
+      for (size_t plane = 0; plane < nodes; plane += n * stride)
+        for (size_t k = 0; k < stride; k++)
+          *next++ = face_value(n, stride, coupling->trace, cell + plane + k);
     }
   halo_begin(halo, packed, arrived, block);
   return arrived;
@@ -216,11 +178,8 @@ static const double *receive_ghosts(const Application *job, Side side, const dou
   for (size_t i = 0; arrived && i < count; i++)
     for (size_t c = 0; c < (size_t)job->columns; c++) {
       double *cell = ghosts + (c * count + i) * nodes;
-      if (coupling->takes == TAKES_CELL)
-        for (size_t node = 0; node < nodes; node++) cell[node] = *arrived++;
-      else
-        for (size_t plane = coupling->pivot * stride; plane < nodes; plane += n * stride)
-          for (size_t k = 0; k < stride; k++) cell[plane + k] = *arrived++;
+      for (size_t plane = coupling->pivot * stride; plane < nodes; plane += n * stride)
+        for (size_t k = 0; k < stride; k++) cell[plane + k] = *arrived++;
     }
   return ghosts;
 }

@@ -33,7 +33,7 @@ Simulation *scout_create(const Team *team, const Problem *problem, Problem *roug
     s->train.layout = LAYOUT_FUSED;
     s->train.rough = true;
   }
-  Axis space[MAX_AXES];
+  Axis space[MAX_AXES] = {0};
   const int count = problem_axes(problem, NULL, space);
   while (points_of(space, count, problem->degree) > MOST_SPACE_POINTS) {
     Axis *finest = space;

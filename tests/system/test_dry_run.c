@@ -21,7 +21,8 @@ static void a_size_is_refused_only_after_the_step_and_the_nodes(void **state) {
   const Outcome train = expect_code(program_run(1, HUGE_START "-dry_run"), 0);
   const Outcome full = program_run(1, HUGE_START "-dry_run -solver full");
   expect_error(full, 2, "of memory");
-  for (const char *out = train.out; out; out = out == train.out ? full.out : NULL) {
+  for (int solver = 0; solver < 2; solver++) {
+    const char *out = solver ? full.out : train.out;
     assert_near(number_after(out, "dt = "), 0.9 / 3 / (2 * 6 * 1024 / 6.283185), 1e-6);
     assert_contains(out, "set by the flow");
   }

@@ -153,6 +153,22 @@ static void a_history_with_fewer_columns_keeps_them(void **state) {
   assert_string_equal(file_read(history, NULL), "step,time\n0,0\n100,1\n");
 }
 
+static void checkpoints_of_the_second_release_continue(void **state) {
+  (void)state;
+  const char *solvers[] = {"auto", "tt"};
+  for (int i = 0; i < 2; i++) {
+    const char *folder = temporary_path();
+    const char *options = text("-options_file tests/formats/walls.opts -solver %s -t_end 0.2", solvers[i]);
+    expect_code(shell_run(text("cp -r tests/formats/1/walls_%s %s", solvers[i], folder)), 0);
+    assert_contains(expect_code(program_run_in(folder, 1, "%s -restart", options), 0).out, ", step 10.");
+    const char *unbroken = expect_code(program_run(1, "%s", options), 0).folder;
+    const Column found = history_column(folder, "energy_Ex"), wanted = history_column(unbroken, "energy_Ex");
+    assert_int_equal(found.rows, wanted.rows);
+    for (int row = 0; row < found.rows; row++)
+      assert_near(found.value[row], wanted.value[row], (i ? 1e-6 : 1e-12) * wanted.value[row]);
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_stopped_train_continues_bit_for_bit),
@@ -166,6 +182,7 @@ int main(void) {
       cmocka_unit_test(a_restart_warns_that_another_start_has_no_effect),
       cmocka_unit_test(checkpoints_of_format_1_continue),
       cmocka_unit_test(a_history_with_fewer_columns_keeps_them),
+      cmocka_unit_test(checkpoints_of_the_second_release_continue),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -197,6 +197,28 @@ static void the_fourth_cumulant_decays_at_the_rate_of_its_operator(void **state)
   }
 }
 
+/* Under Dougherty's operator each of two beams stays a Gaussian: its offset from the common drift falls as
+ * exp(-nu t), and its variance relaxes to T at twice that rate. */
+static void two_unequal_beams_follow_the_exact_solution(void **state) {
+  (void)state;
+  const double share[2] = {0.75, 0.25}, offset[2] = {-0.5, 1.5}, temperature = 0.25 + 0.75, kept = exp(-0.2);
+  const double variance = temperature + (0.25 - temperature) * kept * kept;
+  double square = 0;
+  for (int i = 0; i < 2; i++)
+    for (int j = 0; j < 2; j++)
+      square += share[i] * share[j] * exp(-pow((offset[i] - offset[j]) * kept, 2) / (4 * variance)) /
+                sqrt(4 * M_PI * variance);
+  for (int solver = 0; solver < 2; solver++) {
+    Trial trial =
+        trial_run("-fields none -axes x,vx -cells 1,40 -lower 0,-5 -upper 1,7 -degree 2 -integrator rk3 "
+                  "-f0 (0.75*exp(-2*(vx-0.5)^2)+0.25*exp(-2*(vx-2.5)^2))/sqrt(pi/2) -dt 0.01 -t_end 0.1 "
+                  "-collisions dougherty -collision_rate 2 -solver %s",
+                  solvers[solver]);
+    assert_near(trial_value(trial, "f_l2"), sqrt(square), 1e-5);
+    trial_destroy(&trial);
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(every_point_keeps_its_particles_momentum_and_energy),
@@ -209,6 +231,7 @@ int main(void) {
       cmocka_unit_test(frequent_collisions_do_not_set_the_step),
       cmocka_unit_test(a_vacuum_and_a_negative_temperature_give_no_nan),
       cmocka_unit_test(the_fourth_cumulant_decays_at_the_rate_of_its_operator),
+      cmocka_unit_test(two_unequal_beams_follow_the_exact_solution),
   };
   return RUN_TESTS(tests);
 }

@@ -223,6 +223,24 @@ static void the_other_fluxes_meet_every_kind_of_end(void **state) {
   flux = FIELD_FLUX_ALTERNATING;
 }
 
+/* With each wave taken from where it comes, light on cells of degree 0 moves by exactly one cell in the time
+ * that it needs to cross one. */
+static void the_upwind_flux_takes_light_from_behind_alone(void **state) {
+  (void)state;
+  SCRATCH_SCOPE;
+  Cavity cavity = cavity_of(1, 0, 8, (FieldEnds){0});
+  cavity.model.flux = FIELD_FLUX_UPWIND;
+  for (int i = 0; i < cavity.space->points; i++) {
+    cavity.fields.e.component[1][i] = mesh_cell_number(cavity.space, i) == 3;
+    cavity.fields.b.component[2][i] = cavity.fields.e.component[1][i] / LIGHT;
+  }
+  const Fields rate = field_rate(&cavity.model, cavity.fields, cavity.no_current);
+  for (int i = 0; i < cavity.space->points; i++)
+    assert_near(cavity.fields.e.component[1][i] + rate.e.component[1][i] / (8 * LIGHT),
+                mesh_cell_number(cavity.space, i) == 4, 1e-14);
+  mesh_destroy(&cavity.space);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(closed_ends_keep_energy_and_all_ends_keep_both_divergences),
@@ -231,6 +249,7 @@ int main(void) {
       cmocka_unit_test(a_pulse_leaves_through_either_open_end),
       cmocka_unit_test(the_central_flux_keeps_energy_and_div_b_and_the_upwind_flux_only_damps),
       cmocka_unit_test(the_other_fluxes_meet_every_kind_of_end),
+      cmocka_unit_test(the_upwind_flux_takes_light_from_behind_alone),
   };
   return RUN_TESTS(tests);
 }

@@ -105,8 +105,6 @@ static void stencils_give_the_plain_sums(void **unused) {
                                stencil_one_sided(axis, &mesh->gauss, ABOVE)};
         assert_applies(mesh, a, stencils, 3);
         assert_applies(mesh, a, &stencils[2], 1);
-        stencils[0].next[BELOW][0][0] += 1; /* no longer through the face alone */
-        assert_applies(mesh, a, stencils, 1);
       }
       mesh_destroy(&mesh);
     }

@@ -30,6 +30,7 @@ int fallocate(int file, int mode, off_t from, off_t bytes) {
   errno = EDQUOT;
   return -1;
 }
+/* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name) */
 int fallocate64(int file, int mode, off64_t from, off64_t bytes) __attribute__((alias("fallocate")));
 
 static int lift_limits(void **state) {

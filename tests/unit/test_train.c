@@ -189,7 +189,7 @@ static void walls_sources_and_relativity_do_what_the_full_grid_does(void **state
     SCRATCH_SCOPE;
     Grid grid = grids[c % GRIDS];
     Species features = {
-        .source = {c % 2 ? pulsing : lopsided, NULL, c % 2 ? ~0U : ~(1U << AT_TIME), "the source"},
+        .source = {c % 2 ? pulsing : lopsided, NULL, c % 2 ? ~0U : ~(1U << AT_TIME), .origin = "the source"},
         .inverse_light_speed = c % 3 ? 0.7 : 0};
     for (int a = 0; a < grid.space_axes; a++)
       for (Side side = BELOW; side <= ABOVE; side++) {

@@ -39,7 +39,7 @@ static Problem draw_problem(uint64_t key, double density[2]) {
                          .charge = (s ? 1 : -1) * pick_scale(&key, 1),
                          .mass = 1,
                          .velocity_axes = axes,
-                         .start = {maxwellian, &density[s], 7U << AT_VX, "-f0"},
+                         .start = {maxwellian, &density[s], 7U << AT_VX, .origin = "-f0"},
                          .train = {.tolerance = 1e-8, .moments = 2}};
     for (int a = 0; a < axes; a++) {
       species->velocity[a] = axis_of(AT_VX + (first + a) % 3, pick(&key, 3, axes == 1 ? 20 : 4), -4, 5);

@@ -38,12 +38,25 @@ def merge(name: str, old: str, new: str, solvers: Collection[str]) -> str:
     return format_table(header, rows)
 
 
+def measured_part(table: str) -> str:
+    """Without the rows and the columns that have no run."""
+    header, rows = parse_table(table)
+    rows = [row for row in rows if set(row[1:]) != {NOT_RUN}]
+    kept = [k for k in range(len(header)) if any(row[k] != NOT_RUN for row in rows)]
+    return format_table([header[k] for k in kept], [[row[k] for k in kept] for row in rows])
+
+
 def update_page(page: Path, tables: Mapping[str, str], solvers: Collection[str]) -> None:
     """Refreshes these solvers' columns in the table that follows each line `<!-- table: NAME -->`."""
 
     def refreshed(found: re.Match[str]) -> str:
         mark, name, old = found.groups()
-        return f"{mark}{merge(name, old, tables[name], solvers)}\n" if name in tables else found[0]
+        if name not in tables:
+            return found[0]
+        if not name.endswith("-time"):
+            return f"{mark}{merge(name, old, tables[name], solvers)}\n"
+        # Times compare only within one study, so a table of them is replaced whole, once it has a speed-up.
+        return f"{mark}{measured_part(tables[name])}\n" if "x)" in tables[name] else found[0]
 
     page.write_text(MARKED_TABLE.sub(refreshed, page.read_text(encoding="utf-8")), encoding="utf-8")
     print(f"wrote {page}")

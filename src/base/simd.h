@@ -61,3 +61,87 @@ KERNEL void simd_add_sums(const Simd vectors[4], int count, double factor, doubl
   for (int i = 0; i < count; i++) to[i] += factor * (vectors[i][0] + vectors[i][1]);
 #endif
 }
+
+/* ---- Some of a vector's lanes
+ *
+ * Without AVX-512 the other lanes are read too, and written back as they were. So they must be valid memory.
+ */
+#ifdef __AVX512F__
+typedef __mmask8 SimdMask;
+
+KERNEL SimdMask simd_less(Simd a, Simd b) {
+  return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
+}
+
+KERNEL SimdMask simd_equal(Simd a, Simd b) {
+  return _mm512_cmp_pd_mask(a, b, _CMP_EQ_OQ);
+}
+
+/* The lanes with 0 <= first + lane < count. */
+KERNEL SimdMask simd_within(long first, long count) {
+  const __m512i index = _mm512_add_epi64(_mm512_set_epi64(7, 6, 5, 4, 3, 2, 1, 0), _mm512_set1_epi64(first));
+  return _mm512_cmplt_epu64_mask(index, _mm512_set1_epi64(count));
+}
+
+/* One bit for each lane. */
+KERNEL unsigned simd_bits(SimdMask lanes) {
+  return lanes;
+}
+
+KERNEL Simd simd_choose(SimdMask lanes, Simd in_them, Simd elsewhere) {
+  return _mm512_mask_blend_pd(lanes, elsewhere, in_them);
+}
+
+KERNEL Simd simd_load_some(SimdMask lanes, const double *from, Simd elsewhere) {
+  return _mm512_mask_loadu_pd(elsewhere, lanes, from);
+}
+
+KERNEL void simd_store_some(SimdMask lanes, double *to, Simd value) {
+  _mm512_mask_storeu_pd(to, lanes, value);
+}
+#else
+typedef long long SimdMask __attribute__((vector_size(sizeof(Simd)), aligned(sizeof(double))));
+
+KERNEL SimdMask simd_less(Simd a, Simd b) {
+  return (SimdMask)(a < b);
+}
+
+KERNEL SimdMask simd_equal(Simd a, Simd b) {
+  return (SimdMask)(a == b);
+}
+
+KERNEL SimdMask simd_within(long first, long count) {
+  Simd index;
+  for (int lane = 0; lane < SIMD_LANES; lane++) index[lane] = lane;
+  index += (double)first;
+  return (SimdMask)(index >= 0) & (SimdMask)(index < (double)count);
+}
+
+KERNEL unsigned simd_bits(SimdMask lanes) {
+  unsigned bits = 0;
+  for (int lane = 0; lane < SIMD_LANES; lane++) bits |= (unsigned)(lanes[lane] & 1) << lane;
+  return bits;
+}
+
+KERNEL Simd simd_choose(SimdMask lanes, Simd in_them, Simd elsewhere) {
+  return (Simd)((lanes & (SimdMask)in_them) | (~lanes & (SimdMask)elsewhere));
+}
+
+KERNEL Simd simd_load_some(SimdMask lanes, const double *from, Simd elsewhere) {
+  return simd_choose(lanes, simd_load(from), elsewhere);
+}
+
+KERNEL void simd_store_some(SimdMask lanes, double *to, Simd value) {
+  simd_store(to, simd_choose(lanes, value, simd_load(to)));
+}
+#endif
+
+KERNEL Simd simd_all(double value) {
+  return value - (Simd){0};
+}
+
+KERNEL double simd_sum(Simd value) {
+  double sum = 0;
+  for (int lane = 0; lane < SIMD_LANES; lane++) sum += value[lane];
+  return sum;
+}

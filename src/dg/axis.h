@@ -80,3 +80,22 @@ static inline double axis_weight(const Axis *axis, const Gauss *gauss, int node)
 static inline double axis_square_correction(const Axis *axis, const Gauss *gauss) {
   return gauss->count == 1 ? axis_width(axis) * axis_width(axis) / 12 : 0;
 }
+
+/* Calls a kernel with the number of nodes as a constant. */
+#define WITH_NODES(nodes, kernel, ...)                                                                       \
+  switch (nodes) {                                                                                           \
+  case 1:                                                                                                    \
+    kernel(1, __VA_ARGS__);                                                                                  \
+    break;                                                                                                   \
+  case 2:                                                                                                    \
+    kernel(2, __VA_ARGS__);                                                                                  \
+    break;                                                                                                   \
+  case 3:                                                                                                    \
+    kernel(3, __VA_ARGS__);                                                                                  \
+    break;                                                                                                   \
+  case 4:                                                                                                    \
+    kernel(4, __VA_ARGS__);                                                                                  \
+    break;                                                                                                   \
+  default:                                                                                                   \
+    kernel(MAX_NODES, __VA_ARGS__);                                                                          \
+  }

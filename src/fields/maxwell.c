@@ -73,7 +73,8 @@ static void add_return_current(const Mesh *space, double h, Vector current, Vect
 static void add_ampere(const FieldModel *model, double h, Vector b, Vector current, Vector e) {
   add_curl(model, MAGNETIC, h * model->light_speed * model->light_speed, b, e);
   vector_add(e, -h, current);
-  if (model->return_current) add_return_current(model->space, h, current, e);
+  if (model->return_current && (current.component[0] || current.component[1] || current.component[2]))
+    add_return_current(model->space, h, current, e);
 }
 
 /* ---- The ends

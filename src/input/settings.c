@@ -80,6 +80,7 @@ static Status read_solver(Input *input, Problem *problem) {
   else
     TRY(input_choice(input, "solver", &solver));
   problem->solver = (Solver)solver;
+  TRY(settings_read_split(input, problem));
   TRY(read_switch(input, "tt_check", &problem->check));
   if (problem->solver == SOLVER_FULL) problem->check = false;
   return STATUS_OK;
@@ -132,6 +133,8 @@ static Status read_output(Input *input, Settings *settings) {
   double t_end = settings->problem.t_end;
   TRY(read_interval(input, "history_every", t_end / 200, &settings->history_every));
   TRY(read_interval(input, "snapshot_every", t_end / 10, &settings->snapshot_every));
+  const double rows = settings->history_every, snapshots = settings->snapshot_every;
+  settings->problem.landing_every = rows > 0 && snapshots > 0 ? fmin(rows, snapshots) : fmax(rows, snapshots);
   settings->distribution_every = settings->snapshot_every;
   if (!input_is(input, "distribution_every", "all"))
     TRY(read_interval(input, "distribution_every", 0, &settings->distribution_every));
@@ -171,8 +174,10 @@ static void warn(const Team *team, Input *input, const Problem *problem) {
                 deck_describe(deck, cfl));
   bool check = false;
   if (input_flag(input, "tt_check", &check) == STATUS_OK && check && !problem->check)
-    status_warn(team, "%s has no effect beside -solver full, which has no train to check",
-                deck_describe(deck, deck_find(deck, "tt_check")));
+    status_warn(team, "%s has no effect beside %s, which has no train to check",
+                deck_describe(deck, deck_find(deck, "tt_check")),
+                problem->auto_is_full ? "a split step" : "-solver full");
+  settings_warn_of_split(team, input, problem);
   for (const DeckEntry *entry = deck->entry; entry < deck->entry + deck->count; entry++)
     if (entry == deck_find(deck, entry->name) && overridden_by_every_species(input, problem, entry))
       status_warn(team, "%s has no effect, as every species has its own: change -%s_%s and its like",

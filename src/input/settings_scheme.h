@@ -8,3 +8,7 @@
 /* Whether the run names an option of the train other than -tt_accuracy and -tt_check. */
 bool settings_tunes_train(const Input *input);
 bool settings_are_plain(const Input *input);
+
+/* Once the integrator and the solver are read: -step_accuracy, and the full grid that a split step needs. */
+Status settings_read_split(Input *input, Problem *problem);
+void settings_warn_of_split(const Team *team, Input *input, const Problem *problem);

@@ -30,7 +30,7 @@ static void print_species(FILE *text, const Problem *problem, const Species *spe
   print_reals(text, species, "upper", record.upper, record.axes);
   print_reals(text, species, "charge", &species->charge, 1);
   print_reals(text, species, "mass", &species->mass, 1);
-  if (problem->solver == SOLVER_FULL) return;
+  if (problem_named_solver(problem) == SOLVER_FULL) return;
   print_option(text, species, "tt_layout");
   fputs(record.layout, text);
   print_option(text, species, "tt_order");
@@ -42,8 +42,8 @@ static void identify(const Problem *problem, char identity[IDENTITY_BYTES]) {
   FILE *text = fmemopen(identity, IDENTITY_BYTES, "w");
   if (!text) status_abort("out of memory");
   fprintf(text, "-solver %s\n-axes %s\n-degree %d\n-light_speed %.17g\n-reverse %s\n-species ",
-          solver_word(problem->solver), species_record(problem, problem->species).axis_names, problem->degree,
-          problem->light_speed, problem->reverse ? "true" : "false");
+          solver_word(problem_named_solver(problem)), species_record(problem, problem->species).axis_names,
+          problem->degree, problem->light_speed, problem->reverse ? "true" : "false");
   for (int s = 0; s < problem->species_count; s++)
     fprintf(text, "%s%s", s ? "," : "", problem->species[s].name[0] ? problem->species[s].name : "\"\"");
   for (int s = 0; s < problem->species_count; s++) print_species(text, problem, &problem->species[s]);

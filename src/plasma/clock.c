@@ -29,12 +29,23 @@ Clock clock_start(const Problem *problem) {
   return clock;
 }
 
+/* One of the equal steps to the next output. */
+static Tick landing_step(const Clock *clock, double longest) {
+  const double every = clock->problem->landing_every, end = clock_leg_end(clock);
+  double target = every > 0 ? (floor(clock->time / every * (1 + 1e-12) + 1e-9) + 1) * every : end;
+  if (target > end - 1e-9 * fmin(every, end)) target = end;
+  const double steps = fmax(ceil((target - clock->time) / longest * (1 - 1e-9)), 1),
+               h = (target - clock->time) / steps;
+  return (Tick){h, steps == 1 ? target : clock->time + h};
+}
+
 Tick clock_next(const Clock *clock, double longest) {
   double end = clock_leg_end(clock), left = end - clock->time;
   if (clock->problem->dt > 0) {
     double h = (end - clock->equal.time) / clock->equal.count, taken = clock->step + 1 - clock->equal.step;
     return (Tick){h, taken < clock->equal.count ? clock->equal.time + taken * h : end};
   }
+  if (problem_splits(clock->problem)) return landing_step(clock, longest);
   if (left <= longest) return (Tick){left, end};
   double h = fmin(longest, left / 2); /* two halves, rather than a whole step and a sliver */
   return (Tick){h, clock->time + h};

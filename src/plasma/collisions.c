@@ -47,6 +47,7 @@ Status collisions_prepare(Collisions *collisions, const Mesh *space, const Speci
     if (along >= 0)
       cells_in_unit_time += fmax(fabs(axis->lower), fabs(axis->upper)) / axis_width(&space->axis[along]);
   }
+  collisions->highest_rate = highest;
   collisions->rare =
       species->collisions == COLLISIONS_DOUGHERTY && RARE_CELLS * highest <= cells_in_unit_time;
   return STATUS_OK;

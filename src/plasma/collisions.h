@@ -6,6 +6,7 @@
 
 typedef struct {
   double *rate; /* [own point]; NULL if the species does not collide */
+  double highest_rate;
   bool rare;    /* so it collides only once in a step: before one, and after the next */
   double steps; /* taken so far */
 } Collisions;
@@ -21,6 +22,12 @@ typedef enum { BEFORE_STEP, AFTER_STEP } StepEnd;
  * nothing. */
 Relaxation collisions_measure(Collisions *collisions, Distribution *f, StepEnd end, double h);
 Status collisions_relax(Distribution *f, const Relaxation *relaxation);
+
+/* The rate in proportion to which splitting them off errs. It is that of the fourth moments, which
+ * Dougherty's operator damps at 4 nu; and the error of rare collisions is that of twice the step. */
+static inline double collisions_effective_rate(const Collisions *collisions) {
+  return 4 * collisions->highest_rate * (collisions->rare ? 4 : 1);
+}
 
 /* The L2 norm of the Maxwellians that f relaxes to. It is 0 if there are no collisions, or if much of the
  * density is negative, as in a run that has blown up. */

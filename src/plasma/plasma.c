@@ -24,6 +24,13 @@ static void replace_distribution(Plasma *plasma, int s, Distribution *f) {
   scratch_trim();
 }
 
+void ledger_book(Ledger *ledger, double duration, ParticleRates rates) {
+  ledger->lost += duration * rates.lost;
+  ledger->absorbed += duration * rates.absorbed;
+  ledger->added += duration * rates.added;
+  ledger->most_gained = fmax(ledger->most_gained, fabs(ledger->added) - fmin(ledger->absorbed, 0));
+}
+
 Plasma plasma_create(const Problem *problem, const Mesh *space, AppliedFields *applied, Solver solver) {
   bool has_e[3], has_b[3];
   for (int c = 0; c < 3; c++) {
@@ -61,7 +68,7 @@ bool plasma_holds_train(const Plasma *plasma, int species) {
 }
 
 bool plasma_stands_in_for_train(const Plasma *plasma, int species) {
-  return plasma->problem->solver == SOLVER_AUTO && !plasma_holds_train(plasma, species);
+  return problem_named_solver(plasma->problem) == SOLVER_AUTO && !plasma_holds_train(plasma, species);
 }
 
 void plasma_move_to_full_grid(Plasma *plasma, int species, double time) {
@@ -211,7 +218,8 @@ Status plasma_start(Plasma *plasma, const int most_rank[]) {
   for (int s = 0; s < problem->species_count; s++)
     TRY(start_species(plasma, s, most_rank ? most_rank[s] : -1));
   if (plasma->start_source) plasma->start_source->set_fields(plasma->start_source, plasma);
-  if (problem->plain && !problem->names_field_flux && problem->fields == FIELDS_MAXWELL)
+  if ((problem->plain || problem_splits(problem)) && !problem->names_field_flux &&
+      problem->fields == FIELDS_MAXWELL)
     plasma->field_model.flux = flux_choice_for(problem, plasma->f, plasma->current);
   field_fit_ends(&plasma->field_model, plasma->fields);
   if (problem->gauss_start)
@@ -235,6 +243,20 @@ static Status transfer_field_flux(Plasma *plasma, ArchiveGroup *group) {
   return STATUS_OK;
 }
 
+/* For a split step, from the checkpoint of another integrator. That may hold trains, and the current of half
+ * a step before. */
+static void take_over(Plasma *plasma) {
+  SCRATCH_SCOPE;
+  const Vector flow = vector_scratch_copy(plasma->current);
+  vector_zero(plasma->current);
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    if (plasma_holds_train(plasma, s)) plasma_move_to_full_grid(plasma, s, plasma->applied->clock->time);
+    Distribution *f = plasma->f[s];
+    f->methods->moments(f, &(Moments){.flow = {flow.component[0], flow.component[1], flow.component[2]}});
+    vector_add(plasma->current, f->species->charge, flow);
+  }
+}
+
 Status plasma_transfer(Plasma *plasma, Archive *archive, Transfer direction, const char *prefix) {
   ArchiveGroup group = archive_group(archive, direction, "%s", prefix);
   TRY(GROUP_NUMBERS(&group, "plasma", &plasma->background, &plasma->plasma_frequency));
@@ -253,11 +275,16 @@ Status plasma_transfer(Plasma *plasma, Archive *archive, Transfer direction, con
       TRY(GROUP_NUMBERS(&group, "cost", &plasma->cost[s].excess, &plasma->cost[s].full_grid_since));
     TRY(collisions_prepare(&plasma->collisions[s], plasma->space, &plasma->problem->species[s]));
     TRY(collisions_transfer(&plasma->collisions[s], &group));
-    if (direction == LOADING && plasma_holds_train(plasma, s) &&
-        plasma_archive_has_full_grid(archive, prefix, s))
-      replace_distribution(plasma, s, create_distribution(plasma, s, SOLVER_FULL));
+    const bool saved_full = direction == LOADING && plasma_archive_has_full_grid(archive, prefix, s);
+    if (direction == LOADING && plasma_holds_train(plasma, s) == saved_full)
+      replace_distribution(plasma, s,
+                           create_distribution(plasma, s, saved_full ? SOLVER_FULL : SOLVER_TRAIN));
     TRY(group_distribution(&group, plasma->f[s]));
   }
+  if (!problem_splits(plasma->problem)) return STATUS_OK;
+  group = archive_group(archive, direction, "%s", prefix);
+  if (group_holds(&group, "pace")) return pace_transfer(&plasma->pace, &group);
+  take_over(plasma);
   return STATUS_OK;
 }
 

@@ -7,6 +7,7 @@
 #include "plasma/archive_group.h"
 #include "plasma/collisions.h"
 #include "plasma/integrator.h"
+#include "plasma/pace.h"
 
 /* What is known of a species besides its distribution. */
 typedef struct {
@@ -16,6 +17,8 @@ typedef struct {
   double added;       /* by the source */
   double most_gained; /* the largest that |added| - min(absorbed, 0) has been */
 } Ledger;
+
+void ledger_book(Ledger *ledger, double duration, ParticleRates rates);
 
 /* What a species' train has cost, for -solver auto (solver_choice.h). */
 typedef struct {
@@ -32,6 +35,7 @@ struct Plasma {
   AppliedFields *applied;
   FieldModel field_model;
   const Integrator *integrator;
+  Pace pace; /* of a split step */
   Fields fields;
   FieldSizes field_sizes;
   Vector current;          /* the latest that the time step has summed */

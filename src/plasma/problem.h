@@ -7,7 +7,7 @@
 enum { MAX_SPECIES = 16 };
 
 typedef enum { SOLVER_TRAIN, SOLVER_FULL, SOLVER_BOTH, SOLVER_AUTO } Solver;
-typedef enum { INTEGRATOR_SCHEME1, INTEGRATOR_RK3 } IntegratorKind;
+typedef enum { INTEGRATOR_SCHEME1, INTEGRATOR_RK3, INTEGRATOR_SPLIT, INTEGRATOR_SPLIT2 } IntegratorKind;
 typedef enum { FIELDS_MAXWELL, FIELDS_POISSON, FIELDS_NONE } FieldKind;
 
 /* Whether the solver holds a full grid whatever happens. */
@@ -36,14 +36,27 @@ typedef struct {
   const char *start_from; /* the snapshot that replaces the formulas of the start; or NULL */
 
   Solver solver;
-  bool check; /* a looser train runs beside the solution, to estimate its error */
+  bool auto_is_full; /* -solver auto has become SOLVER_FULL, which the integrator needs. Its history and its
+                        checkpoints stay those of -solver auto. */
+  bool check;        /* a looser train runs beside the solution, to estimate its error */
   Flux flux;
   IntegratorKind integrator;
   double t_end;
   double dt; /* 0 for the automatic step */
   double cfl;
+  double step_accuracy;
+  double landing_every; /* a split step lands on the multiples of this time; 0 for none */
   bool reverse;
 } Problem;
+
+static inline bool problem_splits(const Problem *problem) {
+  return problem->integrator == INTEGRATOR_SPLIT || problem->integrator == INTEGRATOR_SPLIT2;
+}
+
+/* As the user gave it. */
+static inline Solver problem_named_solver(const Problem *problem) {
+  return problem->auto_is_full ? SOLVER_AUTO : problem->solver;
+}
 
 /* E_a exists if the velocity axis v_a does. */
 static inline bool problem_has_e(const Problem *problem, int component) {

@@ -1,17 +1,8 @@
 #include "plasma/push.h"
 
-#include <math.h>
-
 #include "base/memory.h"
 #include "base/work.h"
 #include "plasma/equation.h"
-
-static void book(Ledger *ledger, double duration, ParticleRates rates) {
-  ledger->lost += duration * rates.lost;
-  ledger->absorbed += duration * rates.absorbed;
-  ledger->added += duration * rates.added;
-  ledger->most_gained = fmax(ledger->most_gained, fabs(ledger->added) - fmin(ledger->absorbed, 0));
-}
 
 Status push(Plasma *plasma, Fields fields, double time, Push how) {
   SCRATCH_SCOPE;
@@ -34,7 +25,7 @@ Status push(Plasma *plasma, Fields fields, double time, Push how) {
                                       .rates = how.outflow_time > 0 ? &rates : NULL}));
     plasma->cost[s].step_seconds += work_seconds_since(before);
     if (how.sum_current) vector_add(plasma->current, f->species->charge, flow);
-    book(&plasma->ledger[s], how.outflow_time, rates);
+    ledger_book(&plasma->ledger[s], how.outflow_time, rates);
   }
   return STATUS_OK;
 }

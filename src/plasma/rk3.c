@@ -39,4 +39,5 @@ const Integrator rk3_integrator = {.step = step,
                                    .states = 3,
                                    .flow_limit = {1.25, 0.409, 0.209, 0.130, 0.089},
                                    .wave_limit = 1.7320508075688772,
+                                   .most_radians = 0.25,
                                    .highest_stable_degree = MAX_DEGREE};

@@ -29,5 +29,6 @@ const Integrator scheme1_integrator = {.step = step,
                                        .states = 2,
                                        .flow_limit = {1, 1. / 3, 0.148, 0.075, 0.047},
                                        .wave_limit = 2,
+                                       .most_radians = 0.25,
                                        .pumps_light = true,
                                        .highest_stable_degree = 1};

@@ -6,9 +6,6 @@
 #include "vlasov/force.h"
 #include "vlasov/relativity.h"
 
-/* The phase that a plasma oscillation or a gyration may gain in a step. */
-static const double most_radians = 0.25;
-
 /* Largest values over space. They are all doubles, so that one reduction serves. */
 typedef struct {
   double own_field, e[3], b[3];
@@ -102,6 +99,7 @@ static double vlasov_step(const Plasma *plasma, int s, const Peaks *peaks) {
     growth += response * peaks->species[s].growth[a];
   }
   double number = plasma->integrator->flow_limit[problem->degree];
+  if (isinf(number)) return INFINITY;
   return 2 * number / (rate + hypot(rate, 2 * sqrt(growth * number)));
 }
 
@@ -118,6 +116,7 @@ Status stable_step_measure(Plasma *plasma, double time, StableStep *limit) {
   *limit = (StableStep){
       .step = INFINITY, .cause = "nothing", .peak_field = peaks.own_field, .light_step = INFINITY};
 
+  const double most_radians = plasma->integrator->most_radians;
   double largest_b = hypot(peaks.b[0], hypot(peaks.b[1], peaks.b[2]));
   for (int s = 0; s < problem->species_count; s++) {
     const Species *species = &problem->species[s];

@@ -87,6 +87,11 @@ void report_start(const Team *team, const Settings *settings, const Simulation *
     printf("  fields  Maxwell's equations, with the %s flux\n",
            (const char *[]){"alternating", "central",
                             "upwind"}[simulation_plasma(simulation, 0)->field_model.flux]);
+  if (problem_splits(&settings->problem))
+    printf("  scheme  split, of %s\n", pace_highest_order(&settings->problem) == 2 ? "second order"
+                                       : settings->problem.dt > 0
+                                           ? "fourth order"
+                                           : "second or fourth order, whichever is cheaper");
   bool fixed = settings->problem.dt > 0;
   printf("  step    dt = %.6g (%s; the stable limit is %.3g, set by %s), %s%.0f steps to t = %g\n",
          now.settled_dt, fixed ? "fixed" : "automatic", now.stable_dt, now.stable_cause,

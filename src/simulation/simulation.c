@@ -172,6 +172,10 @@ Status simulation_save(Simulation *simulation, Archive *archive) {
 
 Status simulation_load(Simulation *simulation, Archive *archive) {
   Plasma *run = &simulation->solution[0].plasma;
+  if (problem_splits(simulation->problem) && error_check_is_in(archive))
+    return status_error(STATUS_REFUSED,
+                        "the checkpoint is of a run with -tt_check, whose second train a split step cannot "
+                        "advance: keep its -integrator, or begin a new run with -start_from");
   if (!simulation->check && error_check_is_in(archive))
     return status_error(STATUS_REFUSED,
                         "the checkpoint is of a run with -tt_check, whose history has the column "
@@ -327,6 +331,8 @@ Diagnostics simulation_findings(Simulation *simulation) {
     if (plasma_stands_in_for_train(&run->plasma, s))
       row_add(row, run->plasma.cost[s].full_grid_since, "full_grid_since%s%s", *name ? "_" : "", name);
   }
+  if (problem_splits(simulation->problem))
+    row_add(row, run->plasma.pace.damped_energy, "damped_light_energy");
   if (simulation->solutions == 2) {
     f_error_measure(&run->plasma, &simulation->solution[1].plasma, row);
     row_add(row, simulation->field_error.worst, "field_error");

@@ -26,14 +26,16 @@ Status step_control_measure(StepControl *control) {
 }
 
 /* Shortens an automatic step until it follows the applied fields, and is stable with those at its end. */
-static Status follow_applied_fields(StepControl *control, double *h) {
+static Status follow_applied_fields(StepControl *control, int pieces, double *h) {
   const Clock *clock = control->clock;
   *h = fmin(*h, clock->problem->t_end / FEWEST_STEPS);
   const double shortest = 1e-7 * *h; /* for a jump, which no step follows */
   if (clock->step > 0) *h = fmin(*h, fmax(2 * clock->dt, 1e-3 * *h));
   while (*h > shortest) {
-    bool smooth = false;
-    TRY(applied_is_smooth(control->applied, clock->time, clock_next(clock, *h).h, &smooth));
+    const double piece = clock_next(clock, *h).h / pieces;
+    bool smooth = true;
+    for (int k = 0; k < pieces && smooth; k++)
+      TRY(applied_is_smooth(control->applied, clock->time + k * piece, piece, &smooth));
     if (smooth) break;
     *h *= 0.7;
   }
@@ -45,11 +47,16 @@ static Status follow_applied_fields(StepControl *control, double *h) {
 
 Status step_control_choose(StepControl *control, Tick *tick) {
   const Clock *clock = control->clock;
-  const double stable = stable_step_automatic(control->limit, clock);
+  Plasma *run = &control->solution[0].plasma;
+  double stable = stable_step_automatic(control->limit, clock);
+  int pieces = 1;
+  if (clock->problem->dt == 0 && run->integrator->shorten)
+    TRY(run->integrator->shorten(run, &stable, &pieces));
   const double ramp =
       fmin(stable, sources_longest_step(&control->applied->sources, clock->step > 0 ? clock->dt : 0));
   double longest = ramp;
-  if (clock->problem->dt == 0 && control->applied->varies) TRY(follow_applied_fields(control, &longest));
+  if (clock->problem->dt == 0 && control->applied->varies)
+    TRY(follow_applied_fields(control, pieces, &longest));
   const double unfollowed =
       control->applied->varies ? fmin(stable, clock->problem->t_end / FEWEST_STEPS) : stable;
   control->settled_dt = clock_next(clock, longest < ramp ? longest : unfollowed).h;

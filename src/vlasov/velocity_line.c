@@ -331,25 +331,6 @@ KERNEL void solve(int n, bool second, const VelocityLine *line, const Simd *rest
   }
 }
 
-/* Calls a kernel with the number of nodes as a constant. */
-#define WITH_NODES(nodes, kernel, ...)                                                                       \
-  switch (nodes) {                                                                                           \
-  case 1:                                                                                                    \
-    kernel(1, __VA_ARGS__);                                                                                  \
-    break;                                                                                                   \
-  case 2:                                                                                                    \
-    kernel(2, __VA_ARGS__);                                                                                  \
-    break;                                                                                                   \
-  case 3:                                                                                                    \
-    kernel(3, __VA_ARGS__);                                                                                  \
-    break;                                                                                                   \
-  case 4:                                                                                                    \
-    kernel(4, __VA_ARGS__);                                                                                  \
-    break;                                                                                                   \
-  default:                                                                                                   \
-    kernel(MAX_NODES, __VA_ARGS__);                                                                          \
-  }
-
 /* L gets the centre and the width of the fitted Maxwellian, which a narrow box makes differ from u and T: so
  * that Maxwellian is its steady state. */
 void velocity_line_prepare(VelocityLine *line, LocalGas gas) {

@@ -1,5 +1,6 @@
 #include "vlasov/full/full_distribution.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "base/events.h"
@@ -21,13 +22,9 @@ FullGrid *full_distribution_grid(Distribution *f) {
   return &((Full *)f)->grid;
 }
 
-static Status sample_start(Distribution *f, State state) {
-  const FullGrid *grid = full_distribution_grid(f);
-  return full_grid_sample(grid, &f->species->start, 0, grid->state[state]);
-}
-
 static Status full_start(Distribution *f) {
-  return sample_start(f, STATE_NOW);
+  const FullGrid *grid = full_distribution_grid(f);
+  return full_grid_sample(grid, &f->species->start, 0, grid->state[STATE_NOW]);
 }
 
 static Status full_collide(Distribution *f, const Relaxation *relaxation) {
@@ -103,16 +100,24 @@ static void full_mirror(Distribution *f) {
 }
 
 static Status full_distance_from_start(Distribution *f, double *distance) {
+  SCRATCH_SCOPE;
   const FullGrid *grid = full_distribution_grid(f);
-  TRY(sample_start(f, STATE_FIRST));
-  for (int point = 0; point < grid->space->points; point++)
-    for (int node = 0; node < grid->nodes; node++) {
+  const Mesh *space = grid->space;
+  double *start = SCRATCH(double, grid->pitch), at[COORDINATE_COUNT] = {0}, square = 0;
+  Status status = STATUS_OK;
+  for (int point = 0; point < space->points; point++)
+    for (int node = 0; node < grid->nodes && status == STATUS_OK; node++) {
+      mesh_locate(space, point, at);
+      status = full_grid_sample_row(grid, &f->species->start, at, node,
+                                    space->root_weight[point] * grid->root_weight[node], start);
       const double *now = full_grid_row(grid, STATE_NOW, point, node);
-      double *start = full_grid_row(grid, STATE_FIRST, point, node);
       for (ptrdiff_t cell = 0; cell < grid->row.end; cell++)
         start[cell] = cell < grid->cells ? start[cell] - now[cell] : 0;
+      square += row_dot(start, start, grid->row);
     }
-  *distance = full_grid_norm(grid, STATE_FIRST);
+  TRY(team_agree(f->space->team, status));
+  team_sum(f->space->team, &square, 1);
+  *distance = sqrt(square);
   return STATUS_OK;
 }
 

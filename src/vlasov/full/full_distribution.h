@@ -3,7 +3,7 @@
 
 #include "vlasov/full/grid.h"
 
-/* `states` is how many of State the time step uses: 2 or 3. F is undefined until a start or a load.
+/* `states` is how many of State the time step uses: 1 to 3. F is undefined until a start or a load.
  * Collective. */
 Distribution *full_distribution_create(const Mesh *space, const Species *species, Flux flux, int states);
 /* The same with any blocks, in place of the fastest. */

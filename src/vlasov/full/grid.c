@@ -66,6 +66,7 @@ FullGrid full_grid_create(const Mesh *mesh, const Species *species, BlockPlan pl
                    .states = states};
   const Mesh *space = grid.space = grid.block->space;
   grid.upwind = upwind_create(&space->gauss);
+  grid.translation = translation_create(&space->gauss);
   for (int a = grid.dimensions - 1; a >= 0; a--) {
     grid.axis[a] = (RowAxis){.axis = &species->velocity[a],
                              .cells = grid.block->cells[a],
@@ -101,6 +102,9 @@ void full_grid_destroy(FullGrid *grid) {
     for (int side = BELOW; side <= ABOVE; side++) {
       free(grid->axis[a].open[side]);
       free(grid->inflow[a][side]);
+      for (int cell = 0; grid->reservoir[a][side] && cell < grid->space->own.count; cell++)
+        free(grid->reservoir[a][side][cell]);
+      free((void *)grid->reservoir[a][side]);
     }
   }
   free(grid->source.rows);

@@ -6,6 +6,7 @@
  * block's mesh. */
 #pragma once
 
+#include "dg/translation.h"
 #include "vlasov/distribution.h"
 #include "vlasov/full/kernel.h"
 
@@ -30,6 +31,7 @@ typedef struct {
   PhaseBlock *block;
   const Mesh *space;
   Upwind upwind;
+  Translation translation;
   int dimensions;
   RowAxis axis[3];
   ptrdiff_t cells;
@@ -44,6 +46,8 @@ typedef struct {
   SampledSource source;
   bool has_inflow;      /* whether the next has been sampled */
   double *inflow[3][2]; /* [space axis][Side]: the faces of a reservoir (space_faces.c) */
+  double *
+      *reservoir[3][2]; /* the same, [own cell]: for a drift, the cell beyond that end; or NULL (drift.c) */
 } FullGrid;
 
 /* Both are collective. */

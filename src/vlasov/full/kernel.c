@@ -75,7 +75,7 @@ Upwind upwind_times(Upwind upwind, double factor) {
 }
 
 /* Runs a statement with the number of nodes as the constant `n`, so that the loops over nodes unroll. */
-#define WITH_NODES(count, statement)                                                                         \
+#define WITH_CONSTANT_N(count, statement)                                                                    \
   switch (count) {                                                                                           \
     NODES_CASE(1, statement)                                                                                 \
     NODES_CASE(2, statement)                                                                                 \
@@ -153,7 +153,7 @@ KERNEL void stream(int n, Upwind upwind, Bundle bundle, const Inlet inlet[2], co
 
 void bundle_stream(const Upwind *upwind, const Bundle *bundle, const Inlet inlet[2], const double *velocity,
                    const double *inverse_gamma, Span span) {
-  WITH_NODES(upwind->count, stream(n, *upwind, *bundle, inlet, velocity, inverse_gamma, span))
+  WITH_CONSTANT_N(upwind->count, stream(n, *upwind, *bundle, inlet, velocity, inverse_gamma, span))
 }
 
 typedef enum { BY_SIGN, BY_TERMS, BY_TERMS_OVER_GAMMA } Upwinding;
@@ -254,11 +254,12 @@ double bundle_push(const Upwind *upwind, const Bundle *bundle, const PushLines *
   const Upwinding how = upwinding_of(pull, lines->inverse_gamma);
   double outflow = 0;
   if (how == BY_SIGN)
-    WITH_NODES(upwind->count, outflow = push(n, BY_SIGN, *upwind, *bundle, *lines, pull, span))
+    WITH_CONSTANT_N(upwind->count, outflow = push(n, BY_SIGN, *upwind, *bundle, *lines, pull, span))
   else if (how == BY_TERMS)
-    WITH_NODES(upwind->count, outflow = push(n, BY_TERMS, *upwind, *bundle, *lines, pull, span))
+    WITH_CONSTANT_N(upwind->count, outflow = push(n, BY_TERMS, *upwind, *bundle, *lines, pull, span))
   else
-    WITH_NODES(upwind->count, outflow = push(n, BY_TERMS_OVER_GAMMA, *upwind, *bundle, *lines, pull, span))
+    WITH_CONSTANT_N(upwind->count,
+                    outflow = push(n, BY_TERMS_OVER_GAMMA, *upwind, *bundle, *lines, pull, span))
   return outflow;
 }
 
@@ -281,11 +282,11 @@ KERNEL void outflow_of(int n, const Upwind *upwind, const double *rows, ptrdiff_
 void line_outflow(const Upwind *upwind, const double *rows, ptrdiff_t stride, const PushLine *line,
                   const double *inverse_gamma, Pull pull, Side from, LayerRuns layer, double *flux) {
   if (from == BELOW)
-    WITH_NODES(upwind->count,
-               outflow_of(n, upwind, rows, stride, *line, inverse_gamma, pull, BELOW, layer, flux))
+    WITH_CONSTANT_N(upwind->count,
+                    outflow_of(n, upwind, rows, stride, *line, inverse_gamma, pull, BELOW, layer, flux))
   else
-    WITH_NODES(upwind->count,
-               outflow_of(n, upwind, rows, stride, *line, inverse_gamma, pull, ABOVE, layer, flux))
+    WITH_CONSTANT_N(upwind->count,
+                    outflow_of(n, upwind, rows, stride, *line, inverse_gamma, pull, ABOVE, layer, flux))
 }
 
 KERNEL void flow_of(int axes, const double *rows, const double *inverse_gamma, ptrdiff_t pitch, int count,
@@ -331,6 +332,12 @@ void row_blend(const double *a, const double *b, double blend, Span span, double
 void row_add_multiple(const double *a, double factor, Span span, double *out) {
   for (ptrdiff_t cell = span.first; cell < span.end; cell += SIMD_LANES)
     simd_store(out + cell, simd_load(out + cell) + factor * simd_load(a + cell));
+}
+
+double row_sum(const double *a, Span span) {
+  Simd sum = {0};
+  for (ptrdiff_t cell = span.first; cell < span.end; cell += SIMD_LANES) sum += simd_load(a + cell);
+  return sum_of_lanes(sum);
 }
 
 double row_dot(const double *a, const double *b, Span span) {

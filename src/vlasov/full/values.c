@@ -1,6 +1,7 @@
 #include "vlasov/full/values.h"
 
 #include <limits.h>
+#include <string.h>
 
 #include "base/memory.h"
 
@@ -23,20 +24,42 @@ static ptrdiff_t node_place(const FullGrid *grid, int node) {
   return place;
 }
 
+static void copy_point(const FullGrid *grid, const ptrdiff_t *place, Way way, int point, double *values) {
+  for (int node = 0; node < grid->nodes; node++) {
+    double *row = full_grid_row(grid, STATE_NOW, point, node), *spread = values + node_place(grid, node);
+    for (ptrdiff_t cell = 0; cell < grid->cells; cell++)
+      if (way == TO_VALUES)
+        spread[place[cell]] = row[cell];
+      else
+        row[cell] = spread[place[cell]];
+  }
+}
+
 void full_grid_copy_block(const FullGrid *grid, Way way, Range cells, double *values) {
   SCRATCH_SCOPE;
   const ptrdiff_t *place = cell_places(grid);
   const int first = cells.first * grid->space->nodes, count = cells.count * grid->space->nodes;
   for (int point = 0; point < count; point++)
-    for (int node = 0; node < grid->nodes; node++) {
-      double *row = full_grid_row(grid, STATE_NOW, first + point, node);
-      double *spread = values + point * grid->cells * grid->nodes + node_place(grid, node);
-      for (ptrdiff_t cell = 0; cell < grid->cells; cell++)
-        if (way == TO_VALUES)
-          spread[place[cell]] = row[cell];
-        else
-          row[cell] = spread[place[cell]];
-    }
+    copy_point(grid, place, way, first + point, values + point * grid->cells * grid->nodes);
+}
+
+/* Puts all of F into the order of `values` in its own memory, or back. Without their padding the points move
+ * towards the start, so each way takes them in the order in which none overwrites one that is still to come.
+ */
+static void reorder_in_place(const FullGrid *grid, Way way) {
+  SCRATCH_SCOPE;
+  const ptrdiff_t *place = cell_places(grid), count = grid->cells * grid->nodes;
+  double *values = SCRATCH(double, count);
+  for (int k = 0; k < grid->space->points; k++) {
+    const int point = way == TO_VALUES ? k : grid->space->points - 1 - k;
+    double *packed = grid->state[STATE_NOW] + point * count;
+    if (way == FROM_VALUES) memcpy(values, packed, count * sizeof *values);
+    copy_point(grid, place, way, point, values);
+    if (way == TO_VALUES) memcpy(packed, values, count * sizeof *values);
+    for (int node = 0; way == FROM_VALUES && node < grid->nodes; node++)
+      memset(full_grid_row(grid, STATE_NOW, point, node) + grid->cells, 0,
+             (grid->pitch - grid->cells) * sizeof *values);
+  }
 }
 
 /* The velocity points of one of the sharers, and of all. */
@@ -125,7 +148,7 @@ void full_grid_collect_cells(const FullGrid *grid, Range cells, double *values) 
   }
 }
 
-/* Between steps STATE_FIRST is free to hold the copy. */
+/* Between steps STATE_FIRST is free to hold the copy, if there is one. */
 Status full_grid_transfer(const FullGrid *grid, Way way, Archive *archive) {
   const Mesh *space = grid->space;
   const Range all = {0, space->own.count};
@@ -134,6 +157,14 @@ Status full_grid_transfer(const FullGrid *grid, Way way, Archive *archive) {
   for (int a = 0; a < grid->dimensions; a++) {
     slab.size[1 + a] = (int64_t)grid->axis[a].axis->cells * space->gauss.count;
     slab.held[1 + a] = (IndexRuns){1, &grid->axis[a].cells, space->gauss.count};
+  }
+  if (grid->states == 1) {
+    double *values = grid->state[STATE_NOW];
+    if (way == TO_VALUES) reorder_in_place(grid, TO_VALUES);
+    const Status status = way == TO_VALUES ? archive->put(archive, "f", &slab, values)
+                                           : archive->get(archive, "f", &slab, values);
+    reorder_in_place(grid, FROM_VALUES);
+    return status;
   }
   double *copy = grid->state[STATE_FIRST];
   if (way == FROM_VALUES) TRY(archive->get(archive, "f", &slab, copy));

@@ -1,0 +1,252 @@
+/* Splitting errs by the commutators of drift and kick, whose sizes are powers of one frequency w:
+ *
+ *     w^2 = (plasma frequency)^2 + (cyclotron frequency)^2 + (k v)^2 + (bounce frequency)^2,
+ *
+ * where k is the mean wavenumber of the fields, and v the particles' rms speed. A step of order p makes every
+ * rate wrong by the part C_p (w h)^p. That adds up for as long as the fields change, so over RADIANS of w the
+ * field energies err by
+ *
+ *     RADIANS * activity * C_p (w h)^p,
+ *
+ * and this is held to -step_accuracy. A step works in place and cannot be taken again, so its error must be
+ * known beforehand. And the difference of two methods would also see the error of the grid, which no shorter
+ * step cures. */
+#include "plasma/pace.h"
+
+#include <math.h>
+
+#include "base/memory.h"
+#include "fields/light.h"
+#include "plasma/equation.h"
+#include "plasma/field_sizes.h"
+#include "plasma/plasma.h"
+#include "vlasov/force.h"
+#include "vlasov/relativity.h"
+
+/* About as long as the linear phase of a run lasts, and the first saturation. */
+static const double RADIANS = 100;
+
+/* C_2 is leapfrog's for an oscillator. C_4 is measured, on waves, instabilities and trapping. */
+static const double SECOND_ORDER_ERROR = 1. / 24, FOURTH_ORDER_ERROR = 3e-5;
+
+/* The moves of a step of fourth order, over those of second. */
+static const double FOURTH_ORDER_COST = 13. / 3;
+
+/* The plasma is measured again after so many steps or radians. */
+static const double MEASURE_STEPS = 16, MEASURE_RADIANS = 4;
+
+/* Sources, absorbing walls and open ends cannot be undone. Nor can collisions, but they stand outside the
+ * step. */
+int pace_highest_order(const Problem *problem) {
+  bool reversible = problem->integrator == INTEGRATOR_SPLIT;
+  for (int a = 0; a < problem->space_axes; a++)
+    for (Side side = BELOW; side <= ABOVE; side++) {
+      reversible &= problem->field_ends.at[a][side] != FIELD_END_OPEN;
+      for (const Species *s = problem->species; s < problem->species + problem->species_count; s++)
+        reversible &= !s->source.evaluate &&
+                      (s->space_end[a][side] == END_PERIODIC || s->space_end[a][side] == END_REFLECT);
+    }
+  return reversible ? 4 : 2;
+}
+
+/* ---- What is measured */
+
+/* The rms wavenumber of the parts that vary in space, of several arrays together. A square norm below
+ * `round_off`, or below 1e-22 of theirs, counts for nothing. */
+static double wavenumber(const FieldModel *model, int count, double *const arrays[], double round_off) {
+  const Mesh *space = model->space;
+  double slopes = 0, variation = round_off;
+  for (int k = 0; k < count; k++) {
+    if (!arrays[k]) continue;
+    SCRATCH_SCOPE;
+    double *u = scalar_scratch_copy(space, arrays[k]);
+    variation += 1e-22 * scalar_product(space, u, u);
+    variation += pow(scalar_remove_mean(space, u), 2);
+    for (int a = 0; a < space->dimensions; a++) {
+      double *slope = scalar_scratch_zeros(space);
+      field_add_central_derivative(model, a, (double[]){1, 1}, 1, u, slope);
+      slopes += scalar_product(space, slope, slope);
+    }
+  }
+  return variation > 0 ? sqrt(slopes / variation) : 0;
+}
+
+/* Collisions act on the gas's own structure, as the force does on that of the fields. */
+static double species_frequency(const Plasma *plasma, int s, double k, const ForceExtremes *force) {
+  SCRATCH_SCOPE;
+  const Mesh *space = plasma->space;
+  Distribution *f = plasma->f[s];
+  const Species *species = f->species;
+  const bool collides = species->collisions != COLLISIONS_NONE;
+  double *gas[5] = {SCRATCH(double, space->points), SCRATCH(double, space->points)};
+  for (int c = 0; collides && c < 3; c++)
+    gas[2 + c] = problem_has_e(plasma->problem, c) ? SCRATCH(double, space->points) : NULL;
+  f->methods->moments(f, &(Moments){.density = gas[0], .square = gas[1], .flow = {gas[2], gas[3], gas[4]}});
+
+  const double particles = scalar_integral(space, gas[0]), square = scalar_integral(space, gas[1]);
+  double fastest = 0, e = 0, b = 0;
+  for (int a = 0; a < species->velocity_axes; a++) fastest = fmax(fastest, species_fastest(species, a));
+  const double v = particles > 0 && square > 0 ? fmin(sqrt(square / particles), fastest) : 0;
+  if (species->charge == 0) k = 0;
+  if (collides && v > 0) {
+    for (int i = 0; i < space->points; i++) {
+      gas[0][i] *= v;
+      gas[1][i] /= v;
+    }
+    k = fmax(k, wavenumber(&plasma->field_model, 5, gas, 0));
+  }
+  for (int c = 0; c < 3; c++) {
+    e = hypot(e, extremes_largest(force->e[c]));
+    b = hypot(b, extremes_largest(force->b[c]));
+  }
+  const double response = fabs(species->charge / species->mass) / relativity_least_gamma(species);
+  return sqrt(pow(response * b, 2) + pow(k * v, 2) + k * response * e);
+}
+
+static Status measure_particles(Plasma *plasma) {
+  SCRATCH_SCOPE;
+  const FieldModel *model = &plasma->field_model;
+  Fields total;
+  TRY(applied_add(plasma->applied, plasma->applied->clock->time, plasma->fields, &total));
+  const double round_off = 2 * plasma_round_off_energy(plasma);
+  const double k = fmax(wavenumber(model, 3, total.e.component, round_off),
+                        wavenumber(model, 3, total.b.component, round_off / pow(model->light_speed, 2)));
+  const Force force = force_of(total);
+  const ForceExtremes extremes = force_extremes(plasma->space, &force);
+  plasma->pace.particle_frequency = 0;
+  for (int s = 0; s < plasma->problem->species_count; s++)
+    plasma->pace.particle_frequency =
+        fmax(plasma->pace.particle_frequency, species_frequency(plasma, s, k, &extremes));
+  plasma_measure_frequency(plasma);
+  return STATUS_OK;
+}
+
+/* The share of the energy that light faster than 1/width has. It is taken of the strongest field so far; but
+ * in a component that the deck seeds, of that component. */
+static double share_of_light(const Plasma *plasma, double width) {
+  SCRATCH_SCOPE;
+  const Problem *problem = plasma->problem;
+  const double *peak = plasma->field_sizes.own;
+  FieldSizes light = {0};
+  field_sizes_raise(&light, plasma->space,
+                    light_faster_than(&plasma->field_model, width, plasma->current, plasma->fields), 1);
+  double strongest = sqrt(2 * plasma_round_off_energy(plasma) / mesh_volume(plasma->space)), ratio = 0;
+  for (int k = 0; k < FIELD_COMPONENTS; k++)
+    strongest = fmax(strongest, peak[k] * (k < 3 ? 1 : problem->light_speed));
+  for (int k = 0; k < FIELD_COMPONENTS; k++) {
+    const bool seeded = (k < 3 ? problem->e_start : problem->b_start)[k % 3].arguments && peak[k] > 0;
+    if (light.own[k] > 0)
+      ratio = fmax(ratio, light.own[k] / (seeded ? peak[k] : strongest / (k < 3 ? 1 : problem->light_speed)));
+  }
+  return ratio * ratio;
+}
+
+/* The w h at which the filters take -step_accuracy of a light wave's energy in RADIANS. Each takes twice
+ * (w^2 width^2 / 3)^3 of it. */
+static double light_phase(const Problem *problem, int order) {
+  const double filters = order == 4 ? 7 : 2, loss = 2 * filters * pow(pace_filter_width(order), 6) / 27;
+  return pow(problem->step_accuracy / (RADIANS * loss), 1. / 5);
+}
+
+/* Light matters if it has more than the share -step_accuracy. A single wave that has all the energy shows
+ * that share at w width = `seen`. The search starts from the slowest light that the steps `longest`, by
+ * order, would harm. */
+static void measure_light(Plasma *plasma, const double longest[]) {
+  const Problem *problem = plasma->problem;
+  const double accuracy = problem->step_accuracy, seen = sqrt(3) * pow(accuracy, 1. / 12);
+  plasma->pace.light_frequency = 0;
+  if (!plasma->field_model.equations->has_light) return;
+  field_sizes_raise(&plasma->field_sizes, plasma->space, plasma->fields, 1);
+  double width = 0;
+  for (int order = 2; order <= pace_highest_order(problem); order += 2)
+    width = fmax(width, seen * longest[order] / light_phase(problem, order));
+  double share = share_of_light(plasma, width);
+  if (!(share > accuracy && isfinite(share))) return;
+  while (share > accuracy) share = share_of_light(plasma, width /= 2);
+  plasma->pace.light_frequency = fmax(sqrt(3) * pow(share, 1. / 12), seen / 2) / width;
+}
+
+/* ---- The step */
+
+static double frequency(const Plasma *plasma) {
+  return hypot(plasma->plasma_frequency, plasma->pace.particle_frequency);
+}
+
+/* The longest steps that are accurate for the particles, by order, and at most `cap`. Collisions are of
+ * second order in either, in proportion to their rate. Even in a steady state, the error of one radian stays.
+ */
+static void find_longest(const Plasma *plasma, double cap, double longest[]) {
+  const double w = frequency(plasma),
+               allowed = plasma->problem->step_accuracy / fmax(RADIANS * (1 - plasma->pace.calm), 1);
+  double collisions = 0;
+  for (int s = 0; s < plasma->problem->species_count; s++)
+    collisions = fmax(collisions, collisions_effective_rate(&plasma->collisions[s]));
+  const double second = sqrt(allowed / SECOND_ORDER_ERROR) / w;
+  longest[2] = fmin(cap, second);
+  longest[4] = fmin(cap, pow(allowed / FOURTH_ORDER_ERROR, 1. / 4) / w);
+  if (collisions > 0 && w > 0) longest[4] = fmin(longest[4], second * sqrt(w / collisions));
+}
+
+/* The first steps are watched more closely, since fields may appear from nothing. */
+static bool is_stale(const Plasma *plasma) {
+  const Clock *clock = plasma->applied->clock;
+  const Pace *pace = &plasma->pace;
+  const double steps = clock->step - pace->measured_step;
+  return !pace->measured || steps >= fmin(fmax(pace->measured_step, 1), MEASURE_STEPS) ||
+         (clock->time - pace->measured_time) * frequency(plasma) >= MEASURE_RADIANS;
+}
+
+Status pace_shorten(Plasma *plasma, double *h, int *pieces) {
+  const Problem *problem = plasma->problem;
+  const Clock *clock = plasma->applied->clock;
+  Pace *pace = &plasma->pace;
+  const double interval =
+      problem->landing_every > 0 ? fmin(problem->landing_every, problem->t_end) : problem->t_end;
+  const bool measures = is_stale(plasma);
+  double longest[5];
+  if (measures) TRY(measure_particles(plasma));
+  find_longest(plasma, fmin(*h, interval), longest);
+  if (measures) {
+    measure_light(plasma, longest);
+    pace->measured = 1;
+    pace->measured_step = clock->step;
+    pace->measured_time = clock->time;
+  }
+  for (int order = 2; order <= 4; order += 2)
+    longest[order] = fmin(longest[order], light_phase(problem, order) / pace->light_frequency);
+
+  const bool fourth_is_cheaper =
+      FOURTH_ORDER_COST * ceil(interval / longest[4]) < ceil(interval / longest[2]);
+  pace->order = fourth_is_cheaper ? pace_highest_order(problem) : 2;
+  *h = longest[(int)pace->order];
+  *pieces = pace->order == 4 ? 4 : 1; /* its kicks are at most a quarter of it apart */
+  return STATUS_OK;
+}
+
+/* Each component above round-off counts at its own size. The activity is remembered for about a period. */
+void pace_note_step(Plasma *plasma, Fields before, double h) {
+  const Mesh *space = plasma->space;
+  double square[FIELD_COMPONENTS][2] = {0}; /* of its size, and of its change */
+  for (int k = 0; k < FIELD_COMPONENTS; k++) {
+    const double *old = (k < 3 ? before.e : before.b).component[k % 3],
+                 *new = (k < 3 ? plasma->fields.e : plasma->fields.b).component[k % 3];
+    const double unit = k < 3 ? 1 : pow(plasma->problem->light_speed, 2);
+    for (int i = 0; old && i < space->points; i++) {
+      square[k][0] += unit * space->weight[i] * (old[i] * old[i] + new[i] * new[i]) / 2;
+      square[k][1] += unit * space->weight[i] * (new[i] - old[i]) * (new[i] - old[i]);
+    }
+  }
+  team_sum(space->team, square[0], sizeof square / sizeof(double));
+  const double phase = frequency(plasma) * h, round_off = 2 * plasma_round_off_energy(plasma);
+  double activity = -1;
+  for (int k = 0; k < FIELD_COMPONENTS; k++)
+    if (square[k][0] > round_off)
+      activity = fmax(activity, fmin(sqrt(square[k][1] / square[k][0]) / phase, 1));
+  plasma->pace.calm =
+      1 - fmax(activity < 0 ? 1 : activity, (1 - plasma->pace.calm) * exp(-phase / (2 * M_PI)));
+}
+
+Status pace_transfer(Pace *pace, ArchiveGroup *group) {
+  return GROUP_NUMBERS(group, "pace", &pace->measured, &pace->measured_step, &pace->measured_time,
+                       &pace->particle_frequency, &pace->light_frequency, &pace->calm, &pace->damped_energy);
+}

@@ -1,0 +1,178 @@
+/* The split step: drifts and kicks in turn, each of which moves f exactly, and so has no limit on its length.
+ * The fields advance with the drifts, since it is then that the particles carry their charge. */
+#include <math.h>
+
+#include "base/events.h"
+#include "base/memory.h"
+#include "fields/light.h"
+#include "plasma/equation.h"
+#include "plasma/plasma.h"
+#include "vlasov/full/full_distribution.h"
+#include "vlasov/full/moves.h"
+
+enum { MOST_KICKS = 6 };
+
+/* Lengths are in steps. The fields take the current from before a drift for its part `early`, and that from
+ * after it for the rest. */
+typedef struct {
+  int kicks;
+  double drift[MOST_KICKS + 1], early[MOST_KICKS + 1], kick[MOST_KICKS];
+} Composition;
+
+static const Composition second_order = {1, {0.5, 0.5}, {0.25, 0.25}, {1}};
+
+/* The method S6 of Blanes and Moan. It alternates "drift, fields, kick" with its reverse, so each kick lasts
+ * as long as the two parts of the fields beside it. */
+static Composition fourth_order(void) {
+  const double a[3] = {0.0792036964311957, 0.353172906049774, -0.0420650803577195},
+               b[2] = {0.209515106613362, -0.143851773179818};
+  const double middle_a = 1 - 2 * (a[0] + a[1] + a[2]), middle_b = 0.5 - b[0] - b[1];
+  Composition method = {
+      6, {a[0], a[1], a[2], middle_a, a[2], a[1], a[0]}, {0}, {b[0], b[1], middle_b, middle_b, b[1], b[0]}};
+  for (int k = 0; k < method.kicks; k++)
+    method.early[k + 1] = method.kick[k] - (method.drift[k] - method.early[k]);
+  return method;
+}
+
+typedef enum { DRIFT, KICK, SOURCE, MOVE_KINDS } MoveKind;
+
+typedef struct {
+  Plasma *plasma;
+  double time;
+  double filter_width;
+  double *charge;                          /* the latest; NULL unless the fields follow it */
+  double counted[MAX_SPECIES][MOVE_KINDS]; /* this process's MoveResult.particles */
+  double damped_energy;                    /* this process's too */
+} SplitStep;
+
+/* Moves all species for a time h. It renews the current if `sums_current`, and the charge unless this is a
+ * kick. */
+static Status move(SplitStep *step, MoveKind kind, double h, const Force *force, bool sums_current) {
+  SCRATCH_SCOPE;
+  Plasma *plasma = step->plasma;
+  const int points = plasma->space->points;
+  double *charge = kind == KICK ? NULL : step->charge;
+  const Vector flow = sums_current ? vector_scratch_zeros(plasma->current) : (Vector){0};
+  MoveResult result = {.density = charge ? SCRATCH(double, points) : NULL,
+                       .flow = {flow.component[0], flow.component[1], flow.component[2]}};
+  if (kind != SOURCE) { /* which reports what it adds to them */
+    if (sums_current) vector_zero(plasma->current);
+    for (int i = 0; charge && i < points; i++) charge[i] = plasma->background;
+  }
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    const Species *species = &plasma->problem->species[s];
+    FullGrid *grid = full_distribution_grid(plasma->f[s]);
+    if ((kind == SOURCE && !species->source.evaluate) || (kind == KICK && species->charge == 0)) continue;
+    Status status = STATUS_OK;
+    event_begin(EVENT_FULL);
+    if (kind == DRIFT) status = full_grid_drift(grid, h, &result);
+    if (kind == KICK) full_grid_kick(grid, force, h, &result);
+    if (kind == SOURCE) status = full_grid_add_source(grid, step->time, h, &result);
+    event_end(EVENT_FULL);
+    TRY(status);
+    step->counted[s][kind] += result.particles;
+    vector_add(plasma->current, species->charge, flow);
+    for (int i = 0; charge && i < points; i++) charge[i] += species->charge * result.density[i];
+  }
+  return STATUS_OK;
+}
+
+static Status follow_charge(const SplitStep *step) {
+  if (!step->charge) return STATUS_OK;
+  const FieldModel *model = &step->plasma->field_model;
+  FieldSources sources = {.charge = step->charge};
+  TRY(applied_potentials(step->plasma->applied, step->time, &sources.potentials));
+  model->equations->follow_charge(model, &sources, step->plasma->fields);
+  return STATUS_OK;
+}
+
+static void damp_fast_light(SplitStep *step) {
+  SCRATCH_SCOPE;
+  Plasma *plasma = step->plasma;
+  const Fields fields = plasma->fields,
+               fast = light_faster_than(&plasma->field_model, step->filter_width, plasma->current, fields);
+  for (int k = 0; k < FIELD_COMPONENTS; k++) {
+    double *u = (k < 3 ? fields.e : fields.b).component[k % 3];
+    const double *light = (k < 3 ? fast.e : fast.b).component[k % 3],
+                 unit = k < 3 ? 1 : pow(plasma->problem->light_speed, 2);
+    for (int i = 0; u && i < plasma->space->points; i++) {
+      step->damped_energy += unit * plasma->space->weight[i] * light[i] * (u[i] - light[i] / 2);
+      u[i] -= light[i];
+    }
+  }
+}
+
+/* x += v h, and dE/dt = c^2 curl B - J. The current of the fields is the straight line in time that has the
+ * same mean and first moment as "the earlier one for the time `early`, and then the later one". */
+static Status drift(SplitStep *step, double h, double early, bool ends_step) {
+  SCRATCH_SCOPE;
+  Plasma *plasma = step->plasma;
+  const FieldEquations *equations = plasma->field_model.equations;
+  const Vector first = vector_scratch_copy(plasma->current), last = vector_scratch_copy(first);
+  TRY(move(step, DRIFT, h, NULL, equations->has_light || (equations->has_e && ends_step)));
+  step->time += h;
+  if (!equations->has_light) return STATUS_OK;
+
+  const double late_share = 1 - early / h, tilt = 3 * late_share * (1 - late_share);
+  vector_blend(first, 1 - (late_share - tilt), plasma->current);
+  vector_blend(last, 1 - (late_share + tilt), plasma->current);
+  light_advance(&plasma->field_model, h, first, last, plasma->fields);
+  damp_fast_light(step);
+  return STATUS_OK;
+}
+
+/* dv/dt = (q/m) (E + v x B), between two halves of the sources. */
+static Status kick(SplitStep *step, double h) {
+  SCRATCH_SCOPE;
+  Plasma *plasma = step->plasma;
+  const bool sums_current = plasma->field_model.equations->has_light;
+  TRY(move(step, SOURCE, h / 2, NULL, sums_current));
+  TRY(follow_charge(step));
+  Fields felt;
+  TRY(applied_add(plasma->applied, step->time, field_without_zeros(&plasma->field_model, plasma->fields),
+                  &felt));
+  const Force force = force_of(felt);
+  TRY(move(step, KICK, h, &force, sums_current));
+  return move(step, SOURCE, h / 2, NULL, sums_current);
+}
+
+static void book(SplitStep *step) {
+  Plasma *plasma = step->plasma;
+  team_sum(plasma->space->team, step->counted[0], (size_t)plasma->problem->species_count * MOVE_KINDS);
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    const double *counted = step->counted[s];
+    ledger_book(&plasma->ledger[s], 1,
+                (ParticleRates){.lost = counted[KICK], .absorbed = counted[DRIFT], .added = counted[SOURCE]});
+  }
+  team_sum(plasma->space->team, &step->damped_energy, 1);
+  plasma->pace.damped_energy += step->damped_energy;
+}
+
+static Status split_step(Plasma *plasma, double time, double h) {
+  SCRATCH_SCOPE;
+  const bool automatic = plasma->problem->dt == 0;
+  if (!automatic) plasma->pace.order = pace_highest_order(plasma->problem);
+  const Composition method = plasma->pace.order == 4 ? fourth_order() : second_order;
+  const Fields before = {vector_scratch_copy(plasma->fields.e), vector_scratch_copy(plasma->fields.b)};
+  SplitStep step = {
+      .plasma = plasma, .time = time, .filter_width = pace_filter_width(plasma->pace.order) * h};
+  if (plasma->field_model.equations->follow_charge) step.charge = SCRATCH(double, plasma->space->points);
+
+  for (int k = 0; k <= method.kicks; k++) {
+    TRY(drift(&step, method.drift[k] * h, method.early[k] * h, k == method.kicks));
+    if (k < method.kicks) TRY(kick(&step, method.kick[k] * h));
+  }
+  step.time = time + h;
+  TRY(follow_charge(&step));
+  book(&step);
+  if (automatic) pace_note_step(plasma, before, h);
+  return STATUS_OK;
+}
+
+const Integrator split_integrator = {.step = split_step,
+                                     .shorten = pace_shorten,
+                                     .states = 1,
+                                     .flow_limit = {INFINITY, INFINITY, INFINITY, INFINITY, INFINITY},
+                                     .wave_limit = INFINITY,
+                                     .most_radians = 1.5,
+                                     .highest_stable_degree = MAX_DEGREE};

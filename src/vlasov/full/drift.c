@@ -1,0 +1,219 @@
+/* The drift, along one axis of space after another. It takes a span of one velocity node's rows at a time,
+ * through all of the block's space. The ghosts of the next span travel meanwhile. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "vlasov/force.h"
+#include "vlasov/full/drift_plan.h"
+#include "vlasov/full/layers.h"
+#include "vlasov/full/move_sums.h"
+#include "vlasov/full/shift.h"
+
+/* In velocity cells: long enough to stream from memory, and short enough that a segment is still in the cache
+ * for its sums. */
+enum { DRIFT_SPAN = 512 };
+
+typedef struct {
+  const FullGrid *grid;
+  int axis, normal;      /* of space, and the velocity axis along it */
+  double cells_by_speed; /* h over the cell's width */
+  DriftPlan plan;
+  const double *mirrored; /* the values of those ghosts, laid out as a state */
+  const double *zeros;
+  const MoveSums *sums; /* or NULL */
+  double absorbed;
+} Drift;
+
+typedef struct {
+  int node;
+  Span span;
+  GhostValues ghosts;
+} Slice;
+
+/* The cell beyond an end that a segment's line leads to: the start on the wall, at every node along the axis.
+ */
+static Status sample_reservoir(const FullGrid *grid, int axis, Side side, int cell, double *values) {
+  const Mesh *space = grid->space;
+  const Axis *along = &space->axis[axis];
+  for (int k = 0; k < space->nodes; k++) {
+    double at[COORDINATE_COUNT] = {0};
+    mesh_locate(space, cell * space->nodes + k, at);
+    at[along->coordinate] = side == BELOW ? along->lower : along->upper;
+    for (int node = 0; node < grid->nodes; node++)
+      TRY(full_grid_sample_row(grid, &grid->species->start, at, node,
+                               space->root_weight[cell * space->nodes + k] * grid->root_weight[node],
+                               values + full_grid_offset(grid, k, node)));
+  }
+  return STATUS_OK;
+}
+
+static Status sample_reservoirs(FullGrid *grid, int axis, const DriftPlan *plan) {
+  for (const Segment *s = plan->segment; s < plan->segment + plan->segments; s++)
+    for (Side side = BELOW; side <= ABOVE; side++) {
+      if (s->origin[side == BELOW ? -plan->reach : s->places.count + plan->reach - 1].kind !=
+          ORIGIN_RESERVOIR)
+        continue;
+      if (!grid->reservoir[axis][side]) grid->reservoir[axis][side] = NEW(double *, grid->space->own.count);
+      double **values = &grid->reservoir[axis][side][s->origin[0].index];
+      if (*values) continue;
+      *values = NEW(double, full_grid_offset(grid, grid->space->nodes, 0));
+      TRY(sample_reservoir(grid, axis, side, s->origin[0].index, *values));
+    }
+  return STATUS_OK;
+}
+
+/* Their cells of velocity are reversed here; their nodes, of space and of velocity, when they are read. */
+static const double *fetch_mirrored(const Drift *drift) {
+  const FullGrid *grid = drift->grid;
+  const GhostValues copy = ghost_values_create(grid, &drift->plan.mirrored, full_grid_offset(grid, 1, 0));
+  ghosts_begin(grid, &drift->plan.mirrored, &copy);
+  ghosts_end(grid, &drift->plan.mirrored, &copy);
+  for (int point = 0; point < drift->plan.mirrored.count * grid->space->nodes; point++)
+    layers_reverse(grid, drift->normal, copy.values + full_grid_offset(grid, point, 0), grid->nodes);
+  return copy.values;
+}
+
+/* The row of a cell's node j along the axis, in the line that starts at the node `first`. */
+static const double *origin_row(const Drift *drift, const Slice *slice, const Segment *segment, Origin origin,
+                                int first, int j) {
+  const FullGrid *grid = drift->grid;
+  const int n = grid->space->gauss.count, stride = grid->space->node_stride[drift->axis];
+  const int node = first + j * stride, point = origin.index * grid->space->nodes + node;
+  switch (origin.kind) {
+  case ORIGIN_OWN:
+    return full_grid_row(grid, STATE_NOW, point, slice->node) + slice->span.first;
+  case ORIGIN_GHOST:
+    return slice->ghosts.values + point * slice->ghosts.length;
+  case ORIGIN_MIRROR: {
+    const int steps = n - 1 - 2 * full_grid_node_along(grid, drift->normal, slice->node);
+    return drift->mirrored + slice->span.first +
+           full_grid_offset(grid, point + (n - 1 - 2 * j) * stride,
+                            slice->node + steps * grid->axis[drift->normal].node_stride);
+  }
+  case ORIGIN_RESERVOIR:
+    return grid->reservoir[drift->axis][origin.index][segment->origin[0].index] + slice->span.first +
+           full_grid_offset(grid, node, slice->node);
+  case ORIGIN_NOTHING:
+    break;
+  }
+  return drift->zeros;
+}
+
+static void move_line(Drift *drift, const Slice *slice, const RowShifts *shifts, const Segment *segment,
+                      int first) {
+  SCRATCH_SCOPE;
+  const FullGrid *grid = drift->grid;
+  const Mesh *space = grid->space;
+  const ptrdiff_t n = space->gauss.count, reach = drift->plan.reach;
+  const int cells = segment->places.count, stride = space->node_stride[drift->axis];
+  const double **from = SCRATCH(const double *, (cells + 2 * reach) * n) + reach * n;
+  for (ptrdiff_t k = -reach; k < cells + reach; k++)
+    for (int j = 0; j < n; j++)
+      from[k * n + j] = origin_row(drift, slice, segment, segment->origin[k], first, j);
+
+  for (Side side = BELOW; side <= ABOVE; side++) {
+    if (segment->origin[side == BELOW ? -1 : cells].kind < ORIGIN_RESERVOIR) continue;
+    double weight[MAX_NODES];
+    for (int j = 0; j < n; j++)
+      weight[j] = grid->root_weight[slice->node] * space->root_weight[first + j * stride];
+    drift->absorbed += side == BELOW ? -shift_crossing(shifts, from, weight)
+                                     : shift_crossing(shifts, from + cells * n, weight);
+  }
+  shift_rows(shifts, from, (double *const *)from, cells);
+  for (int k = 0; drift->sums && k < cells; k++)
+    for (int j = 0; j < n; j++)
+      move_sums_add(grid, drift->sums, segment->origin[k].index * space->nodes + first + j * stride,
+                    (Range){slice->node, 1}, slice->span);
+}
+
+static void move_slice(Drift *drift, const Slice *slice) {
+  SCRATCH_SCOPE;
+  const FullGrid *grid = drift->grid;
+  const Mesh *space = grid->space;
+  const ptrdiff_t width = slice->span.end - slice->span.first;
+  const double *u = full_grid_velocity(grid, drift->normal, slice->node) + slice->span.first;
+  const double *inverse_gamma = full_grid_inverse_gamma(grid, slice->node);
+  const double cells = space->axis[drift->axis].cells;
+  double *distance = SCRATCH(double, width);
+  for (ptrdiff_t k = 0; k < width; k++) distance[k] = drift->cells_by_speed * u[k];
+  for (ptrdiff_t k = 0; inverse_gamma && k < width; k++) distance[k] *= inverse_gamma[slice->span.first + k];
+  if (axis_is_periodic(&space->axis[drift->axis]) && 2 * drift->plan.reach > cells)
+    for (ptrdiff_t k = 0; k < width; k++) distance[k] = remainder(distance[k], cells);
+
+  const RowShifts shifts = row_shifts(&grid->translation, distance, width);
+  const int n = space->gauss.count;
+  for (int s = 0; s < drift->plan.segments; s++)
+    for (int line = 0; line < space->nodes / n; line++)
+      move_line(drift, slice, &shifts, &drift->plan.segment[s],
+                line_start(line, space->node_stride[drift->axis], n));
+}
+
+static void begin_slice(const Drift *drift, ptrdiff_t number, ptrdiff_t in_row, Slice *slice) {
+  const FullGrid *grid = drift->grid;
+  slice->node = (int)(number / in_row);
+  slice->span = span_within(grid->row, number % in_row * DRIFT_SPAN, DRIFT_SPAN);
+  slice->ghosts.offset = slice->node * grid->pitch + slice->span.first;
+  slice->ghosts.length = slice->span.end - slice->span.first;
+  ghosts_begin(grid, &drift->plan.plain, &slice->ghosts);
+}
+
+static void move_block(Drift *drift) {
+  SCRATCH_SCOPE;
+  const FullGrid *grid = drift->grid;
+  const Ghosts *ghosts = &drift->plan.plain;
+  drift->mirrored = fetch_mirrored(drift);
+  drift->zeros = memset(SCRATCH(double, DRIFT_SPAN), 0, DRIFT_SPAN * sizeof(double));
+  const ptrdiff_t in_row = (grid->row.end + DRIFT_SPAN - 1) / DRIFT_SPAN, count = in_row * grid->nodes;
+  Slice slices[2];
+  for (int k = 0; k < 2; k++)
+    slices[k].ghosts = ghost_values_create(grid, ghosts, span_within(grid->row, 0, DRIFT_SPAN).end);
+
+  begin_slice(drift, 0, in_row, &slices[0]);
+  for (ptrdiff_t k = 0; k < count; k++) {
+    ghosts_end(grid, ghosts, &slices[k % 2].ghosts);
+    if (k + 1 < count) begin_slice(drift, k + 1, in_row, &slices[(k + 1) % 2]);
+    move_slice(drift, &slices[k % 2]);
+  }
+}
+
+/* Between walls a drift goes in pieces, in each of which no particle meets two of them. */
+static Status drift_along(FullGrid *grid, int axis, double h, const MoveSums *sums, double *absorbed) {
+  SCRATCH_SCOPE;
+  const Axis *along = &grid->space->axis[axis];
+  const int normal = full_grid_find(grid, axis_component(along));
+  const double farthest = fabs(h) * species_fastest(grid->species, normal) / axis_width(along) * (1 + 1e-12);
+  const double pieces = axis_is_periodic(along) ? 1 : floor(farthest / along->cells) + 1;
+  const int reach =
+      1 + (int)fmin(farthest / pieces, axis_is_periodic(along) ? along->cells / 2 : along->cells - 1);
+  Drift drift = {.grid = grid,
+                 .axis = axis,
+                 .normal = normal,
+                 .cells_by_speed = h / pieces / axis_width(along),
+                 .plan = drift_plan_create(grid, axis, reach)};
+  Status status = STATUS_OK;
+  if (species_has_reservoir(grid->species))
+    status = team_agree(grid->block->mesh->team, sample_reservoirs(grid, axis, &drift.plan));
+
+  const unsigned saved = denormals_off();
+  for (int64_t left = (int64_t)pieces; left > 0 && status == STATUS_OK && grid->space->points > 0; left--) {
+    drift.sums = left == 1 ? sums : NULL;
+    move_block(&drift);
+  }
+  denormals_restore(saved);
+  drift_plan_destroy(&drift.plan);
+  *absorbed += drift.absorbed;
+  return status;
+}
+
+Status full_grid_drift(FullGrid *grid, double h, MoveResult *result) {
+  SCRATCH_SCOPE;
+  const MoveSums sums = move_sums_begin(grid, result);
+  const int axes = grid->space->dimensions;
+  result->particles = 0;
+  for (int a = 0; a < axes; a++)
+    TRY(drift_along(grid, a, h, a == axes - 1 ? &sums : NULL, &result->particles));
+  move_sums_end(grid, &sums);
+  return STATUS_OK;
+}

@@ -141,7 +141,11 @@ KERNEL Simd simd_all(double value) {
 }
 
 KERNEL double simd_sum(Simd value) {
+#ifdef __AVX512F__
+  return _mm512_reduce_add_pd(value);
+#else
   double sum = 0;
   for (int lane = 0; lane < SIMD_LANES; lane++) sum += value[lane];
   return sum;
+#endif
 }

@@ -37,13 +37,11 @@ static void add_derivative(const FieldModel *model, int axis, FieldPart part, do
 
 /* out += scale * curl u. With (i, j, k) in cyclic order, d/dx_i takes u_j to out_k, and -u_k to out_j. */
 static void add_curl(const FieldModel *model, FieldPart part, double scale, Vector u, Vector out) {
-  event_begin(EVENT_MAXWELL);
   for (int a = 0; a < model->space->dimensions; a++) {
     int i = axis_component(&model->space->axis[a]), j = (i + 1) % 3, k = (i + 2) % 3;
     add_derivative(model, a, part, scale, u.component[j], out.component[k]);
     add_derivative(model, a, part, -scale, u.component[k], out.component[j]);
   }
-  event_end(EVENT_MAXWELL);
 }
 
 /* The upwind flux is the central one, and du/dt += c S u for the components that are tangential to a face. */
@@ -165,11 +163,13 @@ static void advance_e(const FieldModel *model, double h, Vector b, Vector curren
 /* Leapfrog. */
 static void advance(const FieldModel *model, double h, const FieldSources *sources, Fields fields,
                     Fields middle) {
+  event_begin(EVENT_MAXWELL);
   advance_b(model, h / 2, fields.e, fields.b);               /* B' = B - h/2 curl E */
   advance_e(model, h, fields.b, sources->current, fields.e); /* E+ = E + h (c^2 curl B' - J) */
   vector_blend(middle.e, 0.5, fields.e);                     /* the particles feel (E + E+)/2 and B' */
   vector_copy(middle.b, fields.b);
   advance_b(model, h / 2, fields.e, fields.b); /* B+ = B' - h/2 curl E+ */
+  event_end(EVENT_MAXWELL);
 }
 
 static void add_rate(const FieldModel *model, Fields fields, Vector current, Fields rate) {

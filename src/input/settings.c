@@ -134,7 +134,8 @@ static Status read_output(Input *input, Settings *settings) {
   TRY(read_interval(input, "history_every", t_end / 200, &settings->history_every));
   TRY(read_interval(input, "snapshot_every", t_end / 10, &settings->snapshot_every));
   const double rows = settings->history_every, snapshots = settings->snapshot_every;
-  settings->problem.landing_every = rows > 0 && snapshots > 0 ? fmin(rows, snapshots) : fmax(rows, snapshots);
+  settings->problem.output_every = rows > 0 && snapshots > 0 ? fmin(rows, snapshots) : fmax(rows, snapshots);
+  settings->problem.output_is_snapshots = settings->problem.output_every == snapshots;
   settings->distribution_every = settings->snapshot_every;
   if (!input_is(input, "distribution_every", "all"))
     TRY(read_interval(input, "distribution_every", 0, &settings->distribution_every));

@@ -29,9 +29,13 @@ Clock clock_start(const Problem *problem) {
   return clock;
 }
 
-/* One of the equal steps to the next output. */
+/* One of the equal steps to the next output. Whole numbers of them also keep round-off from changing their
+ * length. Where there are so few that landing on every row could waste a quarter of them, they land on every
+ * fourth. */
 static Tick landing_step(const Clock *clock, double longest) {
-  const double every = clock->problem->landing_every, end = clock_leg_end(clock);
+  const Problem *problem = clock->problem;
+  const bool few = 4 * longest > problem->output_every && !problem->output_is_snapshots;
+  const double every = (few ? 4 : 1) * problem->output_every, end = clock_leg_end(clock);
   double target = every > 0 ? (floor(clock->time / every * (1 + 1e-12) + 1e-9) + 1) * every : end;
   if (target > end - 1e-9 * fmin(every, end)) target = end;
   const double steps = fmax(ceil((target - clock->time) / longest * (1 - 1e-9)), 1),

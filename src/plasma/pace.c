@@ -3,10 +3,10 @@
  *     w^2 = (plasma frequency)^2 + (cyclotron frequency)^2 + (k v)^2 + (bounce frequency)^2,
  *
  * where k is the mean wavenumber of the fields, and v the particles' rms speed. A step of order p makes every
- * rate wrong by the part C_p (w h)^p. That adds up for as long as the fields change, so over RADIANS of w the
- * field energies err by
+ * rate wrong by the part C_p (w h)^p. That adds up for as long as the fields change. Over N radians of their
+ * motion, or N e-folds of their growth, their energies err by about
  *
- *     RADIANS * activity * C_p (w h)^p,
+ *     N C_p (w h)^p,
  *
  * and this is held to -step_accuracy. A step works in place and cannot be taken again, so its error must be
  * known beforehand. And the difference of two methods would also see the error of the grid, which no shorter
@@ -23,11 +23,13 @@
 #include "vlasov/force.h"
 #include "vlasov/relativity.h"
 
-/* About as long as the linear phase of a run lasts, and the first saturation. */
-static const double RADIANS = 100;
+/* N is what the fields would go through in HORIZON / w at their present pace, but at most RADIANS: about as
+ * long as a linear phase lasts, with the first saturation. Neither depends on -t_end, so a longer run takes
+ * the same steps. */
+static const double RADIANS = 100, HORIZON = 1000;
 
 /* C_2 is leapfrog's for an oscillator. C_4 is measured, on waves, instabilities and trapping. */
-static const double SECOND_ORDER_ERROR = 1. / 24, FOURTH_ORDER_ERROR = 3e-5;
+static const double SECOND_ORDER_ERROR = 1. / 24, FOURTH_ORDER_ERROR = 4e-5;
 
 /* The moves of a step of fourth order, over those of second. */
 static const double FOURTH_ORDER_COST = 13. / 3;
@@ -121,24 +123,27 @@ static Status measure_particles(Plasma *plasma) {
   return STATUS_OK;
 }
 
-/* The share of the energy that light faster than 1/width has. It is taken of the strongest field so far; but
- * in a component that the deck seeds, of that component. */
-static double share_of_light(const Plasma *plasma, double width) {
+/* The share of the energy that light faster than 1/width has. It is taken of the strongest field so far. But
+ * in a component that the deck seeds, or in which light has ever mattered, it is taken of that component. */
+static double share_of_light(Plasma *plasma, double width) {
   SCRATCH_SCOPE;
   const Problem *problem = plasma->problem;
   const double *peak = plasma->field_sizes.own;
   FieldSizes light = {0};
   field_sizes_raise(&light, plasma->space,
                     light_faster_than(&plasma->field_model, width, plasma->current, plasma->fields), 1);
-  double strongest = sqrt(2 * plasma_round_off_energy(plasma) / mesh_volume(plasma->space)), ratio = 0;
+  double strongest = sqrt(2 * plasma_round_off_energy(plasma) / mesh_volume(plasma->space)), share = 0;
   for (int k = 0; k < FIELD_COMPONENTS; k++)
     strongest = fmax(strongest, peak[k] * (k < 3 ? 1 : problem->light_speed));
   for (int k = 0; k < FIELD_COMPONENTS; k++) {
-    const bool seeded = (k < 3 ? problem->e_start : problem->b_start)[k % 3].arguments && peak[k] > 0;
-    if (light.own[k] > 0)
-      ratio = fmax(ratio, light.own[k] / (seeded ? peak[k] : strongest / (k < 3 ? 1 : problem->light_speed)));
+    if (light.own[k] == 0) continue;
+    const double of_all = pow(light.own[k] * (k < 3 ? 1 : problem->light_speed) / strongest, 2);
+    if (of_all > problem->step_accuracy) plasma->pace.has_light[k] = 1;
+    const bool counts_alone =
+        plasma->pace.has_light[k] || (k < 3 ? problem->e_start : problem->b_start)[k % 3].arguments;
+    share = fmax(share, counts_alone && peak[k] > 0 ? pow(light.own[k] / peak[k], 2) : of_all);
   }
-  return ratio * ratio;
+  return share;
 }
 
 /* The w h at which the filters take -step_accuracy of a light wave's energy in RADIANS. Each takes twice
@@ -176,8 +181,8 @@ static double frequency(const Plasma *plasma) {
  * second order in either, in proportion to their rate. Even in a steady state, the error of one radian stays.
  */
 static void find_longest(const Plasma *plasma, double cap, double longest[]) {
-  const double w = frequency(plasma),
-               allowed = plasma->problem->step_accuracy / fmax(RADIANS * (1 - plasma->pace.calm), 1);
+  const double w = frequency(plasma), allowed = plasma->problem->step_accuracy /
+                                                fmin(fmax(HORIZON * (1 - plasma->pace.calm), 1), RADIANS);
   double collisions = 0;
   for (int s = 0; s < plasma->problem->species_count; s++)
     collisions = fmax(collisions, collisions_effective_rate(&plasma->collisions[s]));
@@ -201,7 +206,7 @@ Status pace_shorten(Plasma *plasma, double *h, int *pieces) {
   const Clock *clock = plasma->applied->clock;
   Pace *pace = &plasma->pace;
   const double interval =
-      problem->landing_every > 0 ? fmin(problem->landing_every, problem->t_end) : problem->t_end;
+      problem->output_every > 0 ? fmin(problem->output_every, problem->t_end) : problem->t_end;
   const bool measures = is_stale(plasma);
   double longest[5];
   if (measures) TRY(measure_particles(plasma));
@@ -215,8 +220,7 @@ Status pace_shorten(Plasma *plasma, double *h, int *pieces) {
   for (int order = 2; order <= 4; order += 2)
     longest[order] = fmin(longest[order], light_phase(problem, order) / pace->light_frequency);
 
-  const bool fourth_is_cheaper =
-      FOURTH_ORDER_COST * ceil(interval / longest[4]) < ceil(interval / longest[2]);
+  const bool fourth_is_cheaper = FOURTH_ORDER_COST * longest[2] < longest[4];
   pace->order = fourth_is_cheaper ? pace_highest_order(problem) : 2;
   *h = longest[(int)pace->order];
   *pieces = pace->order == 4 ? 4 : 1; /* its kicks are at most a quarter of it apart */
@@ -247,6 +251,8 @@ void pace_note_step(Plasma *plasma, Fields before, double h) {
 }
 
 Status pace_transfer(Pace *pace, ArchiveGroup *group) {
+  double *has = pace->has_light;
+  TRY(GROUP_NUMBERS(group, "has_light", has, has + 1, has + 2, has + 3, has + 4, has + 5));
   return GROUP_NUMBERS(group, "pace", &pace->measured, &pace->measured_step, &pace->measured_time,
                        &pace->particle_frequency, &pace->light_frequency, &pace->calm, &pace->damped_energy);
 }

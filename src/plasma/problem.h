@@ -45,7 +45,8 @@ typedef struct {
   double dt; /* 0 for the automatic step */
   double cfl;
   double step_accuracy;
-  double landing_every; /* a split step lands on the multiples of this time; 0 for none */
+  double output_every;      /* the shorter of the intervals of the history and the snapshots; 0 for none */
+  bool output_is_snapshots; /* they come no less often than the rows, as for a spectrum or a film */
   bool reverse;
 } Problem;
 

@@ -1,5 +1,6 @@
 /* The strong-stability-preserving third-order method of Shu and Osher, on u = (f, E, B). Each stage is
  * out = (1 - blend) u + blend (input + h du/dt(input)). */
+#include "base/events.h"
 #include "base/memory.h"
 #include "plasma/push.h"
 
@@ -17,7 +18,9 @@ static Status step(Plasma *plasma, double t, double h) {
   const Fields fields = plasma->fields,
                start = {vector_scratch_copy(fields.e), vector_scratch_copy(fields.b)};
   for (int k = 0; k < 3; k++) {
+    event_begin(EVENT_MAXWELL);
     const Fields rate = field_rate(&plasma->field_model, fields, plasma->current);
+    event_end(EVENT_MAXWELL);
     TRY(push(plasma, fields, t + stages[k].from * h,
              (Push){.out = stages[k].out,
                     .input = stages[k].input,

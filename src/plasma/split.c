@@ -116,8 +116,10 @@ static Status drift(SplitStep *step, double h, double early, bool ends_step) {
   const double late_share = 1 - early / h, tilt = 3 * late_share * (1 - late_share);
   vector_blend(first, 1 - (late_share - tilt), plasma->current);
   vector_blend(last, 1 - (late_share + tilt), plasma->current);
+  event_begin(EVENT_MAXWELL);
   light_advance(&plasma->field_model, h, first, last, plasma->fields);
   damp_fast_light(step);
+  event_end(EVENT_MAXWELL);
   return STATUS_OK;
 }
 

@@ -334,12 +334,6 @@ void row_add_multiple(const double *a, double factor, Span span, double *out) {
     simd_store(out + cell, simd_load(out + cell) + factor * simd_load(a + cell));
 }
 
-double row_sum(const double *a, Span span) {
-  Simd sum = {0};
-  for (ptrdiff_t cell = span.first; cell < span.end; cell += SIMD_LANES) sum += simd_load(a + cell);
-  return sum_of_lanes(sum);
-}
-
 double row_dot(const double *a, const double *b, Span span) {
   double partial[SPAN_UNIT] = {0}, sum = 0;
   for (ptrdiff_t cell = span.first; cell < span.end; cell += SPAN_UNIT)

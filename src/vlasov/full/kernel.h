@@ -123,7 +123,6 @@ void rows_flow(const double *rows, const double *inverse_gamma, ptrdiff_t pitch,
 void row_blend(const double *a, const double *b, double blend, Span span, double *out);
 /* out += factor a */
 void row_add_multiple(const double *a, double factor, Span span, double *out);
-double row_sum(const double *a, Span span);
 double row_dot(const double *a, const double *b, Span span);
 
 /* The tails of a Maxwellian pass through the denormal numbers, on which many processors are a hundred times

@@ -182,7 +182,7 @@ KERNEL void move_across_lanes(int n, const Translation *translation, const Veloc
       double *column = lines.rows + at;
       for (ptrdiff_t cell = 0; cell < length; cell++) {
         for (int j = 0; j < n; j++) {
-          __builtin_prefetch(column + j * lines.stride + cell * inner + 16, 1, 2);
+          __builtin_prefetch(column + j * lines.stride + cell * inner + 8, 1, 2);
           f[j] = simd_load_some(real, column + j * lines.stride + cell * inner, simd_all(0));
         }
         MIX(n, matrix, f, f_below, moved + cell * n)
@@ -256,7 +256,7 @@ KERNEL void move_rows(int n, const RowShifts *all, const double *const from[], d
       MIX(n, matrix, old + row, old + row - n, out)
       for (int j = 0; j < n; j++) {
         double *place = to[row + j] + at;
-        __builtin_prefetch(place + 32, 1, 2);
+        __builtin_prefetch(place + 16, 1, 2);
         simd_store(place, out[j]);
       }
     }

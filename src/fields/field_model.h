@@ -40,6 +40,9 @@ typedef struct {
   void (*add_rate)(const FieldModel *model, Fields fields, Vector current, Fields rate);
   /* e += scale * (the field that the conductors' potentials make in a vacuum). Not collective. */
   void (*add_walls)(const FieldModel *model, double scale, const WallPotentials *potentials, Vector e);
+  /* The part of a field that acts on the particles, or of their current that acts on the fields; in scratch.
+   */
+  Vector (*coupled_part)(const FieldModel *model, Vector u);
   /* The L2 norm of div E - charge. */
   double (*gauss_error)(const FieldModel *model, Vector e, const double *charge);
   bool has_e;     /* or else E stays zero */
@@ -87,8 +90,9 @@ static inline double *field_along(const FieldModel *model, Vector u, int axis) {
   return u.component[axis_component(&model->space->axis[axis])];
 }
 
-/* The fields without the components that stay zero under this model, so that no solver works on those. */
-Fields field_without_zeros(const FieldModel *model, Fields fields);
+/* The fields as the particles feel them, until the caller's SCRATCH_SCOPE ends. The components that stay zero
+ * under this model are left out, so that no solver works on those. */
+Fields field_as_felt(const FieldModel *model, Fields fields);
 
 /* dE/dt and dB/dt, which live until the caller's SCRATCH_SCOPE ends. */
 Fields field_rate(const FieldModel *model, Fields fields, Vector current);

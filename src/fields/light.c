@@ -133,6 +133,7 @@ Fields light_faster_than(const FieldModel *model, double width, Vector current, 
   const double frequency = highest_frequency(model, fields);
   if (frequency == 0) return zeros_like(fields);
   const Filter filter = filter_of(model, width, frequency);
+  if (model->equations->coupled_part) current = model->equations->coupled_part(model, current);
   for (int k = 0; k < 3; k++) { /* 1 - P^2 = -(2 + (P - 1)) (P - 1) */
     const Fields once = fejer_change(&filter, fields, k == 0 ? current : no_current);
     fields = fejer_change(&filter, once, no_current);

@@ -55,6 +55,31 @@ static void add_upwinding(const FieldModel *model, FieldPart part, Vector u, Vec
   }
 }
 
+/* The upwind flux damps the jumps of the tangential fields, but not those of the normal ones. In a plasma
+ * that drifts near c, the electric and magnetic forces of a jump then fail to cancel, and it grows. So under
+ * that flux the particles and the fields meet only through the continuous part of the tangential components.
+ * A smooth field keeps its order of accuracy, and since the same is done both ways, the work that one does is
+ * what the other loses.
+ *
+ * S is zero for that part. Its other eigenvalues lie within -(n^2 +- n) / (the cell's width), for n = p + 1,
+ * where a cubic in S nearly vanishes. */
+static Vector coupled_part(const FieldModel *model, Vector u) {
+  if (model->flux != FIELD_FLUX_UPWIND) return u;
+  const Mesh *space = model->space;
+  const int n = space->gauss.count;
+  u = vector_scratch_copy(u);
+  for (int a = 0; a < space->dimensions; a++)
+    for (int c = 0; c < 3; c++)
+      for (int root = n * n + n;
+           u.component[c] && c != axis_component(&space->axis[a]) && root >= max_int(n * n - n, 1);
+           root -= n) {
+        SCRATCH_SCOPE;
+        field_add_dissipation(model, a, (double[]){1, 1}, axis_width(&space->axis[a]) / root,
+                              scalar_scratch_copy(space, u.component[c]), u.component[c]);
+      }
+  return u;
+}
+
 /* e += h * (the mean of J), which the background carries back. */
 static void add_return_current(const Mesh *space, double h, Vector current, Vector e) {
   double total[3] = {0};
@@ -70,7 +95,8 @@ static void add_return_current(const Mesh *space, double h, Vector current, Vect
 /* e += h (c^2 curl B - J) */
 static void add_ampere(const FieldModel *model, double h, Vector b, Vector current, Vector e) {
   add_curl(model, MAGNETIC, h * model->light_speed * model->light_speed, b, e);
-  vector_add(e, -h, current);
+  SCRATCH_SCOPE;
+  vector_add(e, -h, coupled_part(model, current));
   if (model->return_current && (current.component[0] || current.component[1] || current.component[2]))
     add_return_current(model->space, h, current, e);
 }
@@ -182,6 +208,7 @@ static void add_rate(const FieldModel *model, Fields fields, Vector current, Fie
 const FieldEquations maxwell_equations = {.advance = advance,
                                           .gauss_error = gauss_law_error,
                                           .add_rate = add_rate,
+                                          .coupled_part = coupled_part,
                                           .fit_ends = fit_ends,
                                           .has_e = true,
                                           .has_light = true};

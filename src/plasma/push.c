@@ -6,7 +6,7 @@
 
 Status push(Plasma *plasma, Fields fields, double time, Push how) {
   SCRATCH_SCOPE;
-  TRY(applied_add(plasma->applied, time, field_without_zeros(&plasma->field_model, fields), &fields));
+  TRY(applied_add(plasma->applied, time, field_as_felt(&plasma->field_model, fields), &fields));
   if (!plasma->field_model.equations->has_e) how.sum_current = false;
   Vector flow = vector_scratch_copy(plasma->current);
   if (how.sum_current) vector_zero(plasma->current);

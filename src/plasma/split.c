@@ -131,8 +131,7 @@ static Status kick(SplitStep *step, double h) {
   TRY(move(step, SOURCE, h / 2, NULL, sums_current));
   TRY(follow_charge(step));
   Fields felt;
-  TRY(applied_add(plasma->applied, step->time, field_without_zeros(&plasma->field_model, plasma->fields),
-                  &felt));
+  TRY(applied_add(plasma->applied, step->time, field_as_felt(&plasma->field_model, plasma->fields), &felt));
   const Force force = force_of(felt);
   TRY(move(step, KICK, h, &force, sums_current));
   return move(step, SOURCE, h / 2, NULL, sums_current);

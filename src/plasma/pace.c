@@ -123,27 +123,33 @@ static Status measure_particles(Plasma *plasma) {
   return STATUS_OK;
 }
 
-/* The share of the energy that light faster than 1/width has. It is taken of the strongest field so far. But
- * in a component that the deck seeds, or in which light has ever mattered, it is taken of that component. */
+/* The share of the energy that light faster than 1/width has, in the component where that is most. A
+ * component that the deck seeds counts at its own largest amplitude, and so does every one once some light
+ * has mattered, since light passes between E and B. Before that, the others are held against the strongest.
+ */
 static double share_of_light(Plasma *plasma, double width) {
   SCRATCH_SCOPE;
   const Problem *problem = plasma->problem;
-  const double *peak = plasma->field_sizes.own;
-  FieldSizes light = {0};
-  field_sizes_raise(&light, plasma->space,
+  FieldSizes fast = {0};
+  field_sizes_raise(&fast, plasma->space,
                     light_faster_than(&plasma->field_model, width, plasma->current, plasma->fields), 1);
-  double strongest = sqrt(2 * plasma_round_off_energy(plasma) / mesh_volume(plasma->space)), share = 0;
-  for (int k = 0; k < FIELD_COMPONENTS; k++)
-    strongest = fmax(strongest, peak[k] * (k < 3 ? 1 : problem->light_speed));
+  double peak[FIELD_COMPONENTS],
+      strongest = sqrt(2 * plasma_round_off_energy(plasma) / mesh_volume(plasma->space));
   for (int k = 0; k < FIELD_COMPONENTS; k++) {
-    if (light.own[k] == 0) continue;
-    const double of_all = pow(light.own[k] * (k < 3 ? 1 : problem->light_speed) / strongest, 2);
-    if (of_all > problem->step_accuracy) plasma->pace.has_light[k] = 1;
-    const bool counts_alone =
-        plasma->pace.has_light[k] || (k < 3 ? problem->e_start : problem->b_start)[k % 3].arguments;
-    share = fmax(share, counts_alone && peak[k] > 0 ? pow(light.own[k] / peak[k], 2) : of_all);
+    const double unit = k < 3 ? 1 : problem->light_speed;
+    peak[k] = unit * plasma->field_sizes.own[k];
+    fast.own[k] *= unit;
+    strongest = fmax(strongest, peak[k]);
   }
-  return share;
+  double most = 0, *mattered = &plasma->pace.light_amplitude;
+  for (int k = 0; k < FIELD_COMPONENTS; k++) {
+    const bool seeded = (k < 3 ? problem->e_start : problem->b_start)[k % 3].arguments && peak[k] > 0;
+    const double scale = seeded ? peak[k] : *mattered > 0 ? fmax(peak[k], *mattered) : strongest;
+    const double share = fast.own[k] > 0 ? pow(fast.own[k] / scale, 2) : 0;
+    if (share > problem->step_accuracy) *mattered = fmax(*mattered, fast.own[k]);
+    most = fmax(most, share);
+  }
+  return most;
 }
 
 /* The w h at which the filters take -step_accuracy of a light wave's energy in RADIANS. Each takes twice
@@ -251,8 +257,7 @@ void pace_note_step(Plasma *plasma, Fields before, double h) {
 }
 
 Status pace_transfer(Pace *pace, ArchiveGroup *group) {
-  double *has = pace->has_light;
-  TRY(GROUP_NUMBERS(group, "has_light", has, has + 1, has + 2, has + 3, has + 4, has + 5));
   return GROUP_NUMBERS(group, "pace", &pace->measured, &pace->measured_step, &pace->measured_time,
-                       &pace->particle_frequency, &pace->light_frequency, &pace->calm, &pace->damped_energy);
+                       &pace->particle_frequency, &pace->light_frequency, &pace->light_amplitude, &pace->calm,
+                       &pace->damped_energy);
 }

@@ -13,7 +13,7 @@ typedef struct {
   double measured, measured_step, measured_time; /* 1 once it has been, and when last */
   double particle_frequency; /* of the particles' motion through the fields, without the plasma frequency */
   double light_frequency;    /* of the fastest light that matters; 0 if any step spares that */
-  double has_light[FIELD_COMPONENTS]; /* 1 once light has mattered in it */
+  double light_amplitude;    /* the largest that light which mattered has had, as E or c B */
   double calm;          /* 1 - how much the fields have changed of late, over what the fastest wave would */
   double order;         /* of the coming step: 2 or 4 */
   double damped_energy; /* that the filter has taken from the fields */

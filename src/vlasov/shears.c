@@ -65,11 +65,11 @@ Shears shears_of(const Species *species, const double e[3], const double b[3], d
   Affine rate = {0};
   double angle = 0;
   for (int i = 0; i < axes; i++) {
-    const Axis *axis = &species->velocity[axes - 1 - i];
+    const Axis *axis = &species->velocity[shear_axis(species, i)];
     const int c = axis_component(axis);
     rate.shift[i] = impulse * e[c];
     for (int j = 0; j < i; j++) { /* (v x B)_x = vy Bz - vz By */
-      const Axis *other = &species->velocity[axes - 1 - j];
+      const Axis *other = &species->velocity[shear_axis(species, j)];
       const double w = impulse * (axis_component(other) == (c + 1) % 3 ? b[(c + 2) % 3] : -b[(c + 1) % 3]);
       if (fabs(w) < DBL_EPSILON / axis->cells) continue; /* it would change no digit of f */
       rate.matrix[i][j] = w;
@@ -77,6 +77,8 @@ Shears shears_of(const Species *species, const double e[3], const double b[3], d
       angle = hypot(angle, w);
     }
   }
+  if (angle == 0)
+    return (Shears){1, {[2].offset = rate.shift[2], [3].offset = rate.shift[1], [4].offset = rate.shift[0]}};
   Shears shears = {.repeats = (int)fmin(fmax(ceil(angle / LONGEST_TURN), 1), MOST_REPEATS)};
   for (int i = 0; i < 3; i++) {
     rate.shift[i] /= shears.repeats;
@@ -87,7 +89,7 @@ Shears shears_of(const Species *species, const double e[3], const double b[3], d
   factorise(&map, by_turn);
   for (int k = 0; k < SHEARS; k++) {
     shears.shear[k].offset = by_turn[k].offset;
-    for (int i = 0; i < axes; i++) shears.shear[k].slope[axes - 1 - i] = by_turn[k].slope[i];
+    for (int i = 0; i < axes; i++) shears.shear[k].slope[shear_axis(species, i)] = by_turn[k].slope[i];
   }
   return shears;
 }

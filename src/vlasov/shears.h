@@ -17,10 +17,13 @@ typedef struct {
   Shear shear[SHEARS];
 } Shears;
 
-/* The velocity axis of shear k; negative if there is none. The last axis, which is nearest in memory, comes
- * first. */
-static inline int shear_axis(int velocity_axes, int k) {
-  return velocity_axes - 1 - (k < 3 ? k : 4 - k);
+/* The velocity axis of shear k; negative if there is none. The first axis in turn gets two shears, and the
+ * last in turn one. Lines along the last velocity axis lie in a row in memory, which is the fastest way if
+ * they are long, and the slowest if they fill only a vector or two. */
+static inline int shear_axis(const Species *species, int k) {
+  const int axes = species->velocity_axes, turn = k < 3 ? k : 4 - k;
+  if (turn >= axes) return -1;
+  return species->velocity[axes - 1].cells >= 32 ? axes - 1 - turn : turn;
 }
 
 /* For a time h of either sign. The fields are by component. */

@@ -68,6 +68,7 @@ static void a_kick_is_the_exact_turn_and_translation(void **state) {
     Force force = {0};
     for (int c = 0; c < axes; c++)
       species.velocity[(c + draw) % axes] = axis_of((Coordinate)(AT_VX + c), 11 + c, -4.5, 4.5);
+    if (draw % 3 == 0) species.velocity[axes - 1].cells = 32; /* which changes the order of the shears */
     for (int k = 0; k < FIELD_COMPONENTS; k++) {
       if (axes == 2 && k > 1 && k < 5) continue;
       double *field = SCRATCH(double, mesh->points), value = random_centred(draw, k);

@@ -28,6 +28,7 @@ typedef struct {
 
 typedef struct {
   int node;
+  bool is_new; /* or else its speeds are those of the slice before */
   Span span;
   GhostValues ghosts;
 } Slice;
@@ -128,8 +129,8 @@ static void move_line(Drift *drift, const Slice *slice, const RowShifts *shifts,
                     (Range){slice->node, 1}, slice->span);
 }
 
-static void move_slice(Drift *drift, const Slice *slice) {
-  SCRATCH_SCOPE;
+/* In scratch. */
+static RowShifts shifts_of(const Drift *drift, const Slice *slice) {
   const FullGrid *grid = drift->grid;
   const Mesh *space = grid->space;
   const ptrdiff_t width = slice->span.end - slice->span.first;
@@ -140,20 +141,29 @@ static void move_slice(Drift *drift, const Slice *slice) {
   for (ptrdiff_t k = 0; k < width; k++) distance[k] = drift->cells_by_speed * u[k];
   for (ptrdiff_t k = 0; inverse_gamma && k < width; k++) distance[k] *= inverse_gamma[slice->span.first + k];
   if (axis_is_periodic(&space->axis[drift->axis]) && 2 * drift->plan.reach > cells)
-    for (ptrdiff_t k = 0; k < width; k++) distance[k] = remainder(distance[k], cells);
+    for (ptrdiff_t k = 0; k < width; k++) distance[k] -= cells * nearbyint(distance[k] / cells);
 
-  const RowShifts shifts = row_shifts(&grid->translation, distance, width);
+  return row_shifts(&grid->translation, distance, width);
+}
+
+static void move_slice(Drift *drift, const Slice *slice, const RowShifts *shifts) {
+  const Mesh *space = drift->grid->space;
   const int n = space->gauss.count;
   for (int s = 0; s < drift->plan.segments; s++)
     for (int line = 0; line < space->nodes / n; line++)
-      move_line(drift, slice, &shifts, &drift->plan.segment[s],
+      move_line(drift, slice, shifts, &drift->plan.segment[s],
                 line_start(line, space->node_stride[drift->axis], n));
 }
 
-static void begin_slice(const Drift *drift, ptrdiff_t number, ptrdiff_t in_row, Slice *slice) {
+/* The nodes with the same normal velocity come one after the other, since they share their shifts. */
+static void begin_slice(const Drift *drift, ptrdiff_t number, Slice *slice) {
   const FullGrid *grid = drift->grid;
-  slice->node = (int)(number / in_row);
-  slice->span = span_within(grid->row, number % in_row * DRIFT_SPAN, DRIFT_SPAN);
+  const int n = grid->space->gauss.count, alike = grid->nodes / n,
+            stride = grid->axis[drift->normal].node_stride;
+  const int turn = (int)(number % grid->nodes);
+  slice->node = line_start(turn % alike, stride, n) + turn / alike * stride;
+  slice->is_new = turn % alike == 0 || grid->inverse_gamma;
+  slice->span = span_within(grid->row, number / grid->nodes * DRIFT_SPAN, DRIFT_SPAN);
   slice->ghosts.offset = slice->node * grid->pitch + slice->span.first;
   slice->ghosts.length = slice->span.end - slice->span.first;
   ghosts_begin(grid, &drift->plan.plain, &slice->ghosts);
@@ -165,16 +175,22 @@ static void move_block(Drift *drift) {
   const Ghosts *ghosts = &drift->plan.plain;
   drift->mirrored = fetch_mirrored(drift);
   drift->zeros = memset(SCRATCH(double, DRIFT_SPAN), 0, DRIFT_SPAN * sizeof(double));
-  const ptrdiff_t in_row = (grid->row.end + DRIFT_SPAN - 1) / DRIFT_SPAN, count = in_row * grid->nodes;
+  const ptrdiff_t count = (grid->row.end + DRIFT_SPAN - 1) / DRIFT_SPAN * grid->nodes;
   Slice slices[2];
   for (int k = 0; k < 2; k++)
     slices[k].ghosts = ghost_values_create(grid, ghosts, span_within(grid->row, 0, DRIFT_SPAN).end);
 
-  begin_slice(drift, 0, in_row, &slices[0]);
+  const ScratchMark before_shifts = scratch_mark();
+  RowShifts shifts = {0};
+  begin_slice(drift, 0, &slices[0]);
   for (ptrdiff_t k = 0; k < count; k++) {
     ghosts_end(grid, ghosts, &slices[k % 2].ghosts);
-    if (k + 1 < count) begin_slice(drift, k + 1, in_row, &slices[(k + 1) % 2]);
-    move_slice(drift, &slices[k % 2]);
+    if (k + 1 < count) begin_slice(drift, k + 1, &slices[(k + 1) % 2]);
+    if (slices[k % 2].is_new) {
+      scratch_release(&before_shifts);
+      shifts = shifts_of(drift, &slices[k % 2]);
+    }
+    move_slice(drift, &slices[k % 2], &shifts);
   }
 }
 

@@ -36,6 +36,8 @@ typedef struct {
 } Batch;
 
 static PointShear point_shear(const Species *species, int axis, Shear shear) {
+  if (shear.offset == 0 && shear.slope[0] == 0 && shear.slope[1] == 0 && shear.slope[2] == 0)
+    return (PointShear){0};
   const Axis *along = &species->velocity[axis];
   PointShear result = {.in_cells.offset = shear.offset / axis_width(along)};
   double most[2] = {-result.in_cells.offset, result.in_cells.offset};
@@ -123,7 +125,7 @@ static void start_messages(const FullGrid *grid, Batch *batch, const size_t size
 
 /* Shear k of a repeat, at the batch's points. Returns the particles lost so far. */
 static double begin_shear(const FullGrid *grid, Batch *batch, int repeat, int k) {
-  const int axis = batch->axis = shear_axis(grid->dimensions, k);
+  const int axis = batch->axis = shear_axis(grid->species, k);
   size_t size[2] = {0};
   int reach[2] = {0};
   for (int p = 0; p < batch->points.count; p++) {
@@ -228,7 +230,7 @@ static double kick_points(const FullGrid *grid, const Force *force, double h, Ra
   for (int repeat = 0; repeat < repeats; repeat++) {
     const ScratchMark mark = scratch_mark();
     for (int k = 0; k < SHEARS; k++)
-      for (int b = 0; b < batches && shear_axis(grid->dimensions, k) >= 0; b++) {
+      for (int b = 0; b < batches && shear_axis(grid->species, k) >= 0; b++) {
         lost += end_shear(grid, &batch[b]);
         lost += begin_shear(grid, &batch[b], repeat, k);
       }

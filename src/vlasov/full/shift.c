@@ -59,14 +59,24 @@ KERNEL void find_kinds(LaneShifts *shifts) {
   }
 }
 
-/* Node i of own f + below f_below, for a matrix of vectors or of numbers. */
-#define MIX(n, matrix, f, f_below, out)                                                                      \
-  _Pragma("GCC unroll 5") for (int i_ = 0; i_ < (n); i_++) {                                                 \
-    Simd sum_ = (matrix)[(ptrdiff_t)i_ * (n)] * (f)[0];                                                      \
-    for (int j_ = 1; j_ < (n); j_++) sum_ += (matrix)[i_ * (n) + j_] * (f)[j_];                              \
-    for (int j_ = 0; j_ < (n); j_++) sum_ += (matrix)[((n) + i_) * (n) + j_] * (f_below)[j_];                \
+/* out = own f + below f_below, for a matrix of vectors, or of numbers that lie `step` apart. */
+#define MIX(n, matrix, step, f, f_below, out)                                                                \
+  _Pragma("GCC unroll 5") for (ptrdiff_t i_ = 0; i_ < (n); i_++) {                                           \
+    Simd sum_ = (matrix)[i_ * (n) * (step)] * (f)[0];                                                        \
+    for (int j_ = 1; j_ < (n); j_++) sum_ += (matrix)[(i_ * (n) + j_) * (step)] * (f)[j_];                   \
+    for (int j_ = 0; j_ < (n); j_++) sum_ += (matrix)[(((n) + i_) * (n) + j_) * (step)] * (f_below)[j_];     \
     (out)[i_] = sum_;                                                                                        \
   }
+
+/* Up to this many nodes, a copy of the matrices stays in the registers. */
+enum { FEW_NODES = 3 };
+
+KERNEL const Simd *held(int n, const Simd *matrix, Simd copy[]) {
+  if (n > FEW_NODES) return matrix;
+#pragma GCC unroll 18
+  for (int k = 0; k < 2 * n * n; k++) copy[k] = matrix[k];
+  return copy;
+}
 
 /* What is not a number becomes the limit too. */
 KERNEL Simd limited(Simd distance, double limit) {
@@ -86,7 +96,7 @@ KERNEL void new_cells(int n, const double matrix[], const double *line, ptrdiff_
     f[j] = simd_load_some(has, line + j * stride, simd_all(0));
     f_below[j] = simd_load_some(has_below, line + j * stride - 1, simd_all(0));
   }
-  MIX(n, matrix, f, f_below, out)
+  MIX(n, matrix, n > FEW_NODES ? SIMD_LANES : 1, f, f_below, out)
 }
 
 /* It starts at the end that the line moves towards, so that no cell is overwritten before it is read. */
@@ -136,8 +146,10 @@ KERNEL void move_along_lanes(int n, const Translation *translation, const Veloci
       find_matrices(n, translation, limited(distance, lines.limit), &shifts);
     }
     for (int lane = 0; lane < count; lane++) {
-      double matrix[MATRIX_ENTRIES];
-      for (int k = 0; k < 2 * n * n; k++) matrix[k] = shifts.matrix[k][lane];
+      double copy[MATRIX_ENTRIES];
+#pragma GCC unroll 18
+      for (int k = 0; k < 2 * n * n; k++) copy[k] = shifts.matrix[k][lane]; /* or unused */
+      const double *matrix = n > FEW_NODES ? (const double *)shifts.matrix + lane : copy;
       move_line(n, &lines, first + lane, (ptrdiff_t)shifts.whole[lane], matrix, gone);
     }
   }
@@ -177,19 +189,19 @@ KERNEL void move_across_lanes(int n, const Translation *translation, const Veloc
                     &shifts);
       find_kinds(&shifts);
 
-      Simd f[MAX_NODES], f_below[MAX_NODES] = {0}, matrix[MATRIX_ENTRIES];
-      for (int k = 0; k < 2 * n * n; k++) matrix[k] = shifts.matrix[k];
+      Simd f[MAX_NODES], f_below[MAX_NODES] = {0}, copy[MATRIX_ENTRIES];
+      const Simd *matrix = held(n, shifts.matrix, copy);
       double *column = lines.rows + at;
       for (ptrdiff_t cell = 0; cell < length; cell++) {
         for (int j = 0; j < n; j++) {
           __builtin_prefetch(column + j * lines.stride + cell * inner + 8, 1, 2);
           f[j] = simd_load_some(real, column + j * lines.stride + cell * inner, simd_all(0));
         }
-        MIX(n, matrix, f, f_below, moved + cell * n)
+        MIX(n, matrix, 1, f, f_below, moved + cell * n)
         for (int j = 0; j < n; j++) f_below[j] = f[j];
       }
       for (int j = 0; j < n; j++) f[j] = simd_all(0);
-      MIX(n, matrix, f, f_below, moved + length * n)
+      MIX(n, matrix, 1, f, f_below, moved + length * n)
 
       for (ptrdiff_t cell = 0; cell < length; cell++) {
         pick(n, &shifts, moved, cell, out);
@@ -250,10 +262,10 @@ KERNEL void move_rows(int n, const RowShifts *all, const double *const from[], d
       for (ptrdiff_t row = -n; row < rows; row++)
         old[row] = simd_load_some(lanes, source[row] + at, old[row]);
     }
-    Simd out[MAX_NODES], matrix[MATRIX_ENTRIES];
-    for (int k = 0; k < 2 * n * n; k++) matrix[k] = shifts->matrix[k];
+    Simd out[MAX_NODES], copy[MATRIX_ENTRIES];
+    const Simd *matrix = held(n, shifts->matrix, copy);
     for (ptrdiff_t row = 0; row < rows; row += n) {
-      MIX(n, matrix, old + row, old + row - n, out)
+      MIX(n, matrix, 1, old + row, old + row - n, out)
       for (int j = 0; j < n; j++) {
         double *place = to[row + j] + at;
         __builtin_prefetch(place + 16, 1, 2);

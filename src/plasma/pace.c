@@ -14,6 +14,7 @@
 #include "plasma/pace.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "fields/light.h"
@@ -49,6 +50,21 @@ int pace_highest_order(const Problem *problem) {
                       (s->space_end[a][side] == END_PERIODIC || s->space_end[a][side] == END_REFLECT);
     }
   return reversible ? 4 : 2;
+}
+
+/* Light can resonate with the kicks from where it gains pi in a step. Filters of these widths, in steps, stop
+ * that up to the stable limit. */
+static double filter_share(int order) {
+  return order == 4 ? 0.25 : 1;
+}
+
+/* The longest step in which no light of the grid comes near that. */
+static double unfiltered_step(const Plasma *plasma) {
+  return 2 / field_highest_light_frequency(&plasma->field_model, plasma->problem->space);
+}
+
+double pace_filter_width(const Plasma *plasma, double h) {
+  return h <= unfiltered_step(plasma) * (1 + 1e-6) ? 0 : filter_share((int)plasma->pace.order) * h;
 }
 
 /* ---- What is measured */
@@ -152,11 +168,11 @@ static double share_of_light(Plasma *plasma, double width) {
   return most;
 }
 
-/* The w h at which the filters take -step_accuracy of a light wave's energy in RADIANS. Each takes twice
- * (w^2 width^2 / 3)^3 of it. */
+/* The w h at which the filters take -step_accuracy of a light wave's energy in twice RADIANS, since nothing
+ * else damps it and it outlives the plasma's waves. Each takes twice (w^2 width^2 / 3)^3 of it. */
 static double light_phase(const Problem *problem, int order) {
-  const double filters = order == 4 ? 7 : 2, loss = 2 * filters * pow(pace_filter_width(order), 6) / 27;
-  return pow(problem->step_accuracy / (RADIANS * loss), 1. / 5);
+  const double filters = order == 4 ? 7 : 2, loss = 2 * filters * pow(filter_share(order), 6) / 27;
+  return pow(problem->step_accuracy / (2 * RADIANS * loss), 1. / 5);
 }
 
 /* Light matters if it has more than the share -step_accuracy. A single wave that has all the energy shows
@@ -167,6 +183,8 @@ static void measure_light(Plasma *plasma, const double longest[]) {
   const double accuracy = problem->step_accuracy, seen = sqrt(3) * pow(accuracy, 1. / 12);
   plasma->pace.light_frequency = 0;
   if (!plasma->field_model.equations->has_light) return;
+  if (!plasma->pace.measured) /* a train's sizes include guesses from the fields' rates */
+    memset(plasma->field_sizes.own, 0, sizeof plasma->field_sizes.own);
   field_sizes_raise(&plasma->field_sizes, plasma->space, plasma->fields, 1);
   double width = 0;
   for (int order = 2; order <= pace_highest_order(problem); order += 2)
@@ -224,7 +242,8 @@ Status pace_shorten(Plasma *plasma, double *h, int *pieces) {
     pace->measured_time = clock->time;
   }
   for (int order = 2; order <= 4; order += 2)
-    longest[order] = fmin(longest[order], light_phase(problem, order) / pace->light_frequency);
+    longest[order] = fmin(longest[order],
+                          fmax(light_phase(problem, order) / pace->light_frequency, unfiltered_step(plasma)));
 
   const bool fourth_is_cheaper = FOURTH_ORDER_COST * longest[2] < longest[4];
   pace->order = fourth_is_cheaper ? pace_highest_order(problem) : 2;

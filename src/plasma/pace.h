@@ -19,11 +19,8 @@ typedef struct {
   double damped_energy; /* that the filter has taken from the fields */
 } Pace;
 
-/* The width of the filter after each drift (fields/light.h), in steps. Light can resonate with the kicks from
- * where it gains pi in a step. These widths stop that, up to the stable limit. */
-static inline double pace_filter_width(double order) {
-  return order == 4 ? 0.25 : 1;
-}
+/* The width of the filter after each drift of a step h (fields/light.h); 0 if none is needed. */
+double pace_filter_width(const Plasma *plasma, double h);
 
 /* 4 if the equations can run backwards and -integrator allows it, and else 2. */
 int pace_highest_order(const Problem *problem);

@@ -118,7 +118,7 @@ static Status drift(SplitStep *step, double h, double early, bool ends_step) {
   vector_blend(last, 1 - (late_share + tilt), plasma->current);
   event_begin(EVENT_MAXWELL);
   light_advance(&plasma->field_model, h, first, last, plasma->fields);
-  damp_fast_light(step);
+  if (step->filter_width > 0) damp_fast_light(step);
   event_end(EVENT_MAXWELL);
   return STATUS_OK;
 }
@@ -155,8 +155,7 @@ static Status split_step(Plasma *plasma, double time, double h) {
   if (!automatic) plasma->pace.order = pace_highest_order(plasma->problem);
   const Composition method = plasma->pace.order == 4 ? fourth_order() : second_order;
   const Fields before = {vector_scratch_copy(plasma->fields.e), vector_scratch_copy(plasma->fields.b)};
-  SplitStep step = {
-      .plasma = plasma, .time = time, .filter_width = pace_filter_width(plasma->pace.order) * h};
+  SplitStep step = {.plasma = plasma, .time = time, .filter_width = pace_filter_width(plasma, h)};
   if (plasma->field_model.equations->follow_charge) step.charge = SCRATCH(double, plasma->space->points);
 
   for (int k = 0; k <= method.kicks; k++) {

@@ -21,7 +21,9 @@ SPLIT = ("-integrator", "split")
 def distance(found: History, converged: Path) -> float:
     """The converged history is interpolated to the run's rows."""
     table = np.genfromtxt(converged, delimiter=",", names=True)
-    columns = {name: make_interp_spline(table["time"], table[name], 7)(found["time"]) for name in table.dtype.names or ()}
+    columns = {
+        name: make_interp_spline(table["time"], table[name], 7)(found["time"]) for name in table.dtype.names or ()
+    }
     return field_error(found, replace(found, columns=columns))
 
 
@@ -42,7 +44,9 @@ def split_answers(bench: Bench) -> Iterator[Figure]:
         what = f"{case.deck.stem} {case.grid}"
         yield time_ratio(f"{what}: over split", runs[0][0]["step_seconds"], runs[1][0]["step_seconds"], least)
         theirs, ours = (distance(history, case.deck.with_suffix(".csv")) for _, history in runs)
-        yield Figure(f"{what}: split's error over it", ours / theirs, f"{percent(ours)} over {percent(theirs)}", most=1.3)
+        yield Figure(
+            f"{what}: split's error over it", ours / theirs, f"{percent(ours)} over {percent(theirs)}", most=1.3
+        )
 
 
 def split_large(bench: Bench) -> Iterator[Figure]:

@@ -149,8 +149,8 @@ static double share_of_light(Plasma *plasma, double width) {
   FieldSizes fast = {0};
   field_sizes_raise(&fast, plasma->space,
                     light_faster_than(&plasma->field_model, width, plasma->current, plasma->fields), 1);
-  double peak[FIELD_COMPONENTS],
-      strongest = sqrt(2 * plasma_round_off_energy(plasma) / mesh_volume(plasma->space));
+  const double round_off = sqrt(2 * plasma_round_off_energy(plasma) / mesh_volume(plasma->space));
+  double peak[FIELD_COMPONENTS], strongest = round_off;
   for (int k = 0; k < FIELD_COMPONENTS; k++) {
     const double unit = k < 3 ? 1 : problem->light_speed;
     peak[k] = unit * plasma->field_sizes.own[k];
@@ -159,7 +159,7 @@ static double share_of_light(Plasma *plasma, double width) {
   }
   double most = 0, *mattered = &plasma->pace.light_amplitude;
   for (int k = 0; k < FIELD_COMPONENTS; k++) {
-    const bool seeded = (k < 3 ? problem->e_start : problem->b_start)[k % 3].arguments && peak[k] > 0;
+    const bool seeded = (k < 3 ? problem->e_start : problem->b_start)[k % 3].arguments && peak[k] > round_off;
     const double scale = seeded ? peak[k] : *mattered > 0 ? fmax(peak[k], *mattered) : strongest;
     const double share = fast.own[k] > 0 ? pow(fast.own[k] / scale, 2) : 0;
     if (share > problem->step_accuracy) *mattered = fmax(*mattered, fast.own[k]);
@@ -186,9 +186,8 @@ static void measure_light(Plasma *plasma, const double longest[]) {
   if (!plasma->pace.measured) /* a train's sizes include guesses from the fields' rates */
     memset(plasma->field_sizes.own, 0, sizeof plasma->field_sizes.own);
   field_sizes_raise(&plasma->field_sizes, plasma->space, plasma->fields, 1);
-  double width = 0;
-  for (int order = 2; order <= pace_highest_order(problem); order += 2)
-    width = fmax(width, seen * longest[order] / light_phase(problem, order));
+  double width = seen * longest[2] / light_phase(problem, 2);
+  if (pace_highest_order(problem) == 4) width = fmax(width, seen * longest[4] / light_phase(problem, 4));
   double share = share_of_light(plasma, width);
   if (!(share > accuracy && isfinite(share))) return;
   while (share > accuracy) share = share_of_light(plasma, width /= 2);
@@ -232,7 +231,7 @@ Status pace_shorten(Plasma *plasma, double *h, int *pieces) {
   const double interval =
       problem->output_every > 0 ? fmin(problem->output_every, problem->t_end) : problem->t_end;
   const bool measures = is_stale(plasma);
-  double longest[5];
+  double longest[5] = {0};
   if (measures) TRY(measure_particles(plasma));
   find_longest(plasma, fmin(*h, interval), longest);
   if (measures) {

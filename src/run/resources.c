@@ -115,7 +115,9 @@ static Status refuse_memory(const Problem *problem, const MemoryPlan *plan, cons
                       "fewer -cells%s",
                       bytes_in_words(plan->total).text, bytes_in_words(needed).text, place,
                       bytes_in_words(available).text,
-                      solver_has_full_grid(problem->solver) ? ", or -solver tt" : "");
+                      !solver_has_full_grid(problem->solver) ? ""
+                      : problem_splits(problem)              ? ", or -solver tt with another -integrator"
+                                                             : ", or -solver tt");
 }
 
 Status resources_check_memory(const Team *team, const Problem *problem, MemoryPlan *plan) {

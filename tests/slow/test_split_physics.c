@@ -75,10 +75,11 @@ static void light_walls_and_a_spectrum_agree_with_theory(void **state) {
 }
 
 #define THERMAL                                                                                              \
-  SPLIT "-axes x,vx,vy -cells 8,8,8 -lower 0,-5,-5 -f0 'exp(-(vx^2 + vy^2)/2) / (2*pi) * (1 + "              \
+  SPLIT "-axes x,vx,vy -cells 8,16,16 -lower 0,-5,-5 -f0 'exp(-(vx^2 + vy^2)/2) / (2*pi) * (1 + "            \
         "1e-6*noise(1,4))' -gauss_start -Ey0 '1e-6*noise(2,4)' "
 
-/* In the first two, the grid's light gains 100 radians a step. The others have cells of 50 Debye lengths. */
+/* In the first two, the grid's light gains 100 radians a step. The others have cells of 50 Debye lengths. On
+ * half as many cells of velocity, the Maxwellian itself is unstable, under every integrator. */
 static void nothing_grows_in_twenty_thousand_steps(void **state) {
   (void)state;
   const char *runs[] = {

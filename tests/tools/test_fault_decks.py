@@ -57,7 +57,7 @@ def test_a_faint_wave_beside_a_strong_one_keeps_its_accuracy_and_the_check_sees_
 
 
 def test_a_train_finds_a_small_source_that_switches_on_late(tmp_path):
-    run("late_source", tmp_path, "-t_end", 0.25)
+    run("late_source", tmp_path)
     assert last(tmp_path, "particles_added") == pytest.approx(0.2, rel=1e-5)
 
 

@@ -1,4 +1,4 @@
-"""-integrator split: whole runs beside today's stable steps, its single moves, its memory, and two processes."""
+"""-integrator split: whole runs beside Scheme-1 and rk3, its single moves, its memory, and two processes."""
 
 import statistics
 from collections.abc import Iterator, Sequence
@@ -67,7 +67,7 @@ def run_slice(bench: Bench, deck: Path, options: Sequence[object]) -> dict[str, 
 
 
 def split_slices(bench: Bench) -> Iterator[Figure]:
-    """A few cells of space of four published runs, for their first moments. Today's integrator takes a tenth of those."""
+    """A few cells of space of four published runs, at their start. Their own integrators take a tenth of that."""
     ratios = []
     for deck in sorted(Path(__file__).with_name("slices").glob("*.opts"))[-1 if bench.tiny else 0 :]:
         ours = run_slice(bench, deck, (*SPLIT, *(("-t_end", 0.1) if bench.tiny else ())))

@@ -46,4 +46,4 @@ void shift_rows(const RowShifts *shifts, const double *const from[], double *con
 
 /* The sum of weight[node] times the values that the move carries upwards through the lower face of the first
  * cell. */
-double shift_crossing(const RowShifts *shifts, const double *const from[], const double weight[]);
+double shift_crossing(const RowShifts *all, const double *const from[], const double weight[]);

@@ -14,7 +14,7 @@ BUILD ?= build
 PREFIX ?= /usr/local
 CFLAGS ?= -O3 -g
 PKG_CONFIG ?= pkg-config
-PROCESSES ?= 1 2 3 7
+PROCESSES ?=
 JOBS ?= $(shell nproc)
 
 accepted = $(shell $(CC) -Werror $1 -fsyntax-only -x c /dev/null 2>/dev/null && echo $1)
@@ -229,14 +229,20 @@ $(BUILD)/tests/%: $(BUILD)/tests/%.o $(SUPPORT) $(KNOWN_LEAKS) $(BUILD)/libttdg.
 sanitized:
 	@$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' $(call sanitized,$(BUILD)/ttdg $(UNIT_TESTS) $(SYSTEM_TESTS))
 
+# These take most of a minute each, and so run with the slow tests.
+LONG_TESTS = $(addprefix $(BUILD)/tests/system/test_,accuracy error_control) tests/install/test_install.py \
+             $(addprefix tests/tools/test_,fault_decks.py scaling.py snapshots.py)
+
 # The slow tests and the benchmarks are only built here, so that they cannot rot.
-test: all $(UNIT_TESTS) $(SYSTEM_TESTS) $(SLOW_TESTS) $(BENCHMARKS) sanitized ## run the tests, with one pass under the sanitizers
-	@$(RUN_TESTS) $(BUILD) $(SYSTEM_TESTS) $(PYTHON_TESTS) $(call sanitized,$(UNIT_TESTS)) $(UNIT_TESTS)
+test: all $(UNIT_TESTS) $(SYSTEM_TESTS) $(SLOW_TESTS) $(BENCHMARKS) ## run the quick tests
+	@PROCESSES="$${PROCESSES:-1 3}" $(RUN_TESTS) $(BUILD) \
+	  $(filter-out $(LONG_TESTS),$(SYSTEM_TESTS) $(PYTHON_TESTS)) $(UNIT_TESTS)
 
 sanitize: sanitized ## run the unit and system tests under the address and undefined-behaviour sanitizers
 	@$(RUN_TESTS) $(BUILD)/sanitize $(call sanitized,$(SYSTEM_TESTS) $(UNIT_TESTS))
 
-test-slow: all $(SLOW_TESTS) ## run the long checks against references and theory
+test-slow: all $(UNIT_TESTS) $(SYSTEM_TESTS) $(SLOW_TESTS) sanitized ## run the long checks, and a pass under the sanitizers
+	@PROCESSES="$${PROCESSES:-2 7}" $(RUN_TESTS) $(BUILD) $(LONG_TESTS) $(call sanitized,$(UNIT_TESTS)) $(UNIT_TESTS)
 	@JOBS=1 TIME_LIMIT=$${TIME_LIMIT:-7200} $(RUN_TESTS) $(BUILD) $(SLOW_TESTS)
 
 $(BUILD)/fuzz_deck: $(BUILD)/tests/fuzz/fuzz_deck.o $(BUILD)/tests/support/decks.o $(KNOWN_LEAKS) $(BUILD)/libttdg.a

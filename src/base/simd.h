@@ -111,7 +111,7 @@ KERNEL SimdMask simd_equal(Simd a, Simd b) {
 }
 
 KERNEL SimdMask simd_within(long first, long count) {
-  Simd index;
+  Simd index = {0};
   for (int lane = 0; lane < SIMD_LANES; lane++) index[lane] = lane;
   index += (double)first;
   return (SimdMask)(index >= 0) & (SimdMask)(index < (double)count);

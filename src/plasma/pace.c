@@ -20,7 +20,6 @@
 #include "fields/light.h"
 #include "plasma/equation.h"
 #include "plasma/field_sizes.h"
-#include "plasma/plasma.h"
 #include "vlasov/force.h"
 #include "vlasov/relativity.h"
 
@@ -272,10 +271,4 @@ void pace_note_step(Plasma *plasma, Fields before, double h) {
       activity = fmax(activity, fmin(sqrt(square[k][1] / square[k][0]) / phase, 1));
   plasma->pace.calm =
       1 - fmax(activity < 0 ? 1 : activity, (1 - plasma->pace.calm) * exp(-phase / (2 * M_PI)));
-}
-
-Status pace_transfer(Pace *pace, ArchiveGroup *group) {
-  return GROUP_NUMBERS(group, "pace", &pace->measured, &pace->measured_step, &pace->measured_time,
-                       &pace->particle_frequency, &pace->light_frequency, &pace->light_amplitude, &pace->calm,
-                       &pace->damped_energy);
 }

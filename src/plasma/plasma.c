@@ -283,7 +283,11 @@ Status plasma_transfer(Plasma *plasma, Archive *archive, Transfer direction, con
   }
   if (!problem_splits(plasma->problem)) return STATUS_OK;
   group = archive_group(archive, direction, "%s", prefix);
-  if (group_holds(&group, "pace")) return pace_transfer(&plasma->pace, &group);
+  Pace *pace = &plasma->pace;
+  if (group_holds(&group, "pace"))
+    return GROUP_NUMBERS(&group, "pace", &pace->measured, &pace->measured_step, &pace->measured_time,
+                         &pace->particle_frequency, &pace->light_frequency, &pace->light_amplitude,
+                         &pace->calm, &pace->damped_energy);
   take_over(plasma);
   return STATUS_OK;
 }

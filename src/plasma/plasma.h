@@ -7,7 +7,6 @@
 #include "plasma/archive_group.h"
 #include "plasma/collisions.h"
 #include "plasma/integrator.h"
-#include "plasma/pace.h"
 
 /* What is known of a species besides its distribution. */
 typedef struct {
@@ -27,6 +26,17 @@ typedef struct {
   double full_grid_since; /* the time at which the species moved there */
 } Cost;
 
+/* How fast the plasma changes, for a split step (pace.h). All are doubles, as an archive holds them. */
+typedef struct {
+  double measured, measured_step, measured_time; /* 1 once it has been, and when last */
+  double particle_frequency; /* of the particles' motion through the fields, without the plasma frequency */
+  double light_frequency;    /* of the fastest light that matters; 0 if any step spares that */
+  double light_amplitude;    /* the largest that light which mattered has had, as E or c B */
+  double calm;          /* 1 - how much the fields have changed of late, over what the fastest wave would */
+  double order;         /* of the coming step: 2 or 4 */
+  double damped_energy; /* that the filter has taken from the fields */
+} Pace;
+
 typedef struct StartSource StartSource;
 
 struct Plasma {
@@ -35,7 +45,7 @@ struct Plasma {
   AppliedFields *applied;
   FieldModel field_model;
   const Integrator *integrator;
-  Pace pace; /* of a split step */
+  Pace pace;
   Fields fields;
   FieldSizes field_sizes;
   Vector current;          /* the latest that the time step has summed */

@@ -6,7 +6,7 @@
 #include "base/memory.h"
 #include "fields/light.h"
 #include "plasma/equation.h"
-#include "plasma/plasma.h"
+#include "plasma/pace.h"
 #include "vlasov/full/full_distribution.h"
 #include "vlasov/full/moves.h"
 

@@ -8,6 +8,7 @@
 
 #include "monitor/wording.h"
 #include "output/species_record.h"
+#include "plasma/pace.h"
 #include "run/timing.h"
 #include "ttdg.h"
 

@@ -102,7 +102,6 @@ static Status prepare(Simulation *simulation) {
     solution->watch.faint_since = simulation->clock.time;
     blow_up_set_bounds(&solution->watch, &solution->plasma);
   }
-  faults_of_scheme(&simulation->solution[0].plasma);
   return step_control_measure(&simulation->steps);
 }
 
@@ -123,6 +122,7 @@ static Status start(Simulation *simulation) {
   TRY(step_control_choose(&simulation->steps, &first));
   simulation->clock.dt = first.h;
   faults_of_start(&simulation->solution[0].watch, run);
+  faults_of_scheme(run);
   if (!simulation->problem->species[0].train.rough) faults_of_rank_cap(&simulation->solution[0].watch, run);
   return STATUS_OK;
 }
@@ -189,6 +189,7 @@ Status simulation_load(Simulation *simulation, Archive *archive) {
       (simulation->problem->solver == SOLVER_AUTO && simulation->budget.disk == 0 && simulation->svd_fits);
   for (int s = 0; needs_trains && s < simulation->problem->species_count; s++)
     if (!plasma_holds_train(run, s)) TRY(plasma_move_to_train(run, s));
+  faults_of_scheme(run);
   return with_code(STATUS_REFUSED, prepare(simulation));
 }
 

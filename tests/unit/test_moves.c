@@ -35,7 +35,7 @@ int fallocate64(int file, int mode, off64_t from, off64_t bytes) __attribute__((
 
 static int lift_limits(void **state) {
   (void)state;
-  large_move_bytes = 1e6;
+  large_move_bytes = 1e6 / world.size; /* it is for one process */
   quota.bytes = 0;
   quota.is_hidden = false;
   return unsetenv("SLURM_MEM_PER_NODE") | unsetenv("SLURM_MEM_PER_CPU") | unsetenv("SLURM_CPUS_ON_NODE");

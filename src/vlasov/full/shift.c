@@ -137,7 +137,7 @@ KERNEL void move_along_lanes(int n, const Translation *translation, const Veloci
   for (ptrdiff_t first = 0; first < lines.outer; first += SIMD_LANES) {
     const ptrdiff_t count = lines.outer - first < SIMD_LANES ? lines.outer - first : SIMD_LANES;
     if (first == 0 || !all_alike) {
-      Simd distance;
+      Simd distance = {0};
       for (int lane = 0; lane < SIMD_LANES; lane++) {
         const ptrdiff_t cell = (first + (lane < count ? lane : 0)) * lines.length;
         distance[lane] =

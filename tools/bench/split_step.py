@@ -20,10 +20,8 @@ SPLIT = ("-integrator", "split")
 
 def distance(found: History, converged: Path) -> float:
     """The converged history is interpolated to the run's rows."""
-    table = np.genfromtxt(converged, delimiter=",", names=True)
-    columns = {
-        name: make_interp_spline(table["time"], table[name], 7)(found["time"]) for name in table.dtype.names or ()
-    }
+    truth = read_history(converged)
+    columns = {name: make_interp_spline(truth["time"], truth[name], 7)(found["time"]) for name in truth.columns}
     return field_error(found, replace(found, columns=columns))
 
 

@@ -1,6 +1,9 @@
-/* The prices behind -solver auto, in nanoseconds. Only their ratios matter; `make bench BENCH=default_solver`
- * shows whether those hold on a machine. */
+/* The prices behind -solver auto and -integrator auto, in nanoseconds of a fast core. Their ratios matter
+ * most; `make bench BENCH=default_solver` shows whether those hold on a machine. */
 #pragma once
+
+/* How much slower than these prices a machine may be. */
+#define SLOW_MACHINE 3.0
 
 /* What a train counts as it works (work.h). A least-squares fit to the stages of the decks in inputs/ and
  * tests/accuracy, which it meets within 17%. */
@@ -33,6 +36,16 @@
 #define PRICE_FAR_PASS 0.11
 #define PRICE_SECOND_SWEEP 0.36
 #define PRICE_FROM_MEMORY 1.17
+
+/* The rest of a step, and a split step (plasma/step_cost.c). A least-squares fit to whole steps on 30 grids
+ * from 1D1V to 3D3V, which it meets within a third but for one in ten. */
+#define PRICE_STEP 5400.0
+#define PRICE_STEP_AT_A_POINT 40.0
+#define PRICE_MOVED_VALUE(nodes) (0.21 + 0.107 * (nodes))
+#define PRICE_MOVE_MATRIX(nodes) (0.29 * (nodes) * (nodes))
+#define PRICE_SHEARED_ROWS 290.0 /* for the p + 1 rows that are moved together */
+#define PRICE_FIELD_DERIVATIVE(points) (320.0 + 2 * (points))
+#define PRICE_FORMULA 25.0
 
 /* Collisions, for each point of a velocity line (velocity_line.h): its Maxwellian, preparing Dougherty's
  * operator, and applying it to a tile. On the full grid a tile must be fetched too, and each value is read

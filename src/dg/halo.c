@@ -4,14 +4,14 @@
 
 #include "base/memory.h"
 
-static int by_process_then_key(const void *left, const void *right) {
+int crossing_order(const void *left, const void *right) {
   const Crossing *a = left, *b = right;
   return a->process != b->process ? a->process - b->process : a->key - b->key;
 }
 
 /* Sorts the crossings into the order that both ends agree on, and groups them by process. */
 static HaloList list_of(Crossing *crossings, int count) {
-  qsort(crossings, count, sizeof *crossings, by_process_then_key);
+  qsort(crossings, count, sizeof *crossings, crossing_order);
   HaloList list = {.count = count, .cell = NEW(int, count), .peer = NEW(HaloPeer, count)};
   for (int i = 0; i < count; i++) {
     if (i == 0 || crossings[i].process != crossings[i - 1].process)

@@ -29,6 +29,9 @@ typedef struct {
   int process, key, own_cell;
 } Crossing;
 
+/* For qsort: by process, and then by key. */
+int crossing_order(const void *left, const void *right);
+
 /* Sorts the crossings. Halos that are in flight together need different tags, above 0. Sends nothing. */
 Halo halo_create(const Team *team, int tag, Crossing *incoming, int receives, Crossing *outgoing, int sends);
 void halo_destroy(Halo *halo);

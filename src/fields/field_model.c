@@ -56,7 +56,7 @@ void field_add_dissipation(const FieldModel *model, int axis, const double image
 }
 
 Fields field_advance(const FieldModel *model, double h, const FieldSources *sources, Fields fields) {
-  const Fields middle = {vector_scratch_copy(fields.e), vector_scratch_copy(fields.b)};
+  const Fields middle = fields_scratch_copy(fields);
   if (model->equations->advance) model->equations->advance(model, h, sources, fields, middle);
   return middle;
 }

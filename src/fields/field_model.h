@@ -9,6 +9,15 @@ typedef struct {
   Vector e, b;
 } Fields;
 
+/* Ex, Ey, Ez, Bx, By or Bz, for k from 0 to 5; NULL if it does not exist. */
+static inline double *field_component(Fields fields, int k) {
+  return (k < 3 ? fields.e : fields.b).component[k % 3];
+}
+
+static inline Fields fields_scratch_copy(Fields fields) {
+  return (Fields){vector_scratch_copy(fields.e), vector_scratch_copy(fields.b)};
+}
+
 typedef struct {
   double at[3][2]; /* [axis of the mesh][Side] */
 } WallPotentials;
@@ -83,6 +92,11 @@ Fields field_advance(const FieldModel *model, double h, const FieldSources *sour
 
 static inline void field_fit_ends(const FieldModel *model, Fields fields) {
   if (model->equations->fit_ends) model->equations->fit_ends(model, fields);
+}
+
+/* The factor that gives component k the units of E: 1, or c for B. */
+static inline double field_unit(const FieldModel *model, int k) {
+  return k < 3 ? 1 : model->light_speed;
 }
 
 /* The component of u along an axis of the mesh. */

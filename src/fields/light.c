@@ -12,10 +12,6 @@ static const double STABLE_RADIUS = 3;
 
 static const Vector no_current = {0};
 
-static Fields copy_of(Fields u) {
-  return (Fields){vector_scratch_copy(u.e), vector_scratch_copy(u.b)};
-}
-
 static Fields zeros_like(Fields u) {
   return (Fields){vector_scratch_zeros(u.e), vector_scratch_zeros(u.b)};
 }
@@ -40,11 +36,15 @@ static Fields times_l(const FieldModel *model, Fields u) {
   return field_rate(model, u, no_current);
 }
 
+static double substeps(double h, double frequency) {
+  return fmax(ceil(fabs(h) * frequency / STABLE_RADIUS), 1);
+}
+
 /* Backwards in time is forwards with B and J reversed. So the upwind flux still damps. */
 void light_advance(const FieldModel *model, double h, Vector first, Vector last, Fields fields) {
   SCRATCH_SCOPE;
   const double sign = copysign(1, h), frequency = highest_frequency(model, fields);
-  const int64_t steps = (int64_t)fmax(ceil(fabs(h) * frequency / STABLE_RADIUS), 1);
+  const int64_t steps = (int64_t)substeps(h, frequency);
   const double step = fabs(h) / (double)steps;
   const Fields zeros = zeros_like(fields), source = field_rate(model, zeros, first),
                change = field_rate(model, zeros, last);
@@ -85,6 +85,11 @@ typedef struct {
   double top;
 } Filter;
 
+/* For slow light, 1 - P^2 = 2 (n^2 - 1) w^2 / (3 top^2), and `top` must lie above the grid's frequencies. */
+static double fejer_terms(double width, double frequency) {
+  return fmax(ceil(sqrt(pow(frequency * width, 2) / 2 + 1)), 2);
+}
+
 static Filter filter_of(const FieldModel *model, double width, double frequency) {
   Filter filter = {.for_e = *model};
   if (model->flux == FIELD_FLUX_UPWIND) filter.for_e.flux = FIELD_FLUX_CENTRAL;
@@ -96,8 +101,7 @@ static Filter filter_of(const FieldModel *model, double width, double frequency)
       filter.for_b.ends.at[a][side] = FIELD_END_CONDUCTOR;
       filter.differ = true;
     }
-  /* For slow light, 1 - P^2 = 2 (n^2 - 1) w^2 / (3 top^2). */
-  const double n = fmax(ceil(sqrt(pow(frequency * width, 2) / 2 + 1)), 2);
+  const double n = fejer_terms(width, frequency);
   filter.n = (int64_t)n;
   filter.top = sqrt(2 * (n * n - 1)) / width;
   return filter;
@@ -116,7 +120,7 @@ static Fields fejer_change(const Filter *filter, Fields u, Vector current) {
   const Fields sum = zeros_like(u);
   SCRATCH_SCOPE;
   const double n = (double)filter->n, unit = 4 / (filter->top * filter->top);
-  const Fields first = acceleration(filter, u, current), rise = copy_of(first), w = zeros_like(u);
+  const Fields first = acceleration(filter, u, current), rise = fields_scratch_copy(first), w = zeros_like(u);
   scale(rise, unit / 2);
   for (int64_t j = 1;; j++) {
     add(w, 1, rise);
@@ -141,4 +145,9 @@ Fields light_faster_than(const FieldModel *model, double width, Vector current, 
     scale(fields, -1);
   }
   return fields;
+}
+
+double light_rates_taken(double frequency, double h, double width) {
+  const double to_filter = width > 0 ? 3 * 2 * 2 * (fejer_terms(width, frequency) - 1) : 0;
+  return 2 + TAYLOR_TERMS * substeps(h, frequency) + to_filter;
 }

@@ -12,3 +12,7 @@ void light_advance(const FieldModel *model, double h, Vector first, Vector last,
  * current among them, have none. Of slow light it is the share (w^2 width^2 / 3)^3, and from w width = 3 on
  * nearly all. In scratch. */
 Fields light_faster_than(const FieldModel *model, double width, Vector current, Fields fields);
+
+/* How often light_advance and then light_faster_than call field_rate, on a grid whose fastest light has this
+ * frequency. A width of 0 stands for no filter. Not collective. */
+double light_rates_taken(double frequency, double h, double width);

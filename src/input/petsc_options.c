@@ -41,13 +41,13 @@ static bool in_folder(Pool *pool, const char *path, const char *folder) {
   return !strcmp(dirname(pool_print(pool, "%s", path)), pool_print(pool, "%.*s", (int)length, folder));
 }
 
-static Status check_entry(Deck *deck, const DeckEntry *entry, const char *folder) {
+static Status check_entry(Deck *deck, const DeckEntry *entry, const char *folder, bool dry_run) {
   static const char *const viewers[] = {"", "ascii", NULL}, *const modes[] = {"", "write", "append", NULL};
   static const char *const formats[] = {"",          "default",          "ascii_info", "ascii_info_detail",
                                         "ascii_xml", "ascii_flamegraph", "ascii_csv",  NULL};
   Pool *pool = &deck->pool;
   const char *value = entry->value, *form = entry->option->form, *file = field_of(pool, value, 0);
-  if (!HAS_PETSC)
+  if (!HAS_PETSC && !(dry_run && !strcmp(entry->option->name, "options_view")))
     return deck_refuse(deck, entry,
                        "this ttdg was built without PETSc: see summary.json for time and memory");
   if (*value && !*form) return deck_refuse(deck, entry, "this option takes no value: give it alone");
@@ -72,11 +72,11 @@ static bool is_for_petsc(const Deck *deck, const DeckEntry *entry) {
   return entry->option->kind == KIND_PETSC && entry == deck_find(deck, entry->name);
 }
 
-Status petsc_check_options(const Team *team, Deck *deck, const char *folder) {
+Status petsc_check_options(const Team *team, Deck *deck, const char *folder, bool dry_run) {
   Status status = STATUS_OK;
   for (const DeckEntry *entry = deck->entry; entry < deck->entry + deck->count; entry++)
     if (team->rank == 0 && status == STATUS_OK && is_for_petsc(deck, entry))
-      status = check_entry(deck, entry, folder);
+      status = check_entry(deck, entry, folder, dry_run);
   return team_agree(team, status);
 }
 

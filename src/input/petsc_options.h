@@ -4,7 +4,7 @@
 #include "input/input.h"
 
 /* Refuses now what PETSc would answer with a traceback when the run is over. Collective. */
-Status petsc_check_options(const Team *team, Deck *deck, const char *folder);
+Status petsc_check_options(const Team *team, Deck *deck, const char *folder, bool dry_run);
 
 /* Starts PETSc, fills its options database and registers the events. A calling program that runs PETSc
  * itself keeps its own options. Collective. */

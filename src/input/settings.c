@@ -94,10 +94,8 @@ static Status read_scheme(Input *input, Problem *problem) {
     if (problem->t_end / problem->dt > 1e15)
       return input_refuse(input, "dt", "reaching -t_end would take over 1e15 steps: give a larger step");
   }
-  int integrator = 0;
-  TRY(input_choice(input, "integrator", &integrator));
+  TRY(settings_read_integrator(input, problem));
   TRY(settings_read_flux(input, problem));
-  problem->integrator = (IntegratorKind)integrator;
   TRY(read_solver(input, problem));
 
   TRY(read_switch(input, "reverse", &problem->reverse));
@@ -136,6 +134,13 @@ static Status read_output(Input *input, Settings *settings) {
   const double rows = settings->history_every, snapshots = settings->snapshot_every;
   settings->problem.output_every = rows > 0 && snapshots > 0 ? fmin(rows, snapshots) : fmax(rows, snapshots);
   settings->problem.output_is_snapshots = settings->problem.output_every == snapshots;
+  bool exact = false;
+  TRY(input_flag(input, "exact_rows", &exact));
+  if (exact && rows == 0)
+    return input_refuse(input, "exact_rows",
+                        "there are no rows to end steps on: give a -history_every above 0");
+  if (exact) input_record(input, "exact_rows", "true");
+  settings->problem.exact_every = exact ? rows : 0;
   settings->distribution_every = settings->snapshot_every;
   if (!input_is(input, "distribution_every", "all"))
     TRY(read_interval(input, "distribution_every", 0, &settings->distribution_every));
@@ -213,7 +218,8 @@ static Status resolve(const Team *team, Settings *settings) {
   TRY(settings_read_start(input, &settings->problem));
   TRY(read_output(input, settings));
   TRY(input_record_constants(input));
-  TRY(petsc_check_options(team, &input->deck, settings->output_dir));
+  settings->views_options = input_given(input, "options_view");
+  TRY(petsc_check_options(team, &input->deck, settings->output_dir, settings->action == ACTION_DRY_RUN));
   settings->resolved_count = input->resolved_count;
   settings->resolved = input->resolved;
   warn(team, input, &settings->problem);
@@ -244,9 +250,11 @@ Status settings_read_deck(const Team *team, const char *path, const char *bytes,
   return finish(team, deck_read_bytes(create(settings), team, path, bytes, count), settings);
 }
 
-void settings_record_scheme(Settings *settings, FieldFlux field_flux) {
+void settings_record_scheme(Settings *settings, Scheme scheme) {
+  input_record_choice(settings->input, "integrator", (int)scheme.integrator);
+  input_record_choice(settings->input, "flux", (int)scheme.flux);
   if (settings->problem.fields == FIELDS_MAXWELL)
-    input_record_choice(settings->input, "field_flux", (int)field_flux);
+    input_record_choice(settings->input, "field_flux", (int)scheme.field_flux);
 }
 
 void settings_destroy(Settings **settings) {

@@ -16,7 +16,8 @@ typedef struct {
   double distribution_every; /* between the snapshots that hold f */
   bool checkpoint_every_given;
   bool restart, overwrite;
-  double wall_limit; /* seconds; 0 for none */
+  bool views_options; /* which a dry run does without PETSc */
+  double wall_limit;  /* seconds; 0 for none */
 
   int resolved_count;
   const ResolvedOption *resolved; /* enough to repeat the run */
@@ -32,7 +33,7 @@ Status settings_read_deck(const Team *team, const char *path, const char *bytes,
 void settings_destroy(Settings **settings);
 
 /* Puts into the resolved options what a plain run has chosen, or a restart has kept. */
-void settings_record_scheme(Settings *settings, FieldFlux field_flux);
+void settings_record_scheme(Settings *settings, Scheme scheme);
 
 /* Prints what -help prints, on standard output. */
 void settings_print_help(void);

@@ -28,22 +28,3 @@ Status settings_read_relativity(Input *input, Problem *problem) {
   }
   return STATUS_OK;
 }
-
-/* The upwind flux takes the sign of the whole force, and E + u x B / gamma is no sum of products for the
- * solvers to work on. With one velocity axis there is no B, and `upwind` is `split`. */
-Status settings_read_flux(Input *input, Problem *problem) {
-  bool lacks_upwind = false;
-  for (int s = 0; s < problem->species_count; s++)
-    lacks_upwind |= problem->species[s].inverse_light_speed > 0 && problem->species[s].velocity_axes > 1;
-  int flux = FLUX_SPLIT;
-  if (lacks_upwind && !input_given(input, "flux"))
-    input_record(input, "flux", "split");
-  else
-    TRY(input_choice(input, "flux", &flux));
-  problem->flux = (Flux)flux;
-  if (lacks_upwind && flux == FLUX_UPWIND)
-    return input_refuse(input, "flux",
-                        "with -relativistic and several velocity axes there is no upwind flux: give -flux "
-                        "split or -flux lax");
-  return STATUS_OK;
-}

@@ -1,4 +1,4 @@
-/* -relativistic, and the flux that goes with it. */
+/* -relativistic. */
 #pragma once
 
 #include "input/input.h"
@@ -6,6 +6,3 @@
 
 /* Call it once the species are read. */
 Status settings_read_relativity(Input *input, Problem *problem);
-
-/* Reads -flux, whose default is `split` where a relativistic species feels a magnetic force. */
-Status settings_read_flux(Input *input, Problem *problem);

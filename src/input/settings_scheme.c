@@ -23,9 +23,40 @@ bool settings_are_plain(const Input *input) {
          !names_any(input, (const char *[]){"solver", "dt", "cfl", "integrator", "flux", "reverse", NULL});
 }
 
+static SchemeOrigin origin_of(Input *input, const Problem *problem, const char *name) {
+  if (problem->plain || input_is(input, name, "auto")) return CHOSEN;
+  return input_given(input, name) ? NAMED : BY_DEFAULT;
+}
+
+Status settings_read_integrator(Input *input, Problem *problem) {
+  int integrator = 0;
+  TRY(input_choice(input, "integrator", &integrator));
+  problem->integrator_origin = origin_of(input, problem, "integrator");
+  problem->integrator =
+      problem->integrator_origin == CHOSEN ? problem_staged_integrator(problem) : (IntegratorKind)integrator;
+  return STATUS_OK;
+}
+
+Status settings_read_flux(Input *input, Problem *problem) {
+  int flux = 0;
+  TRY(input_choice(input, "flux", &flux));
+  problem->flux_origin = origin_of(input, problem, "flux");
+  problem->flux = problem->flux_origin == NAMED    ? (Flux)flux
+                  : problem->flux_origin == CHOSEN ? problem_train_flux(problem)
+                                                   : problem_default_flux(problem);
+  input_record_choice(input, "flux", (int)problem->flux);
+  if (problem->flux == FLUX_UPWIND && problem_default_flux(problem) != FLUX_UPWIND)
+    return input_refuse(input, "flux",
+                        "with -relativistic and several velocity axes there is no upwind flux: give -flux "
+                        "split or -flux lax");
+  return STATUS_OK;
+}
+
+/* A restart may take a split step from its checkpoint, so the accuracy is needed whatever the integrator. */
 Status settings_read_split(Input *input, Problem *problem) {
-  if (!problem_splits(problem) && !input_given(input, "step_accuracy")) return STATUS_OK;
-  TRY(input_positive(input, "step_accuracy", &problem->step_accuracy));
+  problem->step_accuracy = strtod(option_find("step_accuracy")->fallback, NULL);
+  if (problem_splits(problem) || problem_may_split(problem) || input_given(input, "step_accuracy"))
+    TRY(input_positive(input, "step_accuracy", &problem->step_accuracy));
   if (problem->step_accuracy < 1e-12 || problem->step_accuracy > 0.5)
     return input_refuse(input, "step_accuracy", "give a relative error from 1e-12 to 0.5, such as 3e-3");
   if (!problem_splits(problem)) return STATUS_OK;
@@ -43,15 +74,14 @@ Status settings_read_split(Input *input, Problem *problem) {
 void settings_warn_of_split(const Team *team, Input *input, const Problem *problem) {
   Deck *deck = &input->deck;
   const DeckEntry *accuracy = deck_find(deck, "step_accuracy"), *flux = deck_find(deck, "flux");
-  if (accuracy && !problem_splits(problem))
-    status_warn(team, "%s has no effect without -integrator split or split2", deck_describe(deck, accuracy));
-  else if (accuracy && problem->dt > 0 && problem->step_accuracy != strtod(accuracy->option->fallback, NULL))
+  const bool changed = accuracy && problem->step_accuracy != strtod(accuracy->option->fallback, NULL);
+  if (changed && problem->dt > 0 && problem_splits(problem))
     status_warn(team, "%s has no effect beside a fixed -dt: for the automatic step, give -dt auto",
                 deck_describe(deck, accuracy));
-  bool relativistic = false; /* its default is `split` */
-  for (int s = 0; s < problem->species_count; s++)
-    relativistic |= problem->species[s].inverse_light_speed > 0;
-  if (flux && problem_splits(problem) && problem->flux > (relativistic ? FLUX_SPLIT : FLUX_UPWIND))
+  else if (changed && !problem_is_paced(problem))
+    status_warn(team, "%s has no effect without -integrator split or split2", deck_describe(deck, accuracy));
+  if (problem->flux_origin == NAMED && problem_splits(problem) &&
+      problem->flux > problem_default_flux(problem))
     status_warn(team, "%s has no effect in a split step, which moves f without fluxes",
                 deck_describe(deck, flux));
 }

@@ -127,12 +127,12 @@ static Status add_projection(Archive *archive, Distribution *f, int velocity_axi
   return archive->put(archive, name, &slab, values);
 }
 
-static Status add_species(Hdf5File *file, const Problem *problem, int number, Distribution *f,
+static Status add_species(Hdf5File *file, const Problem *problem, int number, Distribution *f, bool as_cores,
                           SnapshotKind kind) {
   char path[NAME_BYTES];
   snprintf(path, sizeof path, "/species/%d", number);
   SpeciesRecord record = species_record(problem, f->species);
-  bool as_train = f->is_train || problem->solver == SOLVER_AUTO;
+  bool as_train = f->is_train || as_cores;
   describe_species(file, path, &record, f, as_train);
   Hdf5Archive group = hdf5_archive(file, path);
   for (int a = 0; a < record.axes; a++) TRY(add_nodes(&group.archive, &record.axis[a], &f->space->gauss));
@@ -154,8 +154,9 @@ static Status write_contents(Hdf5File *file, const Problem *problem, Simulation 
   hdf5_set(file, "/", "periodic", H5T_NATIVE_INT, problem->space_axes, periodic);
   add_meshes(file, problem, simulation, solution);
   if (kind == WITH_DISTRIBUTIONS) TRY(snapshot_fields_write(file, simulation_plasma(simulation, solution)));
+  const bool as_cores = simulation_writes_cores(simulation);
   for (int s = 0; s < problem->species_count; s++)
-    TRY(add_species(file, problem, s, simulation_distribution(simulation, solution, s), kind));
+    TRY(add_species(file, problem, s, simulation_distribution(simulation, solution, s), as_cores, kind));
   return STATUS_OK;
 }
 

@@ -4,6 +4,10 @@
 
 #include "plasma/archive_group.h"
 
+double clock_end(const Clock *clock) {
+  return clock->problem->t_end * (clock->problem->reverse ? 2 : 1);
+}
+
 double clock_leg_end(const Clock *clock) {
   return clock->problem->t_end * (clock->mirrorings > 0 ? 2 : 1);
 }
@@ -29,14 +33,20 @@ Clock clock_start(const Problem *problem) {
   return clock;
 }
 
+double clock_multiples(double time, double every) {
+  return floor(time / every * (1 + 1e-12) + 1e-9);
+}
+
 /* One of the equal steps to the next output. Whole numbers of them also keep round-off from changing their
  * length. Where there are so few that landing on every row could waste a quarter of them, they land on every
- * fourth. */
+ * fourth, unless the rows must be exact. */
 static Tick landing_step(const Clock *clock, double longest) {
   const Problem *problem = clock->problem;
   const bool few = 4 * longest > problem->output_every && !problem->output_is_snapshots;
-  const double every = (few ? 4 : 1) * problem->output_every, end = clock_leg_end(clock);
-  double target = every > 0 ? (floor(clock->time / every * (1 + 1e-12) + 1e-9) + 1) * every : end;
+  const double every =
+      problem->exact_every > 0 ? problem->exact_every : (few ? 4 : 1) * problem->output_every;
+  const double end = clock_leg_end(clock);
+  double target = every > 0 ? (clock_multiples(clock->time, every) + 1) * every : end;
   if (target > end - 1e-9 * fmin(every, end)) target = end;
   const double steps = fmax(ceil((target - clock->time) / longest * (1 - 1e-9)), 1),
                h = (target - clock->time) / steps;
@@ -45,6 +55,8 @@ static Tick landing_step(const Clock *clock, double longest) {
 
 Tick clock_next(const Clock *clock, double longest) {
   double end = clock_leg_end(clock), left = end - clock->time;
+  if (clock->problem->exact_every > 0)
+    return landing_step(clock, clock->problem->dt > 0 ? clock->problem->dt : longest);
   if (clock->problem->dt > 0) {
     double h = (end - clock->equal.time) / clock->equal.count, taken = clock->step + 1 - clock->equal.step;
     return (Tick){h, taken < clock->equal.count ? clock->equal.time + taken * h : end};
@@ -53,6 +65,15 @@ Tick clock_next(const Clock *clock, double longest) {
   if (left <= longest) return (Tick){left, end};
   double h = fmin(longest, left / 2); /* two halves, rather than a whole step and a sliver */
   return (Tick){h, clock->time + h};
+}
+
+double clock_usual_step(const Problem *problem, double longest) {
+  const Clock start = clock_start(problem);
+  return clock_next(&start, longest).h;
+}
+
+bool clock_marks_growth(const Clock *clock) {
+  return clock->step < 1 || floor(4 * log2(clock->step + 1)) > floor(4 * log2(clock->step));
 }
 
 void clock_advance(Clock *clock, Tick tick) {

@@ -25,11 +25,19 @@ Status clock_save(Clock *clock, Archive *archive);
 /* Cuts the steps anew if -t_end or -dt is not what it was. */
 Status clock_load(Clock *clock, Archive *archive);
 
+double clock_end(const Clock *clock);
 double clock_leg_end(const Clock *clock);
 bool clock_landed(const Clock *clock);
 bool clock_finished(const Clock *clock);
 
+/* True at four steps in each doubling of their number. */
+bool clock_marks_growth(const Clock *clock);
+/* How many multiples of `every` a time has reached, to round-off. */
+double clock_multiples(double time, double every);
+
 /* With -dt the next of the equal steps; otherwise one of at most `longest`, so that the leg ends exactly. */
 Tick clock_next(const Clock *clock, double longest);
+/* The same in the mean, wherever the clock stands. */
+double clock_usual_step(const Problem *problem, double longest);
 void clock_advance(Clock *clock, Tick tick);
 void clock_count_mirroring(Clock *clock);

@@ -17,7 +17,7 @@ void field_sizes_raise(FieldSizes *sizes, const Mesh *space, Fields fields, doub
 void field_sizes_find_seeds(FieldSizes *sizes, const FieldModel *model, double round_off_energy) {
   const double round_off = sqrt(2 * round_off_energy / mesh_volume(model->space));
   for (int k = 0; k < FIELD_COMPONENTS; k++)
-    sizes->seeded[k] = sizes->own[k] * (k < 3 ? 1 : model->light_speed) > round_off;
+    sizes->seeded[k] = sizes->own[k] * field_unit(model, k) > round_off;
 }
 
 void field_sizes_update(FieldSizes *sizes, const AppliedFields *applied, Fields fields) {
@@ -34,7 +34,6 @@ Status field_sizes_transfer(FieldSizes *sizes, const Problem *problem, ArchiveGr
   }
   if (group_holds(group, "field_sizes"))
     return group_numbers(group, "field_sizes", numbers, 2 * FIELD_COMPONENTS);
-  for (int k = 0; k < FIELD_COMPONENTS; k++)
-    sizes->seeded[k] = (k < 3 ? problem->e_start : problem->b_start)[k % 3].arguments != 0;
+  for (int k = 0; k < FIELD_COMPONENTS; k++) sizes->seeded[k] = problem_seeds(problem, k);
   return STATUS_OK;
 }

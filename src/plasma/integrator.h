@@ -11,6 +11,8 @@ typedef struct {
   /* NULL if stability alone sets the automatic step. Otherwise it shortens h to what is accurate, and says in
    * how many pieces the step will sample what is applied. Collective. */
   Status (*shorten)(Plasma *plasma, double *h, int *pieces);
+  /* A model of a step h on the full grid, from the present state (step_cost.h). Collective. */
+  double (*nanoseconds)(const Plasma *plasma, double h);
   int stages; /* in a step */
   int states; /* that a distribution must hold */
 

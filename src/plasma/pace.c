@@ -14,14 +14,8 @@
 #include "plasma/pace.h"
 
 #include <math.h>
-#include <string.h>
 
-#include "base/memory.h"
-#include "fields/light.h"
-#include "plasma/equation.h"
-#include "plasma/field_sizes.h"
-#include "vlasov/force.h"
-#include "vlasov/relativity.h"
+#include "plasma/pace_measure.h"
 
 /* N is what the fields would go through in HORIZON / w at their present pace, but at most RADIANS: about as
  * long as a linear phase lasts, with the first saturation. Neither depends on -t_end, so a longer run takes
@@ -62,110 +56,15 @@ static double unfiltered_step(const Plasma *plasma) {
   return 2 / field_highest_light_frequency(&plasma->field_model, plasma->problem->space);
 }
 
+int pace_order(const Plasma *plasma) {
+  return plasma->problem->dt > 0 ? pace_highest_order(plasma->problem) : (int)plasma->pace.order;
+}
+
 double pace_filter_width(const Plasma *plasma, double h) {
-  return h <= unfiltered_step(plasma) * (1 + 1e-6) ? 0 : filter_share((int)plasma->pace.order) * h;
+  return h <= unfiltered_step(plasma) * (1 + 1e-6) ? 0 : filter_share(pace_order(plasma)) * h;
 }
 
-/* ---- What is measured */
-
-/* The rms wavenumber of the parts that vary in space, of several arrays together. A square norm below
- * `round_off`, or below 1e-22 of theirs, counts for nothing. */
-static double wavenumber(const FieldModel *model, int count, double *const arrays[], double round_off) {
-  const Mesh *space = model->space;
-  double slopes = 0, variation = round_off;
-  for (int k = 0; k < count; k++) {
-    if (!arrays[k]) continue;
-    SCRATCH_SCOPE;
-    double *u = scalar_scratch_copy(space, arrays[k]);
-    variation += 1e-22 * scalar_product(space, u, u);
-    variation += pow(scalar_remove_mean(space, u), 2);
-    for (int a = 0; a < space->dimensions; a++) {
-      double *slope = scalar_scratch_zeros(space);
-      field_add_central_derivative(model, a, (double[]){1, 1}, 1, u, slope);
-      slopes += scalar_product(space, slope, slope);
-    }
-  }
-  return variation > 0 ? sqrt(slopes / variation) : 0;
-}
-
-/* Collisions act on the gas's own structure, as the force does on that of the fields. */
-static double species_frequency(const Plasma *plasma, int s, double k, const ForceExtremes *force) {
-  SCRATCH_SCOPE;
-  const Mesh *space = plasma->space;
-  Distribution *f = plasma->f[s];
-  const Species *species = f->species;
-  const bool collides = species->collisions != COLLISIONS_NONE;
-  double *gas[5] = {SCRATCH(double, space->points), SCRATCH(double, space->points)};
-  for (int c = 0; collides && c < 3; c++)
-    gas[2 + c] = problem_has_e(plasma->problem, c) ? SCRATCH(double, space->points) : NULL;
-  f->methods->moments(f, &(Moments){.density = gas[0], .square = gas[1], .flow = {gas[2], gas[3], gas[4]}});
-
-  const double particles = scalar_integral(space, gas[0]), square = scalar_integral(space, gas[1]);
-  double fastest = 0, e = 0, b = 0;
-  for (int a = 0; a < species->velocity_axes; a++) fastest = fmax(fastest, species_fastest(species, a));
-  const double v = particles > 0 && square > 0 ? fmin(sqrt(square / particles), fastest) : 0;
-  if (species->charge == 0) k = 0;
-  if (collides && v > 0) {
-    for (int i = 0; i < space->points; i++) {
-      gas[0][i] *= v;
-      gas[1][i] /= v;
-    }
-    k = fmax(k, wavenumber(&plasma->field_model, 5, gas, 0));
-  }
-  for (int c = 0; c < 3; c++) {
-    e = hypot(e, extremes_largest(force->e[c]));
-    b = hypot(b, extremes_largest(force->b[c]));
-  }
-  const double response = fabs(species->charge / species->mass) / relativity_least_gamma(species);
-  return sqrt(pow(response * b, 2) + pow(k * v, 2) + k * response * e);
-}
-
-static Status measure_particles(Plasma *plasma) {
-  SCRATCH_SCOPE;
-  const FieldModel *model = &plasma->field_model;
-  Fields total;
-  TRY(applied_add(plasma->applied, plasma->applied->clock->time, plasma->fields, &total));
-  const double round_off = 2 * plasma_round_off_energy(plasma);
-  const double k = fmax(wavenumber(model, 3, total.e.component, round_off),
-                        wavenumber(model, 3, total.b.component, round_off / pow(model->light_speed, 2)));
-  const Force force = force_of(total);
-  const ForceExtremes extremes = force_extremes(plasma->space, &force);
-  plasma->pace.particle_frequency = 0;
-  for (int s = 0; s < plasma->problem->species_count; s++)
-    plasma->pace.particle_frequency =
-        fmax(plasma->pace.particle_frequency, species_frequency(plasma, s, k, &extremes));
-  plasma_measure_frequency(plasma);
-  return STATUS_OK;
-}
-
-/* The share of the energy that light faster than 1/width has, in the component where that is most. A
- * component that the deck seeds counts at its own largest amplitude, and so does every one once some light
- * has mattered, since light passes between E and B. Before that, the others are held against the strongest.
- */
-static double share_of_light(Plasma *plasma, double width) {
-  SCRATCH_SCOPE;
-  const Problem *problem = plasma->problem;
-  FieldSizes fast = {0};
-  field_sizes_raise(&fast, plasma->space,
-                    light_faster_than(&plasma->field_model, width, plasma->current, plasma->fields), 1);
-  const double round_off = sqrt(2 * plasma_round_off_energy(plasma) / mesh_volume(plasma->space));
-  double peak[FIELD_COMPONENTS], strongest = round_off;
-  for (int k = 0; k < FIELD_COMPONENTS; k++) {
-    const double unit = k < 3 ? 1 : problem->light_speed;
-    peak[k] = unit * plasma->field_sizes.own[k];
-    fast.own[k] *= unit;
-    strongest = fmax(strongest, peak[k]);
-  }
-  double most = 0, *mattered = &plasma->pace.light_amplitude;
-  for (int k = 0; k < FIELD_COMPONENTS; k++) {
-    const bool seeded = (k < 3 ? problem->e_start : problem->b_start)[k % 3].arguments && peak[k] > round_off;
-    const double scale = seeded ? peak[k] : *mattered > 0 ? fmax(peak[k], *mattered) : strongest;
-    const double share = fast.own[k] > 0 ? pow(fast.own[k] / scale, 2) : 0;
-    if (share > problem->step_accuracy) *mattered = fmax(*mattered, fast.own[k]);
-    most = fmax(most, share);
-  }
-  return most;
-}
+/* ---- Light that matters */
 
 /* The w h at which the filters take -step_accuracy of a light wave's energy in twice RADIANS, since nothing
  * else damps it and it outlives the plasma's waves. Each takes twice (w^2 width^2 / 3)^3 of it. */
@@ -182,14 +81,12 @@ static void measure_light(Plasma *plasma, const double longest[]) {
   const double accuracy = problem->step_accuracy, seen = sqrt(3) * pow(accuracy, 1. / 12);
   plasma->pace.light_frequency = 0;
   if (!plasma->field_model.equations->has_light) return;
-  if (!plasma->pace.measured) /* a train's sizes include guesses from the fields' rates */
-    memset(plasma->field_sizes.own, 0, sizeof plasma->field_sizes.own);
-  field_sizes_raise(&plasma->field_sizes, plasma->space, plasma->fields, 1);
+  pace_measure_field_peaks(plasma);
   double width = seen * longest[2] / light_phase(problem, 2);
   if (pace_highest_order(problem) == 4) width = fmax(width, seen * longest[4] / light_phase(problem, 4));
-  double share = share_of_light(plasma, width);
+  double share = pace_share_of_light(plasma, width);
   if (!(share > accuracy && isfinite(share))) return;
-  while (share > accuracy) share = share_of_light(plasma, width /= 2);
+  while (share > accuracy) share = pace_share_of_light(plasma, width /= 2);
   plasma->pace.light_frequency = fmax(sqrt(3) * pow(share, 1. / 12), seen / 2) / width;
 }
 
@@ -231,7 +128,7 @@ Status pace_shorten(Plasma *plasma, double *h, int *pieces) {
       problem->output_every > 0 ? fmin(problem->output_every, problem->t_end) : problem->t_end;
   const bool measures = is_stale(plasma);
   double longest[5] = {0};
-  if (measures) TRY(measure_particles(plasma));
+  if (measures) TRY(pace_measure_particles(plasma));
   find_longest(plasma, fmin(*h, interval), longest);
   if (measures) {
     measure_light(plasma, longest);
@@ -246,7 +143,7 @@ Status pace_shorten(Plasma *plasma, double *h, int *pieces) {
   const bool fourth_is_cheaper = FOURTH_ORDER_COST * longest[2] < longest[4];
   pace->order = fourth_is_cheaper ? pace_highest_order(problem) : 2;
   *h = longest[(int)pace->order];
-  *pieces = pace->order == 4 ? 4 : 1; /* its kicks are at most a quarter of it apart */
+  *pieces = pace->order == 4 ? 4 : 1; /* about as far apart as its kicks are where they are sparsest */
   return STATUS_OK;
 }
 
@@ -255,9 +152,8 @@ void pace_note_step(Plasma *plasma, Fields before, double h) {
   const Mesh *space = plasma->space;
   double square[FIELD_COMPONENTS][2] = {0}; /* of its size, and of its change */
   for (int k = 0; k < FIELD_COMPONENTS; k++) {
-    const double *old = (k < 3 ? before.e : before.b).component[k % 3],
-                 *new = (k < 3 ? plasma->fields.e : plasma->fields.b).component[k % 3];
-    const double unit = k < 3 ? 1 : pow(plasma->problem->light_speed, 2);
+    const double *old = field_component(before, k), *new = field_component(plasma->fields, k);
+    const double unit = pow(field_unit(&plasma->field_model, k), 2);
     for (int i = 0; old && i < space->points; i++) {
       square[k][0] += unit * space->weight[i] * (old[i] * old[i] + new[i] * new[i]) / 2;
       square[k][1] += unit * space->weight[i] * (new[i] - old[i]) * (new[i] - old[i]);

@@ -67,6 +67,12 @@ bool plasma_holds_train(const Plasma *plasma, int species) {
   return plasma->f[species]->is_train;
 }
 
+bool plasma_holds_any_train(const Plasma *plasma) {
+  for (int s = 0; s < plasma->problem->species_count; s++)
+    if (plasma_holds_train(plasma, s)) return true;
+  return false;
+}
+
 bool plasma_stands_in_for_train(const Plasma *plasma, int species) {
   return problem_named_solver(plasma->problem) == SOLVER_AUTO && !plasma_holds_train(plasma, species);
 }
@@ -107,13 +113,19 @@ Status plasma_field_sources(const Plasma *plasma, State state, double time, Fiel
   return applied_potentials(plasma->applied, time, &sources->potentials);
 }
 
-Status plasma_follow_charge(Plasma *plasma, State state, double time) {
-  SCRATCH_SCOPE;
+Status plasma_follow_given_charge(Plasma *plasma, const double *charge, double time) {
   const FieldModel *model = &plasma->field_model;
-  FieldSources sources;
-  TRY(plasma_field_sources(plasma, state, time, &sources));
-  if (model->equations->follow_charge) model->equations->follow_charge(model, &sources, plasma->fields);
+  if (!model->equations->follow_charge) return STATUS_OK;
+  FieldSources sources = {.current = plasma->current, .charge = charge};
+  TRY(applied_potentials(plasma->applied, time, &sources.potentials));
+  model->equations->follow_charge(model, &sources, plasma->fields);
   return STATUS_OK;
+}
+
+Status plasma_follow_charge(Plasma *plasma, State state, double time) {
+  if (!plasma->field_model.equations->follow_charge) return STATUS_OK;
+  SCRATCH_SCOPE;
+  return plasma_follow_given_charge(plasma, plasma_charge(plasma, state), time);
 }
 
 double plasma_gauss_error(const Plasma *plasma, const double *charge) {
@@ -149,9 +161,8 @@ void plasma_measure_frequency(Plasma *plasma) {
 }
 
 /* A formula that the train refuses for another reason than its rank, the full grid refuses too. */
-static Status start_distribution(Plasma *plasma, int s, int most_rank) {
-  if (plasma->start_source)
-    return plasma->start_source->set_species(plasma->start_source, plasma, s, most_rank);
+static Status start_distribution(Plasma *plasma, StartSource *source, int s, int most_rank) {
+  if (source) return source->set_species(source, plasma, s, most_rank);
   if (most_rank > 0) train_distribution_limit_start(plasma->f[s], most_rank);
   if (most_rank != 0) {
     Status status = plasma->f[s]->methods->start(plasma->f[s]);
@@ -161,9 +172,9 @@ static Status start_distribution(Plasma *plasma, int s, int most_rank) {
   return plasma->f[s]->methods->start(plasma->f[s]);
 }
 
-static Status start_species(Plasma *plasma, int s, int most_rank) {
+static Status start_species(Plasma *plasma, StartSource *source, int s, int most_rank) {
   TRY(collisions_prepare(&plasma->collisions[s], plasma->space, &plasma->problem->species[s]));
-  TRY(start_distribution(plasma, s, most_rank));
+  TRY(start_distribution(plasma, source, s, most_rank));
   SCRATCH_SCOPE;
   const Mesh *space = plasma->space;
   Distribution *f = plasma->f[s];
@@ -199,26 +210,25 @@ double plasma_round_off_energy(const Plasma *plasma) {
 /* A wave may be seeded by its current alone. Its rate of change then tells the amplitude that it is about to
  * have. A snapshot has told which components are seeded, since its others hold the errors of the run before.
  */
-static void measure_seeds(Plasma *plasma) {
+static void measure_seeds(Plasma *plasma, const StartSource *source) {
   SCRATCH_SCOPE;
   FieldSizes *sizes = &plasma->field_sizes;
   field_sizes_raise(sizes, plasma->space, plasma->fields, 1);
   if (plasma->plasma_frequency > 0)
     field_sizes_raise(sizes, plasma->space, field_rate(&plasma->field_model, plasma->fields, plasma->current),
                       1 / plasma->plasma_frequency);
-  if (!plasma->start_source)
-    field_sizes_find_seeds(sizes, &plasma->field_model, plasma_round_off_energy(plasma));
+  if (!source) field_sizes_find_seeds(sizes, &plasma->field_model, plasma_round_off_energy(plasma));
 }
 
-Status plasma_start(Plasma *plasma, const int most_rank[]) {
+Status plasma_start(Plasma *plasma, StartSource *source, const int most_rank[]) {
   SCRATCH_SCOPE;
   const Problem *problem = plasma->problem;
   TRY(start_vector(plasma->space, problem->e_start, plasma->fields.e));
   TRY(start_vector(plasma->space, problem->b_start, plasma->fields.b));
   for (int s = 0; s < problem->species_count; s++)
-    TRY(start_species(plasma, s, most_rank ? most_rank[s] : -1));
-  if (plasma->start_source) plasma->start_source->set_fields(plasma->start_source, plasma);
-  if ((problem->plain || problem_splits(problem)) && !problem->names_field_flux &&
+    TRY(start_species(plasma, source, s, most_rank ? most_rank[s] : -1));
+  if (source) source->set_fields(source, plasma);
+  if ((problem->integrator_origin == CHOSEN || problem_splits(problem)) && !problem->names_field_flux &&
       problem->fields == FIELDS_MAXWELL)
     plasma->field_model.flux = flux_choice_for(problem, plasma->f, plasma->current);
   field_fit_ends(&plasma->field_model, plasma->fields);
@@ -226,7 +236,7 @@ Status plasma_start(Plasma *plasma, const int most_rank[]) {
     gauss_law_satisfy(&plasma->field_model, plasma->fields.e, plasma_charge(plasma, STATE_NOW));
   TRY(plasma_follow_charge(plasma, STATE_NOW, 0));
   plasma_measure_frequency(plasma);
-  measure_seeds(plasma);
+  measure_seeds(plasma, source);
   return STATUS_OK;
 }
 
@@ -243,10 +253,10 @@ static Status transfer_field_flux(Plasma *plasma, ArchiveGroup *group) {
   return STATUS_OK;
 }
 
-/* For a split step, from the checkpoint of another integrator. That may hold trains, and the current of half
- * a step before. */
-static void take_over(Plasma *plasma) {
+/* The other integrators may leave trains, and the current of half a step before. */
+void plasma_begin_split(Plasma *plasma) {
   SCRATCH_SCOPE;
+  plasma->integrator = integrator_of(plasma->problem);
   const Vector flow = vector_scratch_copy(plasma->current);
   vector_zero(plasma->current);
   for (int s = 0; s < plasma->problem->species_count; s++) {
@@ -255,6 +265,20 @@ static void take_over(Plasma *plasma) {
     f->methods->moments(f, &(Moments){.flow = {flow.component[0], flow.component[1], flow.component[2]}});
     vector_add(plasma->current, f->species->charge, flow);
   }
+}
+
+static Status transfer_pace(Plasma *plasma, ArchiveGroup *group) {
+  Pace *pace = &plasma->pace;
+  double *peak = pace->field_peak;
+  if (problem_is_paced(plasma->problem) && group_holds(group, "pace"))
+    TRY(GROUP_NUMBERS(group, "pace", &pace->measured, &pace->measured_step, &pace->measured_time,
+                      &pace->particle_frequency, &pace->light_frequency, &pace->light_amplitude, &pace->calm,
+                      &pace->order, &pace->damped_energy, peak, peak + 1, peak + 2, peak + 3, peak + 4,
+                      peak + 5));
+  if (!problem_splits(plasma->problem)) pace->order = pace->measured = 0;
+  if (problem_splits(plasma->problem) && group->direction == LOADING && pace->order == 0)
+    plasma_begin_split(plasma);
+  return STATUS_OK;
 }
 
 Status plasma_transfer(Plasma *plasma, Archive *archive, Transfer direction, const char *prefix) {
@@ -281,15 +305,8 @@ Status plasma_transfer(Plasma *plasma, Archive *archive, Transfer direction, con
                            create_distribution(plasma, s, saved_full ? SOLVER_FULL : SOLVER_TRAIN));
     TRY(group_distribution(&group, plasma->f[s]));
   }
-  if (!problem_splits(plasma->problem)) return STATUS_OK;
   group = archive_group(archive, direction, "%s", prefix);
-  Pace *pace = &plasma->pace;
-  if (group_holds(&group, "pace"))
-    return GROUP_NUMBERS(&group, "pace", &pace->measured, &pace->measured_step, &pace->measured_time,
-                         &pace->particle_frequency, &pace->light_frequency, &pace->light_amplitude,
-                         &pace->calm, &pace->damped_energy);
-  take_over(plasma);
-  return STATUS_OK;
+  return transfer_pace(plasma, &group);
 }
 
 void plasma_mirror(Plasma *plasma) {

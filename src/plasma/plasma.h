@@ -32,8 +32,9 @@ typedef struct {
   double particle_frequency; /* of the particles' motion through the fields, without the plasma frequency */
   double light_frequency;    /* of the fastest light that matters; 0 if any step spares that */
   double light_amplitude;    /* the largest that light which mattered has had, as E or c B */
+  double field_peak[FIELD_COMPONENTS]; /* the largest amplitude so far, likewise */
   double calm;          /* 1 - how much the fields have changed of late, over what the fastest wave would */
-  double order;         /* of the coming step: 2 or 4 */
+  double order;         /* of the coming step: 2 or 4; or 0 under another integrator */
   double damped_energy; /* that the filter has taken from the fields */
 } Pace;
 
@@ -55,7 +56,6 @@ struct Plasma {
   Ledger ledger[MAX_SPECIES];
   Cost cost[MAX_SPECIES];
   Collisions collisions[MAX_SPECIES];
-  StartSource *start_source; /* what plasma_start takes in place of the problem's formulas; or NULL */
 };
 
 /* A start that is not given by formulas: see saved_start.h. */
@@ -72,9 +72,9 @@ void plasma_destroy(Plasma *plasma);
 /* What this process needs for the distribution of one species. */
 double plasma_distribution_bytes(const Problem *problem, const Mesh *space, int species, Solver solver);
 
-/* Under -solver auto, `most_rank` gives for each species the rank above which it starts on the full grid: 0
- * for always, and -1 for never. It may be NULL. */
-Status plasma_start(Plasma *plasma, const int most_rank[]);
+/* `source`, unless NULL, replaces the problem's formulas. Under -solver auto, `most_rank` gives for each
+ * species the rank above which it starts on the full grid: 0 for always, and -1 for never. It may be NULL. */
+Status plasma_start(Plasma *plasma, StartSource *source, const int most_rank[]);
 /* Saves or loads all that later steps depend on, under a prefix such as "0/". A load leaves each species as
  * the archive holds it, train or full grid. */
 Status plasma_transfer(Plasma *plasma, Archive *archive, Transfer direction, const char *prefix);
@@ -82,11 +82,15 @@ Status plasma_transfer(Plasma *plasma, Archive *archive, Transfer direction, con
 bool plasma_archive_has_full_grid(Archive *archive, const char *prefix, int species);
 
 bool plasma_holds_train(const Plasma *plasma, int species);
+bool plasma_holds_any_train(const Plasma *plasma);
 /* Whether the species is on the full grid, though its output is that of a train (vlasov/exact_cores.h). */
 bool plasma_stands_in_for_train(const Plasma *plasma, int species);
 /* Each replaces the species' distribution by one of the other kind, with the same values. */
 void plasma_move_to_full_grid(Plasma *plasma, int species, double time);
 Status plasma_move_to_train(Plasma *plasma, int species);
+
+/* Once the problem's integrator has become a split step. Moves every species to the full grid. */
+void plasma_begin_split(Plasma *plasma);
 
 /* v -> -v and B -> -B, after which the plasma retraces its path. */
 void plasma_mirror(Plasma *plasma);
@@ -97,6 +101,7 @@ double *plasma_charge(const Plasma *plasma, State state);
 Status plasma_field_sources(const Plasma *plasma, State state, double time, FieldSources *sources);
 /* Sets those fields, if any, that follow from the charge of a state. */
 Status plasma_follow_charge(Plasma *plasma, State state, double time);
+Status plasma_follow_given_charge(Plasma *plasma, const double *charge, double time);
 /* The L2 norm of div E - charge; 0 if the plasma has no fields. */
 double plasma_gauss_error(const Plasma *plasma, const double *charge);
 

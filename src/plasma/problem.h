@@ -7,8 +7,25 @@
 enum { MAX_SPECIES = 16 };
 
 typedef enum { SOLVER_TRAIN, SOLVER_FULL, SOLVER_BOTH, SOLVER_AUTO } Solver;
-typedef enum { INTEGRATOR_SCHEME1, INTEGRATOR_RK3, INTEGRATOR_SPLIT, INTEGRATOR_SPLIT2 } IntegratorKind;
+/* INTEGRATOR_AUTO is only an option's value: a problem has one of the others. */
+typedef enum {
+  INTEGRATOR_SCHEME1,
+  INTEGRATOR_RK3,
+  INTEGRATOR_SPLIT,
+  INTEGRATOR_SPLIT2,
+  INTEGRATOR_AUTO
+} IntegratorKind;
 typedef enum { FIELDS_MAXWELL, FIELDS_POISSON, FIELDS_NONE } FieldKind;
+
+/* Where a part of the scheme comes from. One that is CHOSEN starts as what suits a train, and the simulation
+ * changes it (simulation/scheme_choice.h). */
+typedef enum { BY_DEFAULT, NAMED, CHOSEN } SchemeOrigin;
+
+typedef struct {
+  IntegratorKind integrator;
+  Flux flux;
+  FieldFlux field_flux;
+} Scheme;
 
 /* Whether the solver holds a full grid whatever happens. */
 static inline bool solver_has_full_grid(Solver solver) {
@@ -41,17 +58,61 @@ typedef struct {
   bool check;        /* a looser train runs beside the solution, to estimate its error */
   Flux flux;
   IntegratorKind integrator;
+  SchemeOrigin flux_origin, integrator_origin;
   double t_end;
   double dt; /* 0 for the automatic step */
   double cfl;
   double step_accuracy;
   double output_every;      /* the shorter of the intervals of the history and the snapshots; 0 for none */
   bool output_is_snapshots; /* they come no less often than the rows, as for a spectrum or a film */
+  double exact_every;       /* with -exact_rows, the interval of the history; else 0 */
   bool reverse;
 } Problem;
 
 static inline bool problem_splits(const Problem *problem) {
   return problem->integrator == INTEGRATOR_SPLIT || problem->integrator == INTEGRATOR_SPLIT2;
+}
+
+/* Whether the run may yet change to a split step. */
+static inline bool problem_may_split(const Problem *problem) {
+  return problem->integrator_origin == CHOSEN && !problem_splits(problem) && problem->dt == 0 &&
+         (problem->solver == SOLVER_AUTO || problem->solver == SOLVER_FULL);
+}
+
+/* Whether it keeps a Pace (plasma.h). */
+static inline bool problem_is_paced(const Problem *problem) {
+  return problem_splits(problem) || problem_may_split(problem);
+}
+
+/* Of the integrators that a train can have, the cheaper one that is stable at this degree. */
+static inline IntegratorKind problem_staged_integrator(const Problem *problem) {
+  return problem->degree < 2 ? INTEGRATOR_SCHEME1 : INTEGRATOR_RK3;
+}
+
+/* The upwind flux takes the sign of the whole force, and E + u x B / gamma is no sum of products for the
+ * solvers to work on. With one velocity axis there is no B, and `upwind` is `split`. */
+static inline Flux problem_default_flux(const Problem *problem) {
+  for (const Species *s = problem->species; s < problem->species + problem->species_count; s++)
+    if (s->inverse_light_speed > 0 && s->velocity_axes > 1) return FLUX_SPLIT;
+  return FLUX_UPWIND;
+}
+
+/* Under `lax` a train need not hold the kinks of |force|, which cost most where there are several velocity
+ * axes. At degree 0 the flux's dissipation is the whole error, and the sharper one is worth its price. */
+static inline Flux problem_train_flux(const Problem *problem) {
+  return problem->degree > 0 && problem->species[0].velocity_axes > 1 ? FLUX_LAX
+                                                                      : problem_default_flux(problem);
+}
+
+static inline bool problem_has_source(const Problem *problem) {
+  for (const Species *s = problem->species; s < problem->species + problem->species_count; s++)
+    if (s->source.evaluate) return true;
+  return false;
+}
+
+/* Whether the formula for component k of the first fields, from Ex to Bz, varies in space. */
+static inline bool problem_seeds(const Problem *problem, int k) {
+  return (k < 3 ? problem->e_start : problem->b_start)[k % 3].arguments != 0;
 }
 
 /* As the user gave it. */

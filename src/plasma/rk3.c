@@ -3,6 +3,7 @@
 #include "base/events.h"
 #include "base/memory.h"
 #include "plasma/push.h"
+#include "plasma/step_cost.h"
 
 static const struct {
   State out, input;
@@ -15,8 +16,7 @@ static const struct {
 
 static Status step(Plasma *plasma, double t, double h) {
   SCRATCH_SCOPE;
-  const Fields fields = plasma->fields,
-               start = {vector_scratch_copy(fields.e), vector_scratch_copy(fields.b)};
+  const Fields fields = plasma->fields, start = fields_scratch_copy(fields);
   for (int k = 0; k < 3; k++) {
     event_begin(EVENT_MAXWELL);
     const Fields rate = field_rate(&plasma->field_model, fields, plasma->current);
@@ -38,6 +38,7 @@ static Status step(Plasma *plasma, double t, double h) {
 }
 
 const Integrator rk3_integrator = {.step = step,
+                                   .nanoseconds = step_cost_of_stages,
                                    .stages = 3,
                                    .states = 3,
                                    .flow_limit = {1.25, 0.409, 0.209, 0.130, 0.089},

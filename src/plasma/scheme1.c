@@ -1,6 +1,7 @@
 /* Scheme-1 of Cheng, Christlieb and Zhong: the midpoint rule for f, and leapfrog for the fields. */
 #include "base/memory.h"
 #include "plasma/push.h"
+#include "plasma/step_cost.h"
 
 static Status step(Plasma *plasma, double t, double h) {
   SCRATCH_SCOPE;
@@ -25,6 +26,7 @@ static Status step(Plasma *plasma, double t, double h) {
 /* The midpoint rule amplifies undamped waves, and from degree 2 the upwind flux damps long ones too little.
  * There the limits let the worst grow by 1e-4 a step. */
 const Integrator scheme1_integrator = {.step = step,
+                                       .nanoseconds = step_cost_of_stages,
                                        .stages = 2,
                                        .states = 2,
                                        .flow_limit = {1, 1. / 3, 0.148, 0.075, 0.047},

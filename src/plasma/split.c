@@ -7,6 +7,7 @@
 #include "fields/light.h"
 #include "plasma/equation.h"
 #include "plasma/pace.h"
+#include "plasma/step_cost.h"
 #include "vlasov/full/full_distribution.h"
 #include "vlasov/full/moves.h"
 
@@ -77,24 +78,14 @@ static Status move(SplitStep *step, MoveKind kind, double h, const Force *force,
   return STATUS_OK;
 }
 
-static Status follow_charge(const SplitStep *step) {
-  if (!step->charge) return STATUS_OK;
-  const FieldModel *model = &step->plasma->field_model;
-  FieldSources sources = {.charge = step->charge};
-  TRY(applied_potentials(step->plasma->applied, step->time, &sources.potentials));
-  model->equations->follow_charge(model, &sources, step->plasma->fields);
-  return STATUS_OK;
-}
-
 static void damp_fast_light(SplitStep *step) {
   SCRATCH_SCOPE;
   Plasma *plasma = step->plasma;
   const Fields fields = plasma->fields,
                fast = light_faster_than(&plasma->field_model, step->filter_width, plasma->current, fields);
   for (int k = 0; k < FIELD_COMPONENTS; k++) {
-    double *u = (k < 3 ? fields.e : fields.b).component[k % 3];
-    const double *light = (k < 3 ? fast.e : fast.b).component[k % 3],
-                 unit = k < 3 ? 1 : pow(plasma->problem->light_speed, 2);
+    double *u = field_component(fields, k);
+    const double *light = field_component(fast, k), unit = pow(field_unit(&plasma->field_model, k), 2);
     for (int i = 0; u && i < plasma->space->points; i++) {
       step->damped_energy += unit * plasma->space->weight[i] * light[i] * (u[i] - light[i] / 2);
       u[i] -= light[i];
@@ -123,18 +114,22 @@ static Status drift(SplitStep *step, double h, double early, bool ends_step) {
   return STATUS_OK;
 }
 
+static Status add_sources(SplitStep *step, double h) {
+  if (!problem_has_source(step->plasma->problem)) return STATUS_OK;
+  return move(step, SOURCE, h, NULL, step->plasma->field_model.equations->has_light);
+}
+
 /* dv/dt = (q/m) (E + v x B), between two halves of the sources. */
 static Status kick(SplitStep *step, double h) {
   SCRATCH_SCOPE;
   Plasma *plasma = step->plasma;
-  const bool sums_current = plasma->field_model.equations->has_light;
-  TRY(move(step, SOURCE, h / 2, NULL, sums_current));
-  TRY(follow_charge(step));
+  TRY(add_sources(step, h / 2));
+  TRY(plasma_follow_given_charge(plasma, step->charge, step->time));
   Fields felt;
   TRY(applied_add(plasma->applied, step->time, field_as_felt(&plasma->field_model, plasma->fields), &felt));
   const Force force = force_of(felt);
-  TRY(move(step, KICK, h, &force, sums_current));
-  return move(step, SOURCE, h / 2, NULL, sums_current);
+  TRY(move(step, KICK, h, &force, plasma->field_model.equations->has_light));
+  return add_sources(step, h / 2);
 }
 
 static void book(SplitStep *step) {
@@ -151,10 +146,8 @@ static void book(SplitStep *step) {
 
 static Status split_step(Plasma *plasma, double time, double h) {
   SCRATCH_SCOPE;
-  const bool automatic = plasma->problem->dt == 0;
-  if (!automatic) plasma->pace.order = pace_highest_order(plasma->problem);
+  plasma->pace.order = pace_order(plasma);
   const Composition method = plasma->pace.order == 4 ? fourth_order() : second_order;
-  const Fields before = {vector_scratch_copy(plasma->fields.e), vector_scratch_copy(plasma->fields.b)};
   SplitStep step = {.plasma = plasma, .time = time, .filter_width = pace_filter_width(plasma, h)};
   if (plasma->field_model.equations->follow_charge) step.charge = SCRATCH(double, plasma->space->points);
 
@@ -162,15 +155,14 @@ static Status split_step(Plasma *plasma, double time, double h) {
     TRY(drift(&step, method.drift[k] * h, method.early[k] * h, k == method.kicks));
     if (k < method.kicks) TRY(kick(&step, method.kick[k] * h));
   }
-  step.time = time + h;
-  TRY(follow_charge(&step));
+  TRY(plasma_follow_given_charge(plasma, step.charge, time + h));
   book(&step);
-  if (automatic) pace_note_step(plasma, before, h);
   return STATUS_OK;
 }
 
 const Integrator split_integrator = {.step = split_step,
                                      .shorten = pace_shorten,
+                                     .nanoseconds = step_cost_of_moves,
                                      .states = 1,
                                      .flow_limit = {INFINITY, INFINITY, INFINITY, INFINITY, INFINITY},
                                      .wave_limit = INFINITY,

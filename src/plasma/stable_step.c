@@ -145,7 +145,6 @@ double stable_step_automatic(StableStep limit, const Clock *clock) {
   const double harmless = 0.25; /* of light_step: there the factor is within 6% of 1 */
   const Problem *problem = clock->problem;
   double h = problem->cfl * limit.step;
-  bool may_rise = clock->step < 1 || floor(4 * log2(clock->step + 1)) > floor(4 * log2(clock->step));
-  if (may_rise || !integrator_of(problem)->pumps_light) return h;
+  if (clock_marks_growth(clock) || !integrator_of(problem)->pumps_light) return h;
   return fmin(h, fmax(clock->dt, harmless * limit.light_step));
 }

@@ -4,12 +4,13 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/prices.h"
 #include "base/warning.h"
 #include "run/wall_limit.h"
 
 double large_move_bytes = 16e6;
-/* The move and its step, in steps; and how much slower than its model a machine may be. */
-static const double MOVE_STEPS = 4, SLOW_MACHINE = 3;
+/* The move and its step, in steps. */
+static const double MOVE_STEPS = 4;
 
 static void keep_train(Run *run, const char *reason) {
   simulation_limit_state(run->simulation, 0);

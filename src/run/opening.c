@@ -1,9 +1,7 @@
 #include "run/opening.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 
-#include "base/memory.h"
 #include "base/progress.h"
 #include "input/petsc_options.h"
 #include "output/hdf5_trial.h"
@@ -45,17 +43,15 @@ static Status begin(Run *run, MemoryPlan memory, bool may_use_full_grid) {
     simulation_limit_state(run->simulation, resources_largest_state(&run->folder, settings, now));
   if (!resumes && problem->start_from) TRY(snapshot_reader_start(problem, run->simulation, memory.available));
   if (!resumes && !problem->start_from) TRY(simulation_start(run->simulation));
-  settings_record_scheme(run->settings, simulation_plasma(run->simulation, 0)->field_model.flux);
+  settings_record_scheme(run->settings, simulation_scheme(run->simulation));
   return output_open(settings, &run->folder, run->simulation, resumes, &run->output);
 }
 
 static Status scout(const Run *run) {
-  Problem *rough = NEW(Problem, 1);
-  Simulation *simulation = scout_create(run->team, &run->settings->problem, rough);
+  Simulation *simulation = scout_create(run->team, &run->settings->problem);
   const Status status = simulation_start(simulation);
   if (status == STATUS_OK) report_start(run->team, run->settings, simulation);
   simulation_destroy(&simulation);
-  free(rough);
   return status;
 }
 
@@ -74,6 +70,7 @@ static Status dry_run(Run *run, MemoryPlan memory, Status fits) {
     TRY(fits);
     TRY(resources_check_disk(&run->folder, run->settings));
   }
+  if (run->settings->views_options) report_options(run->team, run->settings);
   if (run->team->rank == 0) puts("Dry run: all is in order, and nothing was written.");
   return STATUS_OK;
 }

@@ -18,7 +18,7 @@ static bool compares(const Output *output) {
 static bool reaches_multiple(double before, double now, double every) {
   if (every <= 0 || now <= before) return false;
   if (now - before >= every) return true;
-  return floor(now / every * (1 + 1e-12) + 1e-9) > floor(before / every * (1 + 1e-12) + 1e-9);
+  return clock_multiples(now, every) > clock_multiples(before, every);
 }
 
 static bool is_due(Progress now, double before, double every) {

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/prices.h"
 #include "monitor/wording.h"
 #include "output/species_record.h"
 #include "plasma/pace.h"
@@ -47,8 +48,7 @@ void report_problem(const Team *team, const Problem *problem, MemoryPlan memory)
     printf(" cells of degree %d in %s\n", problem->degree, record.axis_names);
     if (species->inverse_light_speed > 0) {
       print_label("motion", species);
-      printf("relativistic: the velocity axes hold gamma v, with c = %g%s\n", problem->light_speed,
-             problem->flux == FLUX_SPLIT ? "; -flux split" : "");
+      printf("relativistic: the velocity axes hold gamma v, with c = %g\n", problem->light_speed);
     }
     if (problem->solver == SOLVER_FULL) continue;
     print_label("train", species);
@@ -81,6 +81,24 @@ void report_task(const Team *team, const char *task, const char *origin, double 
   fflush(stdout);
 }
 
+/* In a dry run the simulation may be a scout, whose problem has another solver than the one `given`. */
+static void report_scheme(const Problem *given, const Problem *problem) {
+  const char *chosen = problem->integrator_origin == CHOSEN ? " (chosen)" : "";
+  if (problem_splits(problem)) {
+    printf("  scheme  split%s, of %s\n", chosen,
+           pace_highest_order(problem) == 2 ? "second order"
+           : problem->dt > 0                ? "fourth order"
+                                            : "second or fourth order, whichever is cheaper");
+    return;
+  }
+  printf("  scheme  %s%s, with -flux %s%s%s\n", problem->integrator == INTEGRATOR_RK3 ? "rk3" : "scheme1",
+         chosen, (const char *[]){"upwind", "split", "lax"}[problem->flux],
+         problem->flux_origin == CHOSEN ? " (chosen)" : "",
+         problem_may_split(given) && problem->integrator_origin == CHOSEN
+             ? "; long steps on the full grid if they become faster"
+             : "");
+}
+
 void report_start(const Team *team, const Settings *settings, const Simulation *simulation) {
   if (team->rank != 0) return;
   const Progress now = simulation_progress(simulation);
@@ -88,15 +106,15 @@ void report_start(const Team *team, const Settings *settings, const Simulation *
     printf("  fields  Maxwell's equations, with the %s flux\n",
            (const char *[]){"alternating", "central",
                             "upwind"}[simulation_plasma(simulation, 0)->field_model.flux]);
-  if (problem_splits(&settings->problem))
-    printf("  scheme  split, of %s\n", pace_highest_order(&settings->problem) == 2 ? "second order"
-                                       : settings->problem.dt > 0
-                                           ? "fourth order"
-                                           : "second or fourth order, whichever is cheaper");
+  report_scheme(&settings->problem, simulation_problem(simulation));
   bool fixed = settings->problem.dt > 0;
   printf("  step    dt = %.6g (%s; the stable limit is %.3g, set by %s), %s%.0f steps to t = %g\n",
          now.settled_dt, fixed ? "fixed" : "automatic", now.stable_dt, now.stable_cause,
          fixed ? "" : "about ", now.finished ? 0 : (now.end - now.time) / now.settled_dt, now.end);
+  const double seconds = now.step_seconds * now.end / now.settled_dt;
+  if (seconds > 0)
+    printf("  cost    %s to %s of one core, on the full grid at this step\n", seconds_in_words(seconds).text,
+           seconds_in_words(SLOW_MACHINE * seconds).text);
   if (settings->problem.start_from && now.step == 0)
     printf("  start   f and the fields of %s%s\n", settings->problem.start_from,
            settings->problem.gauss_start ? ", with -gauss_start" : "");
@@ -104,6 +122,11 @@ void report_start(const Team *team, const Settings *settings, const Simulation *
   if (now.step > 0)
     printf("Continuing from the checkpoint at t = %g, step %lld.\n", now.time, (long long)now.step);
   fflush(stdout);
+}
+
+void report_options(const Team *team, const Settings *settings) {
+  for (int i = 0; team->rank == 0 && i < settings->resolved_count; i++)
+    printf("-%s %s\n", settings->resolved[i].name, settings->resolved[i].value);
 }
 
 /* Where a process's standard output goes; empty if that is not known. */
@@ -191,6 +214,8 @@ void report_end(const Output *output, const Summary *summary) {
     printf("%s at t = %g after %lld steps, in %s.\n", finished ? "Finished" : "Stopped", summary->time,
            (long long)summary->steps, seconds_in_words(summary->seconds.wall).text);
   for (int s = 0; s < problem->species_count; s++) report_ranks(output, summary->findings, s);
+  if (prints && diagnostics_find(summary->findings, "split_since") > 0)
+    printf("  scheme  split from t = %g on\n", diagnostics_find(summary->findings, "split_since"));
   if (prints && finished && problem->reverse) {
     printf("  reversal error %.6e", summary->reversal_error[0]);
     if (problem->solver == SOLVER_BOTH) printf("; the full grid's is %.6e", summary->reversal_error[1]);

@@ -5,6 +5,7 @@
 #include "run/resources.h"
 
 void report_problem(const Team *team, const Problem *problem, MemoryPlan memory);
+void report_options(const Team *team, const Settings *settings);
 void report_nodes(const Team *team, const Problem *problem, MemoryPlan memory);
 /* Of a start that takes long; the arguments are those of base/progress.h. */
 void report_task(const Team *team, const char *task, const char *origin, double share, double seconds);

@@ -19,6 +19,7 @@ void run_request_stop(void) {
 /* ---- The end */
 
 static Summary summarise(const Run *run, const Team *team, Status status, const char *message) {
+  settings_record_scheme(run->settings, simulation_scheme(run->simulation));
   Progress now = simulation_progress(run->simulation);
   return (Summary){.status = status,
                    .message = message,

@@ -24,7 +24,8 @@ double wall_seconds_left(const Run *run, double clock) {
 bool wall_time_is_short(const Run *run, double clock) {
   if (run->settings->wall_limit <= 0) return false;
   const double bytes = checkpoint_bytes(&run->settings->problem, run->simulation);
-  return 2 * (run->longest_lap + wall_checkpoint_seconds(run, bytes)) > wall_seconds_left(run, clock);
+  const double lap = run->longest_lap * simulation_progress(run->simulation).next_step_factor;
+  return 2 * (lap + wall_checkpoint_seconds(run, bytes)) > wall_seconds_left(run, clock);
 }
 
 /* No run stops on a guess, which on many nodes may be a hundred times too slow: the checkpoint that it called

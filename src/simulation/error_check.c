@@ -48,10 +48,10 @@ static bool has_blown_up(const ErrorCheck *check) {
   return isinf(check->difference.worst);
 }
 
-Status error_check_start(ErrorCheck *check, const Plasma *run) {
+Status error_check_start(ErrorCheck *check, StartSource *source, const Plasma *run) {
   int most_rank[MAX_SPECIES];
   for (int s = 0; s < check->problem.species_count; s++) most_rank[s] = plasma_holds_train(run, s) ? -1 : 0;
-  return plasma_start(&check->plasma, most_rank);
+  return plasma_start(&check->plasma, source, most_rank);
 }
 
 bool error_check_is_in(Archive *archive) {
@@ -91,6 +91,11 @@ static void warn(const ErrorCheck *check, double time) {
 Status error_check_step(ErrorCheck *check, const Plasma *run, double time, Tick tick) {
   Plasma *plasma = &check->plasma;
   if (!has_blown_up(check)) {
+    if (problem_splits(run->problem) && !problem_splits(&check->problem)) {
+      check->problem.integrator = run->problem->integrator;
+      plasma_begin_split(plasma);
+    }
+    plasma->pace.order = run->pace.order;
     for (int s = 0; s < check->problem.species_count; s++) {
       if (plasma_holds_train(plasma, s) && !plasma_holds_train(run, s))
         plasma_move_to_full_grid(plasma, s, time);

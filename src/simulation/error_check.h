@@ -15,10 +15,10 @@ void error_check_destroy(ErrorCheck **check);
 
 /* Each follows the same call for the run's plasma. A load from a checkpoint without a check starts the looser
  * train from the run's own, which stands under `run_prefix`. */
-Status error_check_start(ErrorCheck *check, const Plasma *run);
+Status error_check_start(ErrorCheck *check, StartSource *source, const Plasma *run);
 Status error_check_transfer(ErrorCheck *check, Archive *archive, Transfer direction, const char *run_prefix);
 void error_check_mirror(ErrorCheck *check);
-/* Also moves to the full grid those species that the run has moved. */
+/* Also moves to the full grid those species that the run has moved, and takes over its integrator. */
 Status error_check_step(ErrorCheck *check, const Plasma *run, double time, Tick tick);
 
 /* Whether the archive was saved by a run with a check. */

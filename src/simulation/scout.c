@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "base/memory.h"
+
 /* A process samples a long formula so many times in about two seconds. */
 static const double MOST_VALUES = 1e7;
 
@@ -22,7 +24,9 @@ bool scout_is_needed(const Team *team, const Problem *problem) {
   return !problem->start_from && values > MOST_VALUES * team->size;
 }
 
-Simulation *scout_create(const Team *team, const Problem *problem, Problem *rough) {
+Simulation *scout_create(const Team *team, const Problem *problem) {
+  SCRATCH_SCOPE;
+  Problem *rough = SCRATCH(Problem, 1);
   *rough = *problem;
   rough->solver = SOLVER_TRAIN;
   rough->check = false;

@@ -6,5 +6,5 @@
 
 bool scout_is_needed(const Team *team, const Problem *problem);
 
-/* `rough` is filled in, and must outlive the simulation. Follow with simulation_start. Collective. */
-Simulation *scout_create(const Team *team, const Problem *problem, Problem *rough);
+/* Follow with simulation_start. Collective. */
+Simulation *scout_create(const Team *team, const Problem *problem);

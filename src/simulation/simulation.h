@@ -8,8 +8,9 @@
 
 typedef struct Simulation Simulation;
 
-/* The team and the problem must outlive it. `available` is the memory of one process, in bytes, and tells
- * whether a full grid would fit. Follow with simulation_start or simulation_load. Collective. */
+/* The team, and what the problem points to, must outlive it. `available` is the memory of one process, in
+ * bytes, and tells whether a full grid would fit. Follow with simulation_start or simulation_load.
+ * Collective. */
 Simulation *simulation_create(const Team *team, const Problem *problem, double available);
 /* The same on other cells of space, with the step of the problem's own. */
 Simulation *simulation_create_on(const Team *team, const Problem *problem, const Axis axes[],
@@ -23,7 +24,7 @@ void simulation_limit_state(Simulation *simulation, double bytes);
 /* The full grids that -solver auto holds in place of trains. */
 typedef struct {
   double bytes;        /* in a checkpoint */
-  double step_seconds; /* by the model of their cost */
+  double step_seconds; /* by the model of their cost; only for `after_next_step` */
   bool grows;          /* the next step moves a species there */
 } FullGrids;
 
@@ -50,12 +51,23 @@ typedef struct {
   double dt;                /* the last step; before the first, the one to come */
   double stable_dt;         /* the stable limit for the next step; may be infinite */
   const char *stable_cause; /* as in "the limit set by ..." */
-  double settled_dt; /* the step once it has grown: with a source or a reservoir the first ones are short */
-  bool landed;       /* time is exactly t_end, or with -reverse 2 t_end: output is due */
+  double settled_dt;   /* the step once it has grown: with a source or a reservoir the first ones are short */
+  double step_seconds; /* a model of the first step on the full grid, on one fast core; 0 after a load */
+  double next_step_factor; /* how many times longer than the last step the next may take, with another
+                              integrator */
+  bool landed;             /* time is exactly t_end, or with -reverse 2 t_end: output is due */
   bool finished;
 } Progress;
 
 Progress simulation_progress(const Simulation *simulation);
+
+/* With the integrator and the flux that it has now. */
+const Problem *simulation_problem(const Simulation *simulation);
+/* What repeats the run. */
+Scheme simulation_scheme(const Simulation *simulation);
+/* Whether snapshots hold a full grid as cores, as -solver auto promises. A split step that has no memory for
+ * the copy holds it as it is. Collective. */
+bool simulation_writes_cores(const Simulation *simulation);
 
 /* What a solver holds. There is one solution, or with SOLVER_BOTH two: the train's, then the full grid's. */
 int simulation_solutions(const Simulation *simulation);
@@ -64,8 +76,8 @@ int simulation_solutions(const Simulation *simulation);
  * change in a run. The row lasts until the next call for that solution. Fails on a blow-up. */
 Status simulation_diagnose(Simulation *simulation, int solution, Diagnostics *row);
 
-/* For the summary: when species moved to the full grid, and the errors of -solver both and -tt_check. They
- * last until the next call. Collective. */
+/* For the summary: when species moved to the full grid and to a split step, and the errors of -solver both
+ * and -tt_check. They last until the next call. Collective. */
 Diagnostics simulation_findings(Simulation *simulation);
 
 /* Full-grid values over stored values, for all species of the first solution together, at t_end or, before

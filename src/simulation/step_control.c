@@ -59,7 +59,7 @@ Status step_control_choose(StepControl *control, Tick *tick) {
     TRY(follow_applied_fields(control, pieces, &longest));
   const double unfollowed =
       control->applied->varies ? fmin(stable, clock->problem->t_end / FEWEST_STEPS) : stable;
-  control->settled_dt = clock_next(clock, longest < ramp ? longest : unfollowed).h;
+  control->settled_dt = clock_usual_step(clock->problem, longest < ramp ? longest : unfollowed);
   *tick = clock_next(control->clock, longest);
   Watch *first = &control->solution[0].watch;
   TRY(faults_of_step(first, control->applied->space->team, tick->h, control->limit));

@@ -16,7 +16,8 @@ typedef struct {
   int solutions;
   Solution *solution; /* room for two */
   StableStep limit;   /* for the next step */
-  double settled_dt;  /* the last choice, but for the short first steps of a source or a reservoir */
+  double settled_dt;  /* the last choice, but for landings, and the short first steps of a source or a
+                         reservoir */
 } StepControl;
 
 /* Finds the limit for the present state. Fails if the fields show a blow-up. */

@@ -88,7 +88,8 @@ static void defaults_reach_their_settings(void **state) {
   const Species *species = problem->species;
   assert_true(settings->action == ACTION_RUN && !settings->restart && !settings->overwrite);
   assert_true(problem->degree == 1 && problem->dt == 0 && problem->cfl == 0.9 && problem->light_speed == 1);
-  assert_true(problem->solver == SOLVER_AUTO && problem->flux == FLUX_UPWIND);
+  assert_true(problem->solver == SOLVER_AUTO && problem->flux_origin == CHOSEN &&
+              problem->integrator_origin == CHOSEN);
   assert_true(problem->integrator == INTEGRATOR_SCHEME1 && !problem->reverse && !problem->gauss_start);
   assert_true(problem->space_axes == 1 && problem->space[0].coordinate == AT_Y &&
               problem->space[0].upper == M_PI);

@@ -54,7 +54,7 @@ static Problem draw_problem(uint64_t key, double density[2]) {
 static double relative_field(const Problem *problem, Solver solver) {
   Mesh *space = mesh_create(&world, problem->space, problem->space_axes, problem->degree);
   Plasma plasma = plasma_create(problem, space, NULL, solver);
-  assert_ok(plasma_start(&plasma, NULL));
+  assert_ok(plasma_start(&plasma, NULL, NULL));
   double charge = 0, length = 0, volume = mesh_volume(space);
   for (int s = 0; s < problem->species_count; s++)
     charge += fabs(problem->species[s].charge) * plasma.ledger[s].start_particles / volume;

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from .arguments import Parser
+from .converge import command as converge
 from .messages import ToolError, tell
 from .paper import reproduce
 from .plots import histories, pictures, spectrum
@@ -12,7 +13,7 @@ from .scaling import study
 from .studies import layouts
 from .theory import decks
 
-COMMANDS = (histories, pictures, spectrum, layouts, decks, reproduce, study)
+COMMANDS = (histories, pictures, spectrum, converge, layouts, decks, reproduce, study)
 
 
 def parse(words: Sequence[str]) -> argparse.Namespace:
@@ -35,7 +36,7 @@ def main(words: Sequence[str] | None = None) -> int:
         arguments.action(arguments)
     except (ToolError, OSError) as error:
         tell(error)
-        return 2
+        return error.exit_code if isinstance(error, ToolError) else 2
     except KeyboardInterrupt:
         tell("interrupted")
         return 130

@@ -20,3 +20,8 @@ def figures(value: float) -> str:
     """Three significant figures, without an exponent for large numbers: 0.0123, 4.56, 15,600."""
     rounded = float(f"{value:.3g}")
     return f"{rounded:,.0f}" if abs(rounded) >= 100 else f"{rounded:#.3g}"
+
+
+def percent(share: float) -> str:
+    """Two significant figures: 0.012%, 4.5%, 130%."""
+    return f"{float(f'{100 * share:.2g}'):g}%"

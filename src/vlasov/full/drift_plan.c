@@ -72,21 +72,16 @@ static void cut_into_segments(const FullGrid *grid, int axis, DriftPlan *plan) {
   }
 }
 
-static int by_process_then_number(const void *left, const void *right) {
-  const Crossing *a = left, *b = right;
-  return a->process != b->process ? a->process - b->process : a->key - b->key;
-}
-
 static int by_value(const void *left, const void *right) {
   return *(const int *)left - *(const int *)right;
 }
 
 /* Returns how many are left. */
 static int sort_without_repeats(Crossing *list, size_t count) {
-  qsort(list, count, sizeof *list, by_process_then_number);
+  qsort(list, count, sizeof *list, crossing_order);
   int kept = 0;
   for (size_t i = 0; i < count; i++)
-    if (kept == 0 || by_process_then_number(&list[kept - 1], &list[i])) list[kept++] = list[i];
+    if (kept == 0 || crossing_order(&list[kept - 1], &list[i])) list[kept++] = list[i];
   return kept;
 }
 
@@ -125,8 +120,7 @@ static Ghosts number_ghosts(const Mesh *space, const DriftPlan *plan, OriginKind
       if (origin->kind != kind) continue;
       const Crossing ghost = crossing_of(space, origin->index);
       origin->index =
-          (int)((Crossing *)bsearch(&ghost, needed, ghosts.count, sizeof ghost, by_process_then_number) -
-                needed);
+          (int)((Crossing *)bsearch(&ghost, needed, ghosts.count, sizeof ghost, crossing_order) - needed);
     }
   ghosts.halo = halo_create(space->team, GHOST_TAG, needed + ghosts.local, ghosts.count - ghosts.local, sent,
                             sort_without_repeats(sent, sends));

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "vlasov/force.h"
 #include "vlasov/full/stage.h"
 
 /* By degree: a stable step of fourth-order Runge-Kutta, times the sum over axes of speed / cell width. */
@@ -12,6 +11,13 @@ static const double flow_limit[MAX_NODES] = {1.25, 0.42, 0.21, 0.13, 0.09};
 
 /* Only fields that have blown up ask for more. */
 static const double MOST_STEPS = 1e4;
+
+int relativistic_kick_steps(const Species *species, int degree, const ForceExtremes *force, double h) {
+  double cells_crossed = 0;
+  for (int a = 0; a < species->velocity_axes; a++)
+    cells_crossed += fabs(h) * force_lax_speed(species, force, a) / axis_width(&species->velocity[a]);
+  return (int)fmin(ceil(cells_crossed / flow_limit[degree]), MOST_STEPS);
+}
 
 /* The force does not change, so the method is exp(h RHS) up to the fourth power, by Horner's rule. Returns
  * the particles lost. */
@@ -39,10 +45,8 @@ static double kick_cell(FullGrid *cell, const Force *force, int first_point, dou
     (k < 3 ? own.e : own.b)[k % 3] = copy;
   }
   const ForceExtremes extremes = force_extremes(cell->space, &own);
-  double cells_crossed = 0, lost = 0;
-  for (int a = 0; a < cell->dimensions; a++)
-    cells_crossed += fabs(h) * force_lax_speed(cell->species, &extremes, a) / axis_width(cell->axis[a].axis);
-  const int steps = (int)fmin(ceil(cells_crossed / flow_limit[cell->space->gauss.count - 1]), MOST_STEPS);
+  const int steps = relativistic_kick_steps(cell->species, cell->space->gauss.count - 1, &extremes, h);
+  double lost = 0;
   for (int step = 0; step < steps; step++) lost += runge_kutta_step(cell, own, fabs(h) / steps);
   return lost;
 }

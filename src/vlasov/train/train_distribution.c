@@ -226,7 +226,8 @@ double train_distribution_bytes(const Mesh *space, const Species *species) {
 }
 
 /* A stage multiplies each core by a sketch a dozen columns wider than the rank, for each of its terms. */
-static double stage_seconds(const Layout *layout, int rank) {
+double train_distribution_stage_seconds(const Distribution *train, int rank) {
+  const Layout *layout = &as_train(train)->layout;
   double seconds = 0;
   for (int k = 0; k < layout->cores; k++) {
     double entries = mode_share(layout->mode[k], layout->team, 0).count * (double)rank;
@@ -239,7 +240,7 @@ static double stage_seconds(const Layout *layout, int rank) {
 int train_distribution_rank_for(const Distribution *train, double seconds) {
   enum { MOST = 1 << 12 };
   int rank = 0;
-  while (rank < MOST && stage_seconds(&as_train(train)->layout, rank + 1) < seconds) rank++;
+  while (rank < MOST && train_distribution_stage_seconds(train, rank + 1) < seconds) rank++;
   return rank;
 }
 

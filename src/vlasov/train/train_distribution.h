@@ -9,8 +9,9 @@ Distribution *train_distribution_create(const Mesh *space, const Species *specie
 /* The bytes that this process would need at small ranks; the real need follows the ranks. */
 double train_distribution_bytes(const Mesh *space, const Species *species);
 
-/* The rank at which a stage would take about `seconds` on the busiest process, in the prices of
- * base/prices.h; 0 if every train takes longer. */
+/* The time of a stage at some rank on the busiest process, in the prices of base/prices.h. */
+double train_distribution_stage_seconds(const Distribution *train, int rank);
+/* The rank at which that is about `seconds`; 0 if every train takes longer. */
 int train_distribution_rank_for(const Distribution *train, double seconds);
 
 /* Makes the method `start` refuse a formula that needs more than this rank. */

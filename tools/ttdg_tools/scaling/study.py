@@ -5,13 +5,13 @@ import json
 import os
 import re
 import shutil
-import subprocess
 from pathlib import Path
 
 from ..arguments import Commands, new_command
 from ..messages import ToolError, tell
 from ..runs import read_text
-from ..studies.launch import ROOT, call_solver, find_solver, run_solver
+from ..studies.launch import call_solver, run_solver
+from ..studies.slurm import submit
 from .measurements import Study, grown_options, read_run
 from .model import Network
 from .report import report
@@ -65,7 +65,7 @@ def scaling(arguments: argparse.Namespace) -> None:
         study = plan(folder, arguments)
         if arguments.submit:  # a login node may have neither the memory nor the right to start the solver
             record(study)
-            submit(study, arguments)
+            submit_all(study, arguments)
             return
         options = checked(options, study, study.processes[0])
         record(study)
@@ -132,23 +132,12 @@ def measure(study: Study, options: list[str], processes: int) -> None:
     run_solver([*options, "-overwrite"], study.run_folder(processes), processes)
 
 
-def submit(study: Study, arguments: argparse.Namespace) -> None:
+def submit_all(study: Study, arguments: argparse.Namespace) -> None:
     """Each job asks only for its own processes, and waits for the one before so that they do not compete."""
-    script = Path(os.environ.get("TTDG_JOBSCRIPTS", ROOT / "jobscripts")) / "scaling.sbatch"
-    environment = {**os.environ, "TTDG": str(find_solver()), "TTDG_TOOLS": str(ROOT / "tools/ttdg-tools")}
     model = [f"--{name}={getattr(arguments, name)}" for name in ("model", "latency", "bandwidth")]
-    log = str(study.folder.absolute()).replace("%", "%%") + "/slurm-%j.out"
-    after: list[str] = []
+    job = None
     for processes in study.processes:
-        sbatch = ["sbatch", "--parsable", f"--ntasks={processes}", f"--output={log}", *after, script]
         words = [arguments.deck.absolute(), study.folder.absolute(), f"--only={processes}", *model]
-        # The site's partition and account are variables that sbatch reads.
-        with_site = ["bash", "-c", 'source "$0" >&2; exec "$@"', script.with_name("site.sh")]
-        command = [*with_site, *sbatch, *words, "--", *arguments.solver_options]
-        done = subprocess.run(command, env=environment, capture_output=True, text=True, errors="replace", check=False)
-        if done.returncode != 0:
-            raise ToolError(f"sbatch refused the job of {processes} processes: {done.stderr}")
-        job = done.stdout.strip().split(";")[0]
-        after = [f"--dependency=afterok:{job}", "--kill-on-invalid-dep=yes"]
+        job = submit("scaling.sbatch", processes, study.folder, [*words, "--", *arguments.solver_options], job)
         print(f"submitted job {job} for {processes} processes")
     print(f"the last job leaves the report in {study.folder}")

@@ -243,7 +243,7 @@ sanitize: sanitized ## run the unit and system tests under the address and undef
 
 test-slow: all $(UNIT_TESTS) $(SYSTEM_TESTS) $(SLOW_TESTS) sanitized ## run the long checks, and a pass under the sanitizers
 	@PROCESSES="$${PROCESSES:-2 7}" $(RUN_TESTS) $(BUILD) $(LONG_TESTS) $(call sanitized,$(UNIT_TESTS)) $(UNIT_TESTS)
-	@JOBS=1 TIME_LIMIT=$${TIME_LIMIT:-7200} $(RUN_TESTS) $(BUILD) $(SLOW_TESTS)
+	@TIME_LIMIT=$${TIME_LIMIT:-7200} $(RUN_TESTS) $(BUILD) $(SLOW_TESTS)
 
 $(BUILD)/fuzz_deck: $(BUILD)/tests/fuzz/fuzz_deck.o $(BUILD)/tests/support/decks.o $(KNOWN_LEAKS) $(BUILD)/libttdg.a
 	$(call show,LINK) $(LINK) -fsanitize=fuzzer $^ $(LIBS) -o $@

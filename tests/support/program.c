@@ -11,7 +11,7 @@
 
 #include "base/memory.h"
 
-enum { TEXT_BYTES = 1 << 16, PATIENCE_MILLISECONDS = 300000, POLL_MILLISECONDS = 5 };
+enum { TEXT_BYTES = 1 << 16, POLL_MILLISECONDS = 5 };
 
 typedef struct Kept {
   struct Kept *next;
@@ -129,10 +129,11 @@ static void kill_session(pid_t leader) {
 }
 
 Outcome child_wait(Child child) {
+  const double patience = 1000 * strtod(setting("TIME_LIMIT", "600"), NULL) / 2;
   int status = 0, waited = 0;
   while (waitpid(child.pid, &status, WNOHANG) == 0) {
     usleep(POLL_MILLISECONDS * 1000);
-    if ((waited += POLL_MILLISECONDS) < PATIENCE_MILLISECONDS) continue;
+    if ((waited += POLL_MILLISECONDS) < patience) continue;
     kill_session(child.pid);
     fail_msg("the command hangs:\n%s", file_read(child.err_path, NULL));
   }

@@ -36,7 +36,7 @@ typedef struct {
 /* Runs a line of sh. */
 Outcome shell_run(const char *command);
 Child shell_start(const char *command);
-/* Fails the test, and kills the child, if it takes more than five minutes. */
+/* Fails the test, and kills the child, if it takes half of tests/run.sh's TIME_LIMIT. */
 Outcome child_wait(Child child);
 /* SIGKILL for the child and all that it started. */
 Outcome child_kill(Child child);

@@ -9,7 +9,7 @@
 #define TRAPPING NO_FILES "-options_file tests/answers/trapped_wave.opts -t_end 100 "
 /* It starts as a train, whose ranks soon grow in the magnetic field. */
 #define GYRATING                                                                                             \
-  NO_FILES "-options_file tests/answers/whistler.opts -cells 3,24,24,12 -t_end 16 -Bz_external 0.8 -Bx0 "    \
+  NO_FILES "-options_file tests/answers/whistler.opts -cells 6,20,20,12 -t_end 12 -Bz_external 0.8 -Bx0 "    \
            "'0.01*cos(z)' "
 #define WAVE                                                                                                 \
   NO_FILES "-axes x,vx,vy -lower 0,-6,-6 -upper 4*pi,6,6 -gauss_start -t_end 0.2 "                           \

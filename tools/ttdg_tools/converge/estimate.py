@@ -15,9 +15,7 @@ from .trials import TrialError, Trials, has_train, scheme_of
 FINER = {Kind.CELLS: 1.5, Kind.BOX: 1.25, Kind.STEP: 2, Kind.TRAIN: 10}
 COARSER = {Kind.CELLS: 0.75, Kind.BOX: 0.9, Kind.STEP: 0.5, Kind.TRAIN: 0.1}
 
-# An error falls at least as this power of the cell's width, p + 1, but a grid that does not yet resolve f shows
-# no more than the third. That of the step falls at least as its square.
-HIGHEST_ORDER, STEP_ORDER = 3, 2
+STEP_ORDER = 2  # no integrator is of a lower one
 
 
 @dataclass(frozen=True)
@@ -41,10 +39,10 @@ class Estimate:
 
     @property
     def whole(self) -> Distance:
-        """The factors' errors are taken to be independent, and so add in squares."""
+        """The factors' errors add up, since most of them are a damping of the same waves."""
         errors = [change.gain * change.distance.error for change in self.changes if change.distance]
         time = self.job.history["time"]
-        return Distance(time, np.sqrt(sum((error**2 for error in errors), np.zeros_like(time))), "")
+        return Distance(time, sum(errors, np.zeros_like(time)), "")
 
 
 def richardson(ratio: float, order: float) -> float:
@@ -52,11 +50,17 @@ def richardson(ratio: float, order: float) -> float:
     return 1 / abs(1 - ratio**-order)
 
 
+def cell_order(degree: int) -> float:
+    """The error of f goes as the cell's width to the power p + 1, and that of a resolved wave to 2 p + 1. The mean
+    serves for both; but the grids that people run show no more than the third power."""
+    return min(1.5 * degree + 1, 3)
+
+
 def gain_of(factor: Factor, before: Resolution, after: Resolution, steps: float) -> float:
     """`steps` is the changed run's over the deck's. Wider boxes leave nothing, and narrower ones give a bound."""
     if factor.kind is Kind.CELLS:
         (axis,) = factor.axes
-        return richardson(after.cells[axis] / before.cells[axis], min(before.degree + 1, HIGHEST_ORDER))
+        return richardson(after.cells[axis] / before.cells[axis], cell_order(before.degree))
     if factor.kind is Kind.TRAIN:
         return richardson(before.train / after.train, 1)
     return richardson(steps, STEP_ORDER) if factor.kind is Kind.STEP else 1
@@ -74,7 +78,9 @@ def try_change(trials: Trials, base: Resolution, own: Job, factor: Factor, ratio
         tell(f"{factor.label} is left out: {error}")
         return Change(factor, resolution, remark="the run failed")
     steps = job.summary["steps"] / own.summary["steps"]
-    if factor is STEP and abs(math.log(steps)) < 0.1:
+    if factor is STEP and abs(math.log(steps)) < 0.1:  # a whole number of steps must fit between two rows
+        if ratio == FINER[Kind.STEP]:
+            return try_change(trials, base, own, factor, 1.5 * ratio, purpose)
         return Change(factor, resolution, remark="the rows or a formula set it")
     distance = trials.distance(*((own, job) if ratio > 1 else (job, own)))
     return Change(factor, resolution, job, distance, gain_of(factor, base, resolution, steps))

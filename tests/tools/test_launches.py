@@ -136,3 +136,22 @@ def test_each_launch_has_its_own_tmpdir_and_one_blas_thread_unless_asked(start, 
     assert threads == ("1", "unset")
     assert len(set(folders)) == 2
     assert not any(map(os.path.exists, folders))
+
+
+@pytest.mark.parametrize(("moves", "code", "requeued"), [(True, 0, ["requeue 7"]), (False, 1, [])])
+def test_a_convergence_study_is_requeued_while_it_makes_progress(moves, code, requeued):
+    progress = "mkdir -p run/p4 && echo '  \"time\": 1,' >run/p4/summary.json" if moves else ""
+    Path("tools").write_text(f'#!/bin/sh\necho "$*" >arguments\n{progress}\nexit 75\n')
+    Path("tools").chmod(0o755)
+    done = job("converge", "--to", "0.01", TTDG_TOOLS="./tools", SLURM_NTASKS="4", LEFT="10:00")
+    assert (done.returncode, lines("requeued")) == (code, requeued)
+    assert lines("arguments") == [f"converge {DECK} --output run --processes 4 --wall-limit 571 --to 0.01"]
+
+
+def test_a_convergence_study_is_submitted_with_all_its_arguments(tool):
+    Path("sbatch").write_text('#!/bin/sh\necho "$*" >arguments; echo 12\n')
+    Path("sbatch").chmod(0o755)
+    outcome = tool("converge", DECK, "--submit", "-n", 8, "--coarser", "--columns", "f_l2", "--", "-t_end", 2)
+    assert "submitted job 12" in outcome.out
+    (words,) = lines("arguments")
+    assert "--ntasks=8" in words and words.endswith("small-converge --coarser --columns f_l2 -- -t_end 2")

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from harness import FULL, LANDAU, TRAIN, Bench, Case, Figure, duration, percent, step_seconds, time_ratio
+from harness import FULL, LANDAU, TRAIN, Bench, Case, Figure, duration, step_seconds, time_ratio
 
 from ttdg_tools.analysis.rates import fit_rate
 from ttdg_tools.runs import History
 from ttdg_tools.studies import launch
+from ttdg_tools.tables import percent
 from ttdg_tools.theory.collisions import collisional_wave, sod
 from ttdg_tools.theory.comparison import Deck
 

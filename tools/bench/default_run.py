@@ -1,55 +1,68 @@
-"""What the defaults cost: -solver auto against the better of the two solvers, and -tt_check."""
+"""What the defaults cost: a plain run against the best solver and integrator, and -tt_check."""
 
 from collections.abc import Iterator, Sequence
 
-from harness import ACCURACY, FULL, TRAIN, Bench, Case, Figure, duration, field_error, percent, time_ratio
+from harness import ACCURACY, ANSWERS, FULL, TRAIN, Bench, Case, Figure, duration, time_ratio, true_error
 
 from ttdg_tools.messages import ToolError
 from ttdg_tools.runs import read_history
 from ttdg_tools.studies import launch
+from ttdg_tools.tables import percent
 
 
-def against_both(bench: Bench, name: str, options: Sequence[object], most: float) -> Figure:
-    """A solver that takes longer than the default is stopped there, so a figure below 1 is an upper bound."""
+def against_all(bench: Bench, name: str, options: Sequence[object], most: float) -> Figure:
+    """A way that takes longer than the default is stopped there, so a figure below 1 is an upper bound."""
     options = [*options, "-t_end", 0.01] if bench.tiny else options
     default = launch.run_solver([*options, "-overwrite"], bench.folder)
-    found, seconds = read_history(bench.folder), default["wall_seconds"]
-    moved = [f"{time:.3g}" for key, time in default.items() if key.startswith("full_grid_since")]
-    notes, best = [f"default {duration(seconds)}" + (f", full grid from t = {', '.join(moved)}" if moved else "")], []
-    if not moved:
-        notes.append("it stayed a train, and so is the run of -solver tt")
-        best.append(seconds)
-    for solver in (TRAIN, FULL) if moved else (FULL,):
-        try:
-            launch.call_solver([*options, *solver, "-output_dir", bench.folder, "-overwrite", "-dry_run"])
-        except ToolError:
-            notes.append(f"{solver[1]} does not fit")
+    seconds, staged = default["wall_seconds"], "scheme1" if int(default["options"]["degree"]) < 2 else "rk3"
+    moves = [f"{key} {time:.3g}" for key, time in default.items() if "_since" in key]
+    notes, best = [", ".join([f"default {duration(seconds)}", *moves])], []
+    ways = {
+        "train": (*TRAIN, "-integrator", "auto", "-flux", "auto"),
+        staged: (*FULL, "-integrator", staged),
+        "split": (*FULL, "-integrator", "split"),
+    }
+    for way, words in ways.items():
+        if way == "train" and not moves:
+            notes.append("it stayed a train")
+            best.append(seconds)
             continue
-        other = bench.run_within(1.1 * seconds, [*options, *solver])
+        try:
+            launch.call_solver([*options, *words, "-output_dir", bench.folder, "-overwrite", "-dry_run"])
+        except ToolError:
+            notes.append(f"{way} does not fit")
+            continue
+        other = bench.run_within(seconds, [*options, *words])
         finished = other["status"] == "finished"
         best.append(other["wall_seconds"] if finished else max(other["wall_seconds"], seconds))
-        notes.append(f"{solver[1]} {duration(other['wall_seconds'])}")
-        if not finished:
-            notes[-1] += f" to t = {other['time']:.3g}"
-        elif solver == FULL and other["steps"] == default["steps"]:
-            notes[-1] += f", {percent(field_error(found, read_history(bench.folder)))} away"
+        notes.append(f"{way} {duration(other['wall_seconds'])}" + ("" if finished else f" to t = {other['time']:.3g}"))
     allowed = max(most, 1 + 0.5 / min(best)) if most > 1 else most
-    return Figure(
-        f"default over the better solver, {name}", seconds / min(best), "; ".join(notes), most=round(allowed, 2)
-    )
+    return Figure(f"default over the best way, {name}", seconds / min(best), "; ".join(notes), most=round(allowed, 2))
 
 
 def default_solver(bench: Bench) -> Iterator[Figure]:
-    """The decks of tests/accuracy and inputs as they stand: the whole run, with its output."""
-    for deck in sorted([*ACCURACY.glob("*.opts"), *launch.INPUTS.glob("*.opts")])[: 1 if bench.tiny else None]:
-        yield against_both(bench, f"{deck.parent.name}/{deck.stem}", ["-options_file", deck], 1.3)
+    """The decks of tests/answers and inputs as they stand: the whole run, with its output."""
+    for deck in sorted([*ANSWERS.glob("*.opts"), *launch.INPUTS.glob("*.opts")])[: 1 if bench.tiny else None]:
+        yield against_all(bench, f"{deck.parent.name}/{deck.stem}", ["-options_file", deck], 1.3)
+
+
+def default_error(bench: Bench) -> Iterator[Figure]:
+    """The true error of a plain run of each deck of tests/answers, over that of the upwind flux and Scheme-1."""
+    for deck in sorted(ANSWERS.glob("*.opts"))[: 1 if bench.tiny else None]:
+        errors = []
+        for scheme in (), FULL:
+            words = ["-options_file", deck, "-snapshot_every", 0, "-overwrite", *scheme]
+            launch.run_solver([*words, *(("-t_end", 2) if bench.tiny else ())], bench.folder)
+            errors.append(true_error(read_history(bench.folder), deck.with_suffix(".csv")))
+        detail = " over ".join(map(percent, errors))
+        yield Figure(f"a plain run's error over Scheme-1's, {deck.stem}", errors[0] / errors[1], detail, most=1.3)
 
 
 def saturation(bench: Bench) -> Iterator[Figure]:
     """Streaming Weibel at 32x128x128 through saturation, where each solver is the better for a part of the run."""
     cells = ",".join(map(str, bench.shrunk((32, 128, 128))))
     options = ["-options_file", launch.INPUTS / "streaming_weibel.opts", "-cells", cells]
-    yield against_both(bench, f"streaming Weibel {cells}", options, 1)
+    yield against_all(bench, f"streaming Weibel {cells}", options, 1)
 
 
 def check(bench: Bench) -> Iterator[Figure]:
@@ -66,4 +79,4 @@ def check(bench: Bench) -> Iterator[Figure]:
         yield Figure(figure.what, figure.value, figure.detail, most=1.7)
 
 
-BENCHMARKS = (default_solver, saturation, check)
+BENCHMARKS = (default_solver, default_error, saturation, check)

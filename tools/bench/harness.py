@@ -7,13 +7,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 
+from ttdg_tools.analysis.distance import FIELD_ENERGY, distance
 from ttdg_tools.messages import ToolError
 from ttdg_tools.runs import History, read_history, read_summary
 from ttdg_tools.studies import launch
 from ttdg_tools.tables import figures
 
 REFERENCE = launch.ROOT / "tests/reference"
+ANSWERS = launch.ROOT / "tests/answers"
 ACCURACY = launch.ROOT / "tests/accuracy"
 
 
@@ -125,24 +128,18 @@ class Bench:
 
 
 def field_error(found: History, truth: History) -> float:
-    """The worst error of a field energy, each relative to the truth's peak in the preceding tenth of the run.
-
-    A component counts as no fainter than a millionth of them all. The first twentieth of the run is left out.
-    """
+    """The worst error of a field energy, as `ttdg-tools converge` measures it."""
     time = truth["time"]
     if len(found["time"]) != len(time) or abs(found["time"] - time).max() > 1e-3 * time[-1]:
         raise ToolError(f"{found.path} does not have the rows of {truth.path}")
-    columns = truth.matching("energy_[EB][xyz]")
-    wanted = np.array([truth[name] for name in columns])
+    columns = truth.matching(FIELD_ENERGY)
     # An automatic step differs a little between two runs, so the rows are compared at the truth's times.
-    got = np.array([found[name] + np.gradient(truth[name], time) * (time - found["time"]) for name in columns])
-    worst = 0.0
-    for row in np.flatnonzero(time >= time[-1] / 20):
-        recent = wanted[:, (time <= time[row]) & (time >= time[row] - time[-1] / 10)]
-        scale = np.maximum(recent.max(axis=1), max(1e-22, 1e-6 * recent.sum(axis=0).max()))
-        worst = max(worst, float((abs(got[:, row] - wanted[:, row]) / scale).max()))
-    return worst
+    moved = {name: found[name] + np.gradient(truth[name], time) * (time - found["time"]) for name in columns}
+    return distance(replace(found, columns={"time": time, **moved}), truth, columns).worst
 
 
-def percent(error: float) -> str:
-    return f"{error * 100:.2g}%"
+def true_error(found: History, converged: Path) -> float:
+    """The same from a converged history, which is interpolated to the run's rows."""
+    truth = read_history(converged)
+    columns = {name: make_interp_spline(truth["time"], truth[name], 7)(found["time"]) for name in truth.columns}
+    return field_error(found, replace(found, columns=columns))

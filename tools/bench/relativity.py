@@ -4,9 +4,10 @@ import statistics
 from collections.abc import Iterator
 from dataclasses import replace
 
-from harness import FULL, TRAIN, Bench, Case, Figure, field_error, percent, step_seconds, time_ratio
+from harness import FULL, TRAIN, Bench, Case, Figure, field_error, step_seconds, time_ratio
 
 from ttdg_tools.studies import launch
+from ttdg_tools.tables import percent
 
 FILAMENTS = Case(launch.INPUTS / "relativistic_filamentation.opts", (32, 128, 128), 0.2, 0.004)
 PLAIN = ("-relativistic", "false", "-flux", "split")

@@ -8,10 +8,11 @@ from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
-from harness import FULL, REFERENCE, TRAIN, Bench, Case, Figure, duration, megabytes, percent, time_ratio
+from harness import FULL, REFERENCE, TRAIN, Bench, Case, Figure, duration, megabytes, time_ratio
 
 from ttdg_tools.runs import Array, History, read_history
 from ttdg_tools.studies import launch
+from ttdg_tools.tables import percent
 
 DECK = REFERENCE / "landau_3d3v.opts"
 ENSIGN_BEST = ("--nx", "4 4 4", "--nv", "24 24 24", "--rank", "7", "--deltat", "0.01")

@@ -7,22 +7,25 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from harness import FULL, LANDAU, REFERENCE, Bench, Case, Figure, field_error, megabytes, percent, speed_up, time_ratio
-from scipy.interpolate import make_interp_spline
+from harness import (
+    ANSWERS,
+    FULL,
+    LANDAU,
+    REFERENCE,
+    Bench,
+    Case,
+    Figure,
+    megabytes,
+    speed_up,
+    time_ratio,
+    true_error,
+)
 
-from ttdg_tools.runs import History, read_history
+from ttdg_tools.runs import read_history
 from ttdg_tools.studies import launch
-from ttdg_tools.tables import figures
+from ttdg_tools.tables import figures, percent
 
-ANSWERS = launch.ROOT / "tests/answers"
 SPLIT = ("-integrator", "split")
-
-
-def distance(found: History, converged: Path) -> float:
-    """The converged history is interpolated to the run's rows."""
-    truth = read_history(converged)
-    columns = {name: make_interp_spline(truth["time"], truth[name], 7)(found["time"]) for name in truth.columns}
-    return field_error(found, replace(found, columns=columns))
 
 
 def pace(summary: dict[str, Any]) -> float:
@@ -41,7 +44,7 @@ def split_answers(bench: Bench) -> Iterator[Figure]:
         runs = [bench.history(case.plus(*FULL, *more)) for more in ((), SPLIT)]
         what = f"{case.deck.stem} {case.grid}"
         yield time_ratio(f"{what}: over split", runs[0][0]["step_seconds"], runs[1][0]["step_seconds"], least)
-        theirs, ours = (distance(history, case.deck.with_suffix(".csv")) for _, history in runs)
+        theirs, ours = (true_error(history, case.deck.with_suffix(".csv")) for _, history in runs)
         yield Figure(
             f"{what}: split's error over it", ours / theirs, f"{percent(ours)} over {percent(theirs)}", most=1.3
         )
@@ -54,7 +57,7 @@ def split_large(bench: Bench) -> Iterator[Figure]:
         ours = bench.run(case.plus(*FULL, *SPLIT))
         figure = time_ratio(f"{case.deck.stem}: over split, a unit of time", pace(theirs), pace(ours), least)
         if not bench.tiny:
-            away = distance(read_history(bench.folder), case.deck.with_suffix(".csv"))
+            away = true_error(read_history(bench.folder), case.deck.with_suffix(".csv"))
             figure = replace(figure, detail=f"{figure.detail}; {ours['steps']} steps, {percent(away)} from Scheme-1")
         yield figure
 

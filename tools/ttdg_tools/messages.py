@@ -9,7 +9,7 @@ class ToolError(Exception):
     exit_code = 2
 
 
-class Stopped(ToolError):  # noqa: N818
+class Stopped(ToolError):
     """A study that the same command continues. Its exit code is that of a stopped run."""
 
     exit_code = 75

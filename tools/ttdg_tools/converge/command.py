@@ -8,10 +8,11 @@ from pathlib import Path
 from ..arguments import Commands, new_command, positive, positive_number
 from ..messages import ToolError, tell
 from ..studies.slurm import submit
+from .climb import Ending
 from .deck import read_deck
 from .estimate import estimate, planned_cost
 from .report import SETTINGS, report_estimate, report_search
-from .search import Ending, search_for
+from .search import search_for
 from .trials import Trials
 
 SEARCH_BUDGET = 3600
@@ -70,5 +71,5 @@ def converge(arguments: argparse.Namespace) -> None:
     (folder / SETTINGS).unlink(missing_ok=True)  # an old result must not pass for this search's
     search, ending = search_for(trials, arguments.to)
     report_search(search, ending)
-    if ending is Ending.OVER_BUDGET:
-        raise ToolError(f"the budget of {budget:g} s is spent; a larger --budget continues the search")
+    if ending in (Ending.OVER_BUDGET, Ending.FAILED):
+        raise ToolError(f"the search is not complete: {ending.value}")

@@ -10,7 +10,7 @@ from ..messages import tell
 from ..studies.jobs import Job
 from .deck import StudiedDeck
 from .resolution import STEP, TRAIN, Factor, Kind, Resolution, as_it_is, box_factors, cell_factors, values
-from .trials import TrialError, Trials, has_train, scheme_of
+from .trials import TrialError, Trials, has_train, scheme_of, step_ratio
 
 FINER = {Kind.CELLS: 1.5, Kind.BOX: 1.25, Kind.STEP: 2, Kind.TRAIN: 10}
 COARSER = {Kind.CELLS: 0.75, Kind.BOX: 0.9, Kind.STEP: 0.5, Kind.TRAIN: 0.1}
@@ -67,7 +67,7 @@ def gain_of(factor: Factor, before: Resolution, after: Resolution, steps: float)
 
 
 def try_change(trials: Trials, base: Resolution, own: Job, factor: Factor, ratio: float, purpose: str) -> Change:
-    resolution = factor.changed(base, ratio)
+    resolution = factor.changed(base, step_ratio(own, ratio) if factor is STEP and ratio > 1 else ratio)
     if resolution == base:
         return Change(factor, resolution, remark="cannot be coarser")
     if factor is STEP and ratio < 1 and "split" not in own.summary["options"]["integrator"]:
@@ -78,9 +78,7 @@ def try_change(trials: Trials, base: Resolution, own: Job, factor: Factor, ratio
         tell(f"{factor.label} is left out: {error}")
         return Change(factor, resolution, remark="the run failed")
     steps = job.summary["steps"] / own.summary["steps"]
-    if factor is STEP and abs(math.log(steps)) < 0.1:  # a whole number of steps must fit between two rows
-        if ratio == FINER[Kind.STEP]:
-            return try_change(trials, base, own, factor, 1.5 * ratio, purpose)
+    if factor is STEP and abs(math.log(steps)) < 0.1:
         return Change(factor, resolution, remark="the rows or a formula set it")
     distance = trials.distance(*((own, job) if ratio > 1 else (job, own)))
     return Change(factor, resolution, job, distance, gain_of(factor, base, resolution, steps))

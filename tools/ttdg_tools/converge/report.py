@@ -6,16 +6,16 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..analysis.distance import FAINTEST, FIELD_ENERGY, Distance
+from ..analysis.distance import FIELD_ENERGY, Distance
 from ..messages import ToolError
 from ..plots.drawing import legend_below, new_figure, plain, save
 from ..studies.jobs import Job
 from ..tables import figures, format_table, percent
+from .climb import Candidate, Ending, Search
 from .deck import StudiedDeck
 from .estimate import Change, Estimate
 from .resolution import Kind, as_it_is, options_of
-from .search import Ending, Search
-from .trials import Trials, scheme_of
+from .trials import Trials, scheme_of, splits
 
 PICTURE, SETTINGS = "converge.png", "converged.opts"
 LEAST_DRAWN = 1e-7
@@ -27,14 +27,11 @@ def subject(trials: Trials, job: Job) -> str:
     return "the field energies" if columns == job.history.matching(FIELD_ENERGY) else ", ".join(columns)
 
 
-def tell_of_light(job: Job) -> None:
-    """All runs of a split step damp the same light, so their differences cannot show it."""
-    history = job.history
-    peak = max(history[name].max() for name in history.matching(FIELD_ENERGY))
-    if (damped := job.summary.get("damped_light_energy") or 0) > FAINTEST * peak:
+def tell_of_light(trials: Trials, job: Job) -> None:
+    if drowned := trials.drowned(job):
         print(
-            f"The split step damped fast light, {percent(damped / peak)} of the strongest field's energy in all. "
-            "The study does not see that light's share of a faint component."
+            f"Left out, as no stronger than the fast light that the split step damps: {', '.join(drowned)}. "
+            "To include them, name them in --columns."
         )
 
 
@@ -73,11 +70,15 @@ def report_estimate(trials: Trials, estimate: Estimate) -> None:
 
     rows = [
         [change.factor.label, describe(trials.deck, own, change)]
-        + ([percent(found.worst), found.column, percent(change.error)] if (found := change.distance) else ["not known", change.remark, ""])
+        + (
+            [percent(found.worst), found.column, percent(change.error)]
+            if (found := change.distance)
+            else ["not known", change.remark, ""]
+        )
         for change in estimate.changes
     ]
     print(format_table(["what", "changed", "difference", "worst in", "its part of the error"], rows), end="\n\n")
-    tell_of_light(own)
+    tell_of_light(trials, own)
     if whole.worst > UNRELIABLE:
         print("An error of this size can only be told roughly.")
     if whole.worst > 0.01:
@@ -94,12 +95,27 @@ def write_settings(path: Path, comment: Sequence[str], options: dict[str, str]) 
     print(f"wrote {path}")
 
 
+def chosen_options(deck: StudiedDeck, best: Candidate) -> dict[str, str]:
+    """Those that repeat the run, but for any that would change nothing."""
+    options = options_of(deck, best.resolution) | scheme_of(best.job, "integrator", "flux", "field_flux")
+    if options["integrator"] == "split":
+        options["flux"] = "auto"  # which overrides the deck's
+    idle = [name for name in ("dt", "cfl") if options[name] == deck.options.get(name, "auto")]
+    idle += [] if splits(best.job) else ["step_accuracy"]
+    idle += [name for name in options if name.endswith("tt_accuracy") and options.get("solver") == "full"]
+    return {name: value for name, value in options.items() if name not in idle}
+
+
 def report_search(search: Search, ending: Ending) -> None:
     trials, best = search.trials, search.best
     assert best
     deck, until = trials.deck, search.holds_until(best)
     figure, (costs, curves) = new_figure(2, f"{deck.path.name}: the search for {percent(search.goal)}")
-    for label, style, group in ("climbing", "o-", search.rounds), ("trimming", "x", search.trimmed), ("found", "k*", [best]):
+    for label, style, group in (
+        ("climbing", "o-", search.rounds),
+        ("trimming", "x", search.trimmed),
+        ("found", "k*", [best]),
+    ):
         errors = [max(each.distance.worst, LEAST_DRAWN) for each in group]
         costs.loglog([each.job.seconds for each in group], errors, style, label=label)
     costs.set(xlabel="seconds in the time loop", ylabel="distance from finer runs")
@@ -119,15 +135,15 @@ def report_search(search: Search, ending: Ending) -> None:
         claim = f"These settings give {what} only up to t = {until:g}, judged by {finer}: {ending.value}."
     else:
         raise ToolError(f"no settings were found that give {what}, even at first: {ending.value}")
-    if ending is Ending.OVER_BUDGET and until == best.distance.time[-1]:
-        claim = f"These settings seem to give {what}, judged by {finer}; the budget was spent before a last check."
+    if not best.reference and until == best.distance.time[-1]:
+        claim = f"These settings seem to give {what}, judged by {finer}, but had no last check: {ending.value}."
 
-    options = options_of(deck, best.resolution) | scheme_of(best.job, "integrator", "flux", "field_flux")
-    if not {"split", "auto"} & {options["integrator"]}:
-        options.pop("step_accuracy")
+    options = chosen_options(deck, best)
     given = " ".join([deck.path.name, *deck.given])
     write_settings(trials.folder / SETTINGS, [f"To be given after: {given}", claim], options)
     print(*(f"  -{name} {value}" for name, value in options.items()), sep="\n")
-    tell_of_light(best.job)
-    print(f"The run takes {figures(best.job.summary['wall_seconds'])} s, and the search took {figures(trials.spent)} s.")
+    tell_of_light(trials, best.job)
+    print(
+        f"The run takes {figures(best.job.summary['wall_seconds'])} s, and the search took {figures(trials.spent)} s."
+    )
     print(claim)

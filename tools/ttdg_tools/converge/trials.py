@@ -14,7 +14,7 @@ from ..studies.jobs import Job
 from .deck import StudiedDeck
 from .resolution import Resolution, options_of
 
-LAUNCH_SECONDS = 0.1  # of a run, beside its own wall time
+LAUNCH_SECONDS = 0.25  # of a run, beside its own wall time
 
 
 class OverBudgetError(ToolError):
@@ -33,11 +33,11 @@ class Trials:
     columns: Sequence[str]  # none for the default
     budget: float  # for all runs, with those before a resumption
     deadline: float  # of this start, by time.monotonic
-    seconds: dict[Path, float] = field(default_factory=dict)
+    jobs: dict[Resolution, Job] = field(default_factory=dict)  # that have finished
 
     @property
     def spent(self) -> float:
-        return sum(self.seconds.values())
+        return sum({job.folder: job.summary["wall_seconds"] + LAUNCH_SECONDS for job in self.jobs.values()}.values())
 
     def job(self, resolution: Resolution) -> Job:
         words = [word for name, value in options_of(self.deck, resolution).items() for word in (f"-{name}", value)]
@@ -51,7 +51,7 @@ class Trials:
         if not job.finished:
             tell(f"[{self.spent:.0f} s] {purpose}: running {job.folder}")
             self._finish(job)
-        self.seconds[job.folder] = job.summary["wall_seconds"] + LAUNCH_SECONDS
+        self.jobs[resolution] = job
         return job
 
     def _finish(self, job: Job) -> None:
@@ -71,13 +71,22 @@ class Trials:
         if not job.finished:
             raise Stopped("the time is up; the same command continues the study")
 
+    def drowned(self, job: Job) -> list[str]:
+        """The faint field energies to which the light that split steps damp is no small part. They differ with
+        every step that does not follow that light, however fine the grid."""
+        peaks = {name: job.history[name].max() for name in job.history.matching(FIELD_ENERGY)}
+        damped = max(each.summary.get("damped_light_energy") or 0 for each in self.jobs.values())
+        least = min(10 * damped, max(peaks.values()) / 100)
+        space = [axis.name for axis in self.deck.axes if axis.species is None]
+        has_light = [name for name in peaks if space != [name[-1]]]  # which lies across its direction
+        return [name for name in has_light if 0 < peaks[name] < least and not self.columns]
+
     def compared(self, job: Job) -> list[str]:
-        """Without fields, the default is the kinetic energy along each axis."""
-        if self.columns:
-            return list(self.columns)
+        """The default is the field energies; or without fields, the kinetic ones."""
         history = job.history
-        has_fields = any(history[name].any() for name in history.matching(FIELD_ENERGY))
-        return history.matching(FIELD_ENERGY if has_fields else "energy_(kinetic|v[xyz])(_.+)?")
+        energies = [name for name in history.matching(FIELD_ENERGY) if name not in self.drowned(job)]
+        has_fields = any(history[name].any() for name in energies)
+        return list(self.columns) or (energies if has_fields else history.matching("energy_(kinetic|v[xyz])(_.+)?"))
 
     def distance(self, job: Job, finer: Job) -> Distance:
         return distance(job.history, finer.history, self.compared(finer))
@@ -87,6 +96,15 @@ def has_train(job: Job) -> bool:
     """Whether a species was a train for a part of the run that counts."""
     moves = [when for key, when in job.summary.items() if key.startswith("full_grid_since")]
     return bool(job.summary["compression"] != 1 or max(moves, default=0) > job.summary["time"] / 20)
+
+
+def splits(job: Job) -> bool:
+    return "damped_light_energy" in job.summary
+
+
+def step_ratio(job: Job, least: float) -> float:
+    """By how much to shorten the step. A whole number of steps lies between two rows, so few need more."""
+    return least if job.summary["steps"] > 3 * len(job.history["time"]) else 2.5
 
 
 def scheme_of(job: Job, *names: str) -> dict[str, str]:

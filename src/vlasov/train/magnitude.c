@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/random.h"
 #include "tt/probe.h"
 
 Magnitude magnitude_create(const Layout *layout, int direction) {
@@ -31,10 +32,24 @@ static void evaluate(void *context, Matrix at, double *restrict out) {
  * change. The SVD gets the larger part, since each rank that it saves is a term less in every stage. */
 static const double SAMPLING_SHARE = 0.45, SVD_SHARE = 0.65;
 
+/* Near round-off, pivots that served the earlier fields can make the interpolation ill-conditioned, and leave
+ * it thousands of times beyond its goal. So a result that misses is sampled again without them, and then for
+ * a goal that is lower by this factor each time. */
+static const double LOWER_AIM = 4, ROUND_OFF = 1e-14;
+enum { MOST_ATTEMPTS = 8 };
+
 static void resample(Magnitude *magnitude, const Sampler *sampler, double error, uint64_t key) {
   Train *train = &magnitude->table.train;
-  tt_cross(sampler, (CrossGoal){.rms_error = SAMPLING_SHARE * error, .relative_error = 1e-14, .key = key},
-           &magnitude->pivots, train);
+  for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+    if (attempt > 0) pivots_destroy(&magnitude->pivots);
+    if (attempt > 1) error *= LOWER_AIM;
+    tt_cross(sampler,
+             (CrossGoal){.rms_error = SAMPLING_SHARE * error, .relative_error = ROUND_OFF, .key = key},
+             &magnitude->pivots, train);
+    key = random_key(key, MOST_ATTEMPTS);
+    const Findings findings = tt_probe(sampler, train, QUICK_PROBE, key, NULL);
+    if (findings.rms_error <= fmax(2 * error, ROUND_OFF * findings.largest)) break;
+  }
   function_table_round(&magnitude->table, SVD_SHARE * error);
 }
 

@@ -17,12 +17,12 @@ from ..studies.jobs import Job
 from ..tables import percent
 from .deck import StudiedDeck
 from .resolution import STEP, TRAIN, Factor, Kind, Resolution, as_it_is, box_factors, cell_factors, values
-from .trials import TrialError, Trials, has_train, scheme_of, step_ratio
+from .trials import TrialError, Trials, has_train, scheme_of, splits, step_ratio
 
 HIGHEST_DEGREE = 4
 FIRST_SPACE, FIRST_VELOCITY = 0.3, 0.5  # shares of the deck's points along each axis
 FINER = {Kind.CELLS: 1.35, Kind.BOX: 1.2, Kind.STEP: 1.5, Kind.TRAIN: 5}
-SMALL_GRID = 2e6  # values: with one axis of space, a train saves too little there to be worth its own error
+SMALL_GRID = 3e5  # values: with one axis of space, a train saves too little there to be worth its own error
 FAR = 0.05  # a change from which a factor is far from fine enough
 WIDER = 1.1  # the reference's velocity boxes
 
@@ -146,11 +146,12 @@ def climb(search: Search) -> Ending:
     current, job = first_run(trials, first_guess(deck, search.goal))
     factors, too_much = cell_factors(deck), TOO_COARSE * search.goal
     fine_at: dict[Factor, float] = {}  # the size of the grid on which each was last found fine enough
+    chosen_at = values(deck, current)  # and that on which the solver last chose the integrator
     while True:
-        size, alike = values(deck, current), current.with_scheme(**scheme_of(job, "integrator"))
+        size, current = values(deck, current), current.with_scheme(**scheme_of(job, "integrator"))
         for factor in factors:
             if STALE * fine_at.get(factor, 0) <= size:
-                changed = trials.run(finer(factor, alike, job), f"finer in {factor.label}")
+                changed = trials.run(finer(factor, current, job), f"finer in {factor.label}")
                 changes[factor] = trials.distance(job, changed)
                 fine_at[factor] = size if changes[factor].worst <= too_much else 0
                 tell(f"  that changes {changes[factor].column} by {percent(changes[factor].worst)}")
@@ -164,6 +165,8 @@ def climb(search: Search) -> Ending:
                 for _ in range(2 if factor.kind is Kind.CELLS and coarse[factor] > 4 * FAR else 1):
                     current = finer(factor, current, job)
                 fine_at[factor] = size if coarse[factor] <= CURED * too_much else 0
+            if values(deck, current) > 2 * chosen_at and not splits(job):  # the finer the grid, the more that gains
+                current, chosen_at = current.with_scheme(integrator="auto"), values(deck, current)
             job = trials.run(current, f"round {len(search.rounds) + 1}")
             continue
         search.best = check(search, current, job)

@@ -61,7 +61,7 @@ def is_cheaper(deck: StudiedDeck, new: Candidate, old: Candidate) -> bool:
 def trim(search: Search, checked: Candidate, reference: Job) -> None:
     trials = search.trials
     accepted = search.goal - REFERENCE_ERROR * checked.distance.worst
-    best = replace(checked, resolution=checked.resolution.with_scheme(**scheme_of(checked.job, "integrator")))
+    best = checked
 
     def improves(resolution: Resolution, job: Job) -> bool:
         nonlocal best

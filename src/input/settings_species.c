@@ -202,10 +202,13 @@ static Status read_tolerance(Input *input, Species *species) {
   return STATUS_OK;
 }
 
-/* Refuses a -tt_accuracy that holds only for species with a numeric -tt_tol. */
+/* Refuses a -tt_accuracy that holds only for species with a numeric -tt_tol, unless that overrides its deck.
+ */
 static Status check_accuracy_is_used(Input *input, const Problem *problem, const Species *species) {
   const char *accuracy = settings_species_option(input, species, "tt_accuracy");
-  if (!input_given(input, accuracy)) return STATUS_OK;
+  const DeckEntry *given = deck_find(&input->deck, accuracy),
+                  *tolerance = deck_find(&input->deck, settings_species_option(input, species, "tt_tol"));
+  if (!given || (tolerance && tolerance->source > given->source)) return STATUS_OK;
   for (const Species *s = problem->species; s < problem->species + problem->species_count; s++)
     if (s->train.tolerance == 0 && !strcasecmp(settings_species_option(input, s, "tt_accuracy"), accuracy))
       return STATUS_OK;

@@ -60,15 +60,15 @@ static double drift_of(const Plasma *plasma, const Species *species) {
                                       PRICE_MOVE_MATRIX(n) * species_velocity_points(species, n - 1));
 }
 
-/* Each line has its own matrices. Without a magnetic field, only the axes along space are moved. */
-static double kick_of(const Plasma *plasma, const Species *species, const ForceExtremes *force, double h) {
+/* Each line has its own matrices. Where the magnetic field `b` is round-off, only the axes along space are
+ * moved. */
+static double kick_of(const Plasma *plasma, const Species *species, const ForceExtremes *force, double b,
+                      double h) {
   const int n = plasma->problem->degree + 1, axes = species->velocity_axes;
   if (species->charge == 0) return 0;
   if (species->inverse_light_speed > 0 && axes > 1)
     return 4 * relativistic_kick_steps(species, n - 1, force, h) * stage_of(plasma, species);
-  double turn = 0;
-  for (int c = 0; c < 3; c++)
-    turn += fabs(h * species->charge / species->mass) * extremes_largest(force->b[c]);
+  const double turn = fabs(h * species->charge / species->mass) * b;
   const double shears = turn > 1e-14 ? 2 * axes - 1 : plasma->space->dimensions;
   const double values = values_of(plasma, species), cells = species_velocity_points(species, 0);
   return shears *
@@ -96,11 +96,15 @@ double step_cost_of_moves(const Plasma *plasma, double h) {
   const Force force = force_of(total);
   const ForceExtremes extremes = force_extremes(plasma->space, &force);
 
+  double b = vector_largest(total.b) +
+             h * vector_largest(field_rate(&plasma->field_model, plasma->fields, plasma->current).b);
+  team_max(plasma->space->team, &b, 1);
+
   double cost =
       rest_of_step(plasma, kicks) + drifts * light_of(plasma, h / drifts, pace_filter_width(plasma, h));
   for (int s = 0; s < plasma->problem->species_count; s++) {
     const Species *species = &plasma->problem->species[s];
-    cost += drifts * drift_of(plasma, species) + kicks * kick_of(plasma, species, &extremes, h / kicks);
+    cost += drifts * drift_of(plasma, species) + kicks * kick_of(plasma, species, &extremes, b, h / kicks);
     if (species->source.evaluate) cost += 2 * kicks * PRICE_MOVED_VALUE(1) * values_of(plasma, species);
   }
   return cost;

@@ -45,7 +45,7 @@ static void the_energy_is_kept_through_saturation(void **state) {
   for (int s = 0; s < 2; s++) {
     Outcome run = program_run(1,
                               "-options_file inputs/relativistic_two_stream.opts -let_seed 1e-3 -t_end 90 "
-                              "-cells 48,192 -snapshot_every 0 -solver %s",
+                              "-degree 1 -cells 48,192 -snapshot_every 0 -solver %s",
                               solvers[s]);
     Column total = history_column(expect_code(run, 0).folder, "energy_total");
     Column field = history_column(run.folder, "energy_Ex");

@@ -97,6 +97,7 @@ static void an_accuracy_beside_a_numeric_tolerance_is_refused(void **state) {
   expect_error(program_run(1, SHIPPED("landau") "-tt_tol 1e-6 -tt_accuracy 1e-3"), 2, "-tt_tol 1e-6");
   expect_error(program_run(1, SHIPPED("ion_acoustic") "-tt_tol 1e-6 -i_tt_accuracy 1e-3"), 2,
                "-i_tt_accuracy");
+  expect_code(program_run(1, SHIPPED("weibel_2d3v") "-tt_tol 1e-6 -dry_run"), 0);
   expect_code(program_run(1, SHIPPED("ion_acoustic") "-i_tt_tol 1e-6 -tt_accuracy 1e-3 -dry_run"), 0);
 }
 

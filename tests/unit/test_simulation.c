@@ -199,7 +199,7 @@ static void particles_and_those_lost_add_up_to_the_start(void **state) {
 static void gauss_start_leaves_no_gauss_error(void **state) {
   (void)state;
   const char *const decks[] = {REFERENCE("skew_1d1v"), REFERENCE("skew_2d3v"),
-                               SHIPPED("landau_3d3v") "-cells 3,2,4,3,3,3 -Ey0 0"};
+                               SHIPPED("landau_3d3v") "-degree 1 -cells 3,2,4,3,3,3 -Ey0 0"};
   for (int d = 0; d < 3; d++) {
     Trial plain = trial_start("%s -solver full", decks[d]),
           solved = trial_start("%s -solver full -gauss_start", decks[d]);
@@ -246,7 +246,7 @@ static void zero_fields_and_a_zero_f0_run(void **state) {
 
 static void the_memory_needed_is_known_without_taking_it(void **state) {
   (void)state;
-  Trial trial = trial_create(SHIPPED("landau_3d3v") "-cells 16,16,16,128,128,128");
+  Trial trial = trial_create(SHIPPED("landau_3d3v") "-degree 1 -cells 16,16,16,128,128,128");
   Problem problem = trial.settings->problem;
   assert_at_most(budget_bytes(&world, &problem, 1e9), 1e9);
   problem.solver = SOLVER_FULL;

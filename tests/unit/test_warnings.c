@@ -40,7 +40,7 @@ static void a_sound_run_gets_no_warning(void **state) {
       LANDAU "-let_alpha 0 -Ey0 0.1 -Ex0 0.1*sin(k*y)",
       LANDAU "-solver tt -tt_max_rank 30",
       LANDAU "-f0 0 -Ey0 0",
-      SHIPPED("landau_2d2v") "-let_alpha 0 -Ex0 ky*cos(kx*x+ky*y) -Ey0 -kx*cos(kx*x+ky*y) "
+      SHIPPED("landau_2d2v") "-degree 1 -let_alpha 0 -Ex0 ky*cos(kx*x+ky*y) -Ey0 -kx*cos(kx*x+ky*y) "
                              "-cells 6,5,12,12 -solver full -t_end 0.01"};
   for (size_t c = 0; c < sizeof cases / sizeof *cases; c++) assert_string_equal(warnings_of(cases[c]), "");
 }
@@ -79,8 +79,8 @@ static void unusual_but_sound_starts_get_no_warning(void **state) {
       PLANE "-f0 " BULK_2V "*(1+0.1*cos(x+y)) -gauss_start -Bz0 1+0.1*(abs(x-3)<1.2)",
       PLANE "-f0 (vx^2+vy^2<20) -cells 6,6,40,40",
       PLANE "-f0 exp(-(vx^2+vy^2-vx*vy)/1.5)",
-      SHIPPED("weibel_2d3v") "-cells 6,4,12,12,12 -t_end 1e-3",
-      SHIPPED("landau_3d3v") "-cells 4,4,4,128,128,128 -t_end 1e-3"};
+      SHIPPED("weibel_2d3v") "-degree 1 -cells 6,4,12,12,12 -t_end 1e-3",
+      SHIPPED("landau_3d3v") "-degree 1 -cells 4,4,4,128,128,128 -t_end 1e-3"};
   for (size_t c = 0; c < sizeof cases / sizeof *cases; c++) {
     const char *warnings = warnings_of(cases[c]);
     if (*warnings) fail_msg("%s gave:\n%s", cases[c], warnings);
@@ -116,7 +116,7 @@ static void a_wrong_density_or_energy_is_reported_with_its_size(void **state) {
   assert_only_warning(LINE "-f0 " BULK "*(abs(x-2*pi)<1.75)", "16 -cells on x");
   assert_only_warning(PLANE "-f0 (vx^2+vy^2<2.4) -cells 1,1,20,20", "density that is off by +5.");
   assert_only_warning(
-      SHIPPED("landau_3d3v") "-cells 4,4,4,16,16,16 -t_end 1e-3 -let_alpha 0 -f0 "
+      SHIPPED("landau_3d3v") "-degree 1 -cells 4,4,4,16,16,16 -t_end 1e-3 -let_alpha 0 -f0 "
                              "exp(-(vx^2+vy^2+vz^2)/2)+50*exp(-(abs(vx)-3)^2-(vy^2+vz^2)/0.01)",
       "-cells on vz");
 }
@@ -138,8 +138,9 @@ static void a_divergence_of_b_is_reported(void **state) {
   assert_only_warning(FAULT("divergent_b") "-t_end 1e-3 -Bx0 1+1e-6*sin(x)", "varies along x");
   assert_only_warning(FAULT("divergent_b") "-t_end 1e-3 -Bx0 abs(x-3)<1", "varies along x");
   assert_only_warning(FAULT("divergent_b") "-t_end 1e-3 -Bx0 0 -Bx_external t*sin(x)", "applied B");
-  assert_only_warning(SHIPPED("weibel_2d3v") "-cells 6,4,12,12,12 -t_end 1e-3 -By0 -1e-5*cos(kx*x+ky*y)",
-                      "varies along y");
+  assert_only_warning(
+      SHIPPED("weibel_2d3v") "-degree 1 -cells 6,4,12,12,12 -t_end 1e-3 -By0 -1e-5*cos(kx*x+ky*y)",
+      "varies along y");
 }
 
 static void a_net_current_is_reported_with_its_species_and_axis(void **state) {

@@ -66,7 +66,7 @@ def fluxes(bench: Bench) -> Iterator[Figure]:
     cases = {
         "Landau": Case(ACCURACY / "landau.opts", (32, 64, 64), 20, 0.02),
         "Weibel": Case(ACCURACY / "weibel.opts", (16, 40, 40), 100, 0.04),
-        "bump on tail": Case(launch.INPUTS / "bump_on_tail.opts", (32, 128), 50, 0.0125),
+        "bump on tail": Case(launch.INPUTS / "bump_on_tail.opts", (32, 128), 50, 0.0125, ("-degree", 1)),
     }
     for name, case in cases.items():
         fine = case.plus("-dt", (case.dt or 0) / 4, "-degree", 3, "-integrator", "rk3", "-flux", "upwind")

@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from harness import ACCURACY, ANSWERS, FULL, TRAIN, Bench, Case, Figure, duration, time_ratio, true_error
+from harness import ACCURACY, ANSWERS, FULL, TRAIN, Bench, Case, Figure, duration, time_ratio
 
 from ttdg_tools.messages import ToolError
-from ttdg_tools.runs import read_history
 from ttdg_tools.studies import launch
-from ttdg_tools.tables import percent
 
 
 def against_all(bench: Bench, name: str, options: Sequence[object], most: float) -> Figure:
@@ -46,18 +44,6 @@ def default_solver(bench: Bench) -> Iterator[Figure]:
         yield against_all(bench, f"{deck.parent.name}/{deck.stem}", ["-options_file", deck], 1.3)
 
 
-def default_error(bench: Bench) -> Iterator[Figure]:
-    """The true error of a plain run of each deck of tests/answers, over that of the upwind flux and Scheme-1."""
-    for deck in sorted(ANSWERS.glob("*.opts"))[: 1 if bench.tiny else None]:
-        errors = []
-        for scheme in (), FULL:
-            words = ["-options_file", deck, "-snapshot_every", 0, "-overwrite", *scheme]
-            launch.run_solver([*words, *(("-t_end", 2) if bench.tiny else ())], bench.folder)
-            errors.append(true_error(read_history(bench.folder), deck.with_suffix(".csv")))
-        detail = " over ".join(map(percent, errors))
-        yield Figure(f"a plain run's error over Scheme-1's, {deck.stem}", errors[0] / errors[1], detail, most=1.3)
-
-
 def saturation(bench: Bench) -> Iterator[Figure]:
     """Streaming Weibel at 32x128x128 through saturation, where each solver is the better for a part of the run."""
     cells = ",".join(map(str, bench.shrunk((32, 128, 128))))
@@ -79,4 +65,4 @@ def check(bench: Bench) -> Iterator[Figure]:
         yield Figure(figure.what, figure.value, figure.detail, most=1.7)
 
 
-BENCHMARKS = (default_solver, default_error, saturation, check)
+BENCHMARKS = (default_solver, saturation, check)

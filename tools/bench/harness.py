@@ -52,11 +52,8 @@ class Figure:
     most: float | None = None
 
     def row(self) -> list[str]:
-        target, met = "", True
-        if self.least is not None:
-            target, met = f"at least {self.least:g}", self.value >= self.least
-        if self.most is not None:
-            target, met = f"at most {self.most:g}", self.value <= self.most
+        bounds = [f"at {side} {bound:g}" for side, bound in (("least", self.least), ("most", self.most)) if bound]
+        target, met = " and ".join(bounds), (self.least or -np.inf) <= self.value <= (self.most or np.inf)
         return [self.what, figures(self.value), target, target and ("met" if met else "MISSED"), self.detail]
 
 

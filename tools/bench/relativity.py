@@ -9,7 +9,7 @@ from harness import FULL, TRAIN, Bench, Case, Figure, field_error, step_seconds,
 from ttdg_tools.studies import launch
 from ttdg_tools.tables import percent
 
-FILAMENTS = Case(launch.INPUTS / "relativistic_filamentation.opts", (32, 128, 128), 0.2, 0.004)
+FILAMENTS = Case(launch.INPUTS / "relativistic_filamentation.opts", (32, 128, 128), 0.2, 0.004, ("-degree", 1))
 PLAIN = ("-relativistic", "false", "-flux", "split")
 
 

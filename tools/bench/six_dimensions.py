@@ -15,6 +15,7 @@ from ttdg_tools.studies import launch
 from ttdg_tools.tables import percent
 
 DECK = REFERENCE / "landau_3d3v.opts"
+LINEAR, ON_DEGREE_1 = launch.INPUTS / "landau_3d3v.opts", ("-degree", 1, "-tt_accuracy", 1e-4)
 ENSIGN_BEST = ("--nx", "4 4 4", "--nv", "24 24 24", "--rank", "7", "--deltat", "0.01")
 
 
@@ -81,14 +82,7 @@ def large_grid(bench: Bench) -> Iterator[Figure]:
     yield Figure(f"{what}: truncation error, %", 100 * error, "against three times the full grid in 1D1V", most=0.1)
     if not bench.earlier:
         return
-    options = [
-        "-options_file",
-        launch.INPUTS / "landau_3d3v.opts",
-        "-cells",
-        "16,16,16,128,128,128",
-        "-let_alpha",
-        0.01,
-    ]
+    options = ["-options_file", LINEAR, *ON_DEGREE_1, "-cells", "16,16,16,128,128,128", "-let_alpha", 0.01]
     with patch.dict(os.environ, TTDG=str(bench.earlier)):
         earlier = bench.run_within((20 if bench.whole else 1.5) * seconds, [*options, "-flux", "upwind"], 2)
     note = f" (scaled from t = {earlier['time']:.3g})"
@@ -99,9 +93,10 @@ def large_grid(bench: Bench) -> Iterator[Figure]:
 
 def division(bench: Bench) -> Iterator[Figure]:
     """compute_seconds on one process over that on many. It needs no more cores than the machine has."""
+    train = (*TRAIN, *ON_DEGREE_1, "-flux", "lax")
     cases = [
-        (Case(launch.INPUTS / "landau_2d2v.opts", (32, 32, 64, 64), 15, None, TRAIN), 16, 10),
-        (Case(launch.INPUTS / "landau_3d3v.opts", (16, 16, 16, 32, 32, 32), 1.5, None, TRAIN), 64, 30),
+        (Case(launch.INPUTS / "landau_2d2v.opts", (32, 32, 64, 64), 15, None, train), 16, 10),
+        (Case(LINEAR, (16, 16, 16, 32, 32, 32), 1.5, None, train), 64, 30),
     ]
     for case, processes, least in cases:
         one, many = (bench.run(case, count)["profile"] for count in (1, 2 if bench.tiny else processes))

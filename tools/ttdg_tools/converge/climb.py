@@ -109,7 +109,7 @@ def reference_for(deck: StudiedDeck, resolution: Resolution, job: Job) -> Resolu
     for index, axis in enumerate(deck.axes):
         if axis.species is not None:
             resolution = resolution.with_axis(index, math.ceil(WIDER * resolution.cells[index]), WIDER)
-    return resolution
+    return resolution.with_scheme(integrator="auto")
 
 
 def check(search: Search, resolution: Resolution, job: Job) -> Candidate:
@@ -133,12 +133,13 @@ def has_stalled(search: Search) -> bool:
     )
 
 
-def to_refine(deck: StudiedDeck, changes: dict[Factor, float]) -> list[Factor]:
-    """Of the factors that are too coarse, those whose change is surely their own doing. A velocity grid that is far
-    too coarse can make a plasma unstable, and then every factor seems to matter."""
-    velocity = [factor for factor in changes if factor.axes and deck.axes[factor.axes[0]].species is not None]
-    far = [factor for factor in velocity if changes[factor] > FAR]
-    return far or [factor for factor, change in changes.items() if change >= min(max(changes.values()) / 4, FAR)]
+def to_refine(search: Search, changes: dict[Factor, float]) -> list[Factor]:
+    """Of the factors that are too coarse, those whose change is surely their own doing. At first the velocity grid
+    may be so coarse that the plasma is unstable on it, and then every factor seems to matter."""
+    axes, largest = search.trials.deck.axes, max(changes.values())
+    velocity = [factor for factor in changes if factor.axes and axes[factor.axes[0]].species is not None]
+    far = [factor for factor in velocity if changes[factor] > FAR and len(search.rounds) <= 2]
+    return far or [factor for factor, change in changes.items() if change >= min(largest / 4, FAR)]
 
 
 def climb(search: Search) -> Ending:
@@ -153,7 +154,7 @@ def climb(search: Search) -> Ending:
             if STALE * fine_at.get(factor, 0) <= size:
                 changed = trials.run(finer(factor, current, job), f"finer in {factor.label}")
                 changes[factor] = trials.distance(job, changed)
-                fine_at[factor] = size if changes[factor].worst <= too_much else 0
+                fine_at[factor] = size if changes[factor].worst < too_much else 0
                 tell(f"  that changes {changes[factor].column} by {percent(changes[factor].worst)}")
         whole = np.sum([change.error for change in changes.values()], axis=0)
         search.best = Candidate(current, job, replace(changes[factors[0]], error=whole))
@@ -161,7 +162,7 @@ def climb(search: Search) -> Ending:
 
         coarse = {factor: change.worst for factor, change in changes.items() if not fine_at[factor]}
         if coarse and not has_stalled(search):
-            for factor in to_refine(deck, coarse):
+            for factor in to_refine(search, coarse):
                 for _ in range(2 if factor.kind is Kind.CELLS and coarse[factor] > 4 * FAR else 1):
                     current = finer(factor, current, job)
                 fine_at[factor] = size if coarse[factor] <= CURED * too_much else 0
@@ -175,7 +176,7 @@ def climb(search: Search) -> Ending:
         if coarse:
             return Ending.CHAOTIC
         if STEP in factors:  # many small changes have added up
-            too_much /= 2
+            too_much = max(change.worst for change in changes.values()) / 2
         factors = [*cell_factors(deck), *box_factors(deck), STEP, *([TRAIN] if has_train(job) else [])]
         fine_at.clear()
         changes.clear()

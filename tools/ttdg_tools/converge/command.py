@@ -47,8 +47,8 @@ def submit_study(arguments: argparse.Namespace, folder: Path) -> None:
         raise ToolError(f"there is no deck {arguments.deck}")
     words = [f"--{name}={getattr(arguments, name)}" for name in ("to", "budget") if getattr(arguments, name)]
     words += ["--coarser"] * arguments.coarser + (["--columns", *arguments.columns] if arguments.columns else [])
-    words = [arguments.deck.absolute(), folder.absolute(), *words, "--", *arguments.solver_options]
-    job = submit("converge.sbatch", arguments.processes, folder, words)
+    places = [arguments.deck.absolute(), folder.absolute()]
+    job = submit("converge.sbatch", arguments.processes, folder, [*places, *words, "--", *arguments.solver_options])
     print(f"submitted job {job}; it leaves its report in {folder}")
 
 

@@ -43,7 +43,7 @@ class Trials:
         words = [word for name, value in options_of(self.deck, resolution).items() for word in (f"-{name}", value)]
         name = f"p{resolution.degree}-{'x'.join(map(str, resolution.cells))}"
         digest = hashlib.sha256(" ".join(words).encode()).hexdigest()[:6]
-        quiet = ["-snapshot_every", "0", "-distribution_every", "0"]
+        quiet = ["-snapshot_every", "0", "-distribution_every", "0", "-overwrite", "false"]
         return Job(self.folder / f"{name}-{digest}", self.deck.path, [*self.deck.given, *words, *quiet])
 
     def run(self, resolution: Resolution, purpose: str) -> Job:
@@ -60,7 +60,7 @@ class Trials:
         left = min(in_budget, in_this_start)
         try:
             if left > 0:
-                job.run(self.processes, *(["-wall_limit", left] if math.isfinite(left) else []))
+                job.run(self.processes, "-wall_limit", left if math.isfinite(left) else "none")
         except ToolError as error:
             if read_status(job.folder) != "stopped":
                 raise TrialError(str(error)) from None

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from ..analysis.distance import FIELD_ENERGY, Distance
 from ..messages import ToolError
-from ..plots.drawing import legend_below, new_figure, plain, save
+from ..plots.drawing import label_seconds, legend_below, new_figure, plain, save
 from ..studies.jobs import Job
 from ..tables import figures, format_table, percent
 from .climb import Candidate, Ending, Search
@@ -119,11 +119,12 @@ def report_search(search: Search, ending: Ending) -> None:
         errors = [max(each.distance.worst, LEAST_DRAWN) for each in group]
         costs.loglog([each.job.seconds for each in group], errors, style, label=label)
     costs.set(xlabel="seconds in the time loop", ylabel="distance from finer runs")
+    label_seconds(costs)
     draw_distances(curves, [("found", best.distance)])
-    curves.set(ylabel="largest distance so far, of the settings found", ylim=(search.goal / 1000, None))
+    curves.set(ylabel="the result's largest distance so far")
+    curves.set_ylim(search.goal / 1000, 2 * max(search.goal, best.distance.worst))
     for axes in costs, curves:
         axes.axhline(search.goal, color="k", linestyle="--", label="goal")
-    curves.autoscale(axis="y")
     legend_below(figure, costs.lines)
     save(figure, trials.folder / PICTURE)
 

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from ..messages import ToolError
 
@@ -61,6 +62,11 @@ def limit_decades(*panels: Axes) -> None:
             axes.set_ylim(0, 1.08 * top)
         if not curves and axes.lines:
             axes.text(0.5, 0.5, "zero throughout", horizontalalignment="center", transform=axes.transAxes)
+
+
+def label_seconds(axes: Axes) -> None:
+    """Plain numbers on a logarithmic x axis that spans a decade or two."""
+    axes.xaxis.set(major_locator=LogLocator(subs=(1, 3)), major_formatter="{x:g}", minor_formatter=NullFormatter())
 
 
 def legend_below(figure: Figure, keys: Sequence[Line2D]) -> None:

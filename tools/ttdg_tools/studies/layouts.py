@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter
 
 from ..arguments import Commands, new_command, positive
 from ..messages import ToolError, tell
-from ..plots.drawing import legend_below, new_figure, save
+from ..plots.drawing import label_seconds, legend_below, new_figure, save
 from ..runs import read_status
 from ..tables import figures, format_table
 from .jobs import Job
@@ -74,7 +73,7 @@ def draw_trials(time_axes: Axes, compression_axes: Axes, trials: Mapping[Choice,
     if full:
         time_axes.axvline(full.seconds, color="k", linestyle="--", label="full grid")
     time_axes.set(xscale="log", xlabel="CPU seconds in the time loop")
-    time_axes.xaxis.set(major_locator=LogLocator(subs=(1, 3)), major_formatter="{x:g}", minor_formatter=NullFormatter())
+    label_seconds(time_axes)
     compression_axes.set(xlim=(0, None), xlabel="mean compression")
 
 

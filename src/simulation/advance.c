@@ -6,6 +6,7 @@
 #include "monitor/faults_of_steps.h"
 #include "monitor/wording.h"
 #include "plasma/step.h"
+#include "simulation/simulation.h"
 #include "simulation/state.h"
 
 /* Steps between the checks that read all of f. */

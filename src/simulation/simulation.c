@@ -9,6 +9,7 @@
 #include "monitor/f_error.h"
 #include "plasma/equation.h"
 #include "simulation/memory_budget.h"
+#include "simulation/simulation.h"
 #include "simulation/state.h"
 #include "vlasov/train/train_distribution.h"
 

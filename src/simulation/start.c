@@ -4,6 +4,7 @@
 #include "monitor/faults_of_start.h"
 #include "monitor/faults_of_steps.h"
 #include "simulation/memory_budget.h"
+#include "simulation/simulation.h"
 #include "simulation/state.h"
 
 /* What follows a start or a load. */

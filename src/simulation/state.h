@@ -3,7 +3,6 @@
 
 #include "simulation/error_check.h"
 #include "simulation/scheme_choice.h"
-#include "simulation/simulation.h"
 
 struct Simulation {
   Problem problem; /* a copy, whose scheme may change */
@@ -26,10 +25,10 @@ struct Simulation {
 };
 
 /* Makes the plasmas anew, without values, for another scheme. */
-void simulation_renew_plasmas(Simulation *simulation);
+void simulation_renew_plasmas(struct Simulation *simulation);
 
 /* Fails if a solution has blown up. It reads all of f. */
-Status simulation_check_soundness(Simulation *simulation);
+Status simulation_check_soundness(struct Simulation *simulation);
 
 /* A failure gets this code. */
 static inline Status with_code(Status code, Status status) {

@@ -48,5 +48,5 @@ def test_the_tutorial_runs_and_finds_the_rate_of_theory(tmp_path):
     assert "can be trusted" in done.stdout and "error_estimate" in done.stdout
     assert read_summary(tmp_path / "runs/beams")["warnings"] == []
     assert read_summary(tmp_path / "runs/fine")["status"] == "finished"
-    for picture in re.findall(r"[\w/]+\.png", text.replace("images/phase-space.png", "")):
+    for picture in re.findall(r"[\w/-]+\.png", text.replace("images/phase-space.png", "")):
         assert (tmp_path / picture).exists()

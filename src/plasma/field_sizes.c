@@ -5,6 +5,10 @@
 #include "plasma/equation.h"
 #include "vlasov/force.h"
 
+/* An error of the field energies counts a component from 1e-3 of the strongest amplitude on (field_error.c).
+ * A train must hold it well before that. */
+static const double FAINTEST_UNSEEDED = 1e-4;
+
 void field_sizes_raise(FieldSizes *sizes, const Mesh *space, Fields fields, double scale) {
   const Force force = force_of(fields);
   const ForceExtremes extremes = force_extremes(space, &force);
@@ -24,6 +28,16 @@ void field_sizes_update(FieldSizes *sizes, const AppliedFields *applied, Fields 
   field_sizes_raise(sizes, applied->space, fields, 1);
   for (const AppliedPart *part = applied->part; part < applied->part + applied->parts; part++)
     sizes->applied[3 * part->magnetic + part->component] = part->peak;
+}
+
+FieldSizes field_sizes_that_matter(FieldSizes sizes, const FieldModel *model, double accuracy) {
+  double strongest = 0;
+  for (int k = 0; k < FIELD_COMPONENTS; k++) strongest = fmax(strongest, sizes.own[k] * field_unit(model, k));
+  for (int k = 0; k < FIELD_COMPONENTS; k++)
+    if (sizes.seeded[k] == 0 &&
+        sizes.own[k] * field_unit(model, k) < fmin(accuracy, FAINTEST_UNSEEDED) * strongest)
+      sizes.own[k] = 0;
+  return sizes;
 }
 
 Status field_sizes_transfer(FieldSizes *sizes, const Problem *problem, ArchiveGroup *group) {

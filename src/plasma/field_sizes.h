@@ -17,3 +17,7 @@ void field_sizes_update(FieldSizes *sizes, const AppliedFields *applied, Fields 
 
 /* An archive that lacks them counts the components with a formula as seeded. */
 Status field_sizes_transfer(FieldSizes *sizes, const Problem *problem, ArchiveGroup *group);
+
+/* The sizes that a train of this -tt_accuracy must heed. A component that is not seeded may be fainter than
+ * the error that the strongest is allowed, and is then left out. Not collective. */
+FieldSizes field_sizes_that_matter(FieldSizes sizes, const FieldModel *model, double accuracy);

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/work.h"
 #include "plasma/equation.h"
+#include "plasma/field_sizes.h"
 
 Status push(Plasma *plasma, Fields fields, double time, Push how) {
   SCRATCH_SCOPE;
@@ -15,14 +16,16 @@ Status push(Plasma *plasma, Fields fields, double time, Push how) {
     Distribution *f = plasma->f[s];
     ParticleRates rates = {0};
     Work before = work_so_far();
-    TRY(f->methods->stage(f, &(Stage){.out = how.out,
-                                      .input = how.input,
-                                      .blend = how.blend,
-                                      .h = how.h,
-                                      .terms = equation_terms(f->species, fields, time),
-                                      .fields = plasma->field_sizes,
-                                      .flow = how.sum_current ? flow.component : NULL,
-                                      .rates = how.outflow_time > 0 ? &rates : NULL}));
+    TRY(f->methods->stage(
+        f, &(Stage){.out = how.out,
+                    .input = how.input,
+                    .blend = how.blend,
+                    .h = how.h,
+                    .terms = equation_terms(f->species, fields, time),
+                    .fields = field_sizes_that_matter(plasma->field_sizes, &plasma->field_model,
+                                                      f->species->train.accuracy),
+                    .flow = how.sum_current ? flow.component : NULL,
+                    .rates = how.outflow_time > 0 ? &rates : NULL}));
     plasma->cost[s].step_seconds += work_seconds_since(before);
     if (how.sum_current) vector_add(plasma->current, f->species->charge, flow);
     ledger_book(&plasma->ledger[s], how.outflow_time, rates);

@@ -84,7 +84,8 @@ class Trials:
     def compared(self, job: Job) -> list[str]:
         """The default is the field energies; or without fields, the kinetic ones."""
         history = job.history
-        energies = [name for name in history.matching(FIELD_ENERGY) if name not in self.drowned(job)]
+        drowned = self.drowned(job)
+        energies = [name for name in history.matching(FIELD_ENERGY) if name not in drowned]
         has_fields = any(history[name].any() for name in energies)
         return list(self.columns) or (energies if has_fields else history.matching("energy_(kinetic|v[xyz])(_.+)?"))
 

@@ -58,6 +58,16 @@ def is_cheaper(deck: StudiedDeck, new: Candidate, old: Candidate) -> bool:
     return bool(work[0] < work[1])
 
 
+def is_coarser(other: Resolution, checked: Resolution) -> bool:
+    """Whether it is nowhere finer. Only then is the reference of the checked run a fair one for it too."""
+
+    def fineness(each: Resolution) -> list[float]:
+        points = [cells * (each.degree + 1) / width for cells, width in zip(each.cells, each.widths)]
+        return [*points, *each.widths, 1 / each.step, 1 / each.train]
+
+    return all(mine <= 1.001 * theirs for mine, theirs in zip(fineness(other), fineness(checked)))
+
+
 def trim(search: Search, checked: Candidate, reference: Job) -> None:
     trials = search.trials
     accepted = search.goal - REFERENCE_ERROR * checked.distance.worst
@@ -74,7 +84,7 @@ def trim(search: Search, checked: Candidate, reference: Job) -> None:
         return True
 
     for resolution, job in list(trials.jobs.items()):  # the runs of the climb are there for free
-        if job.folder != reference.folder:
+        if is_coarser(resolution, checked.resolution):
             improves(resolution, job)
     waiting = list(savings(search, best.job))
     while waiting and best.job.seconds > INSTANT_SECONDS:

@@ -172,3 +172,13 @@ Status mesh_sample(const Mesh *mesh, const Function *function, double time, doub
   }
   return team_agree(mesh->team, status);
 }
+
+Status mesh_refuse_negative(const Mesh *mesh, const Function *function, double time, const double *values,
+                            const char *what) {
+  int point = 0;
+  while (point < mesh->points && values[point] >= 0) point++;
+  if (point == mesh->points) return team_agree(mesh->team, STATUS_OK);
+  double at[COORDINATE_COUNT] = {[AT_TIME] = time};
+  mesh_locate(mesh, point, at);
+  return team_agree(mesh->team, function_refuse_negative(function, at, values[point], what));
+}

@@ -76,3 +76,7 @@ Status mesh_sample(const Mesh *mesh, const Function *function, double time, doub
  * neighbour only by its value on the face. One halo exchange serves all. Collective. */
 void mesh_apply(const Mesh *mesh, int axis, const Stencil *stencils, int count, const double *in, int columns,
                 double *const *out);
+
+/* Refuses samples of a function that are negative, since it is `what`, such as "a rate". Collective. */
+Status mesh_refuse_negative(const Mesh *mesh, const Function *function, double time, const double *values,
+                            const char *what);

@@ -18,15 +18,22 @@ static inline Fields fields_scratch_copy(Fields fields) {
   return (Fields){vector_scratch_copy(fields.e), vector_scratch_copy(fields.b)};
 }
 
+static inline void fields_add(Fields y, double a, Fields x) {
+  vector_add(y.e, a, x.e);
+  vector_add(y.b, a, x.b);
+}
+
 typedef struct {
   double at[3][2]; /* [axis of the mesh][Side] */
 } WallPotentials;
 
-/* What drives the fields at one moment. Only a model with `follow_charge` gets more than the current. */
+/* What drives the fields at one moment. Only a model with `follow_charge` gets the charge and the potentials.
+ */
 typedef struct {
   Vector current;
   const double *charge;
   WallPotentials potentials;
+  Fields incoming; /* what light that enters adds to dE/dt and dB/dt (incoming.h); it may lack components */
   Vector earlier_current; /* for `advance`: that which carried the charge to this moment */
 } FieldSources;
 
@@ -54,6 +61,8 @@ typedef struct {
   Vector (*coupled_part)(const FieldModel *model, Vector u);
   /* The L2 norm of div E - charge. */
   double (*gauss_error)(const FieldModel *model, Vector e, const double *charge);
+  /* The energy of the background, if that answers the fields. */
+  double (*background_energy)(const FieldModel *model);
   bool has_e;     /* or else E stays zero */
   bool has_light; /* whose speed then limits the step; or else B stays zero */
 } FieldEquations;
@@ -70,6 +79,12 @@ struct FieldModel {
   bool return_current; /* the background carries minus the mean current */
   bool biased[3][2];   /* the conductors that can have a potential other than 0 */
   bool closed[3][2];   /* the ends that reflect every charged species */
+  /* Boltzmann electrons, whose charge density is -density exp(potential / temperature). */
+  struct {
+    double temperature, density;
+    double *potential; /* the latest, which the next solve starts from; NULL without them */
+    struct ScreenedSolver *solver;
+  } electrons;
   void *state;
   Stencil minus_derivative[3][2];     /* [axis of the mesh][Side of the face values] */
   Stencil central[3], dissipative[3]; /* D and S of stencil.h, by axis of the mesh */

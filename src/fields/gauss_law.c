@@ -113,7 +113,7 @@ GaussSolver *gauss_solver_create(const FieldModel *model) {
     solver->sum = charge_sum_create(space, &model->ends);
     return solver;
   }
-  solver->potential = potential_create(space, &model->ends);
+  solver->potential = potential_create(space, &model->ends, 0);
   double lowest = (ends_fix_potential(&model->ends) ? M_PI : 2 * M_PI) / longest_side(space);
   solver->refines = field_highest_wavenumber(model) > 100 * lowest;
   return solver;

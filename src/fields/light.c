@@ -1,4 +1,5 @@
-/* Write u = (E, B), and du/dt = L u + s, where s is the current's part. L has the eigenvalues +-i w of light.
+/* Write u = (E, B), and du/dt = L u + s, where s is the part of the current and of incoming light. L has the
+ * eigenvalues +-i w of light.
  */
 #include "fields/light.h"
 
@@ -14,11 +15,6 @@ static const Vector no_current = {0};
 
 static Fields zeros_like(Fields u) {
   return (Fields){vector_scratch_zeros(u.e), vector_scratch_zeros(u.b)};
-}
-
-static void add(Fields y, double a, Fields x) {
-  vector_add(y.e, a, x.e);
-  vector_add(y.b, a, x.b);
 }
 
 static void scale(Fields y, double a) {
@@ -41,14 +37,17 @@ static double substeps(double h, double frequency) {
 }
 
 /* Backwards in time is forwards with B and J reversed. So the upwind flux still damps. */
-void light_advance(const FieldModel *model, double h, Vector first, Vector last, Fields fields) {
+void light_advance(const FieldModel *model, double h, const FieldSources *first, const FieldSources *last,
+                   Fields fields) {
   SCRATCH_SCOPE;
   const double sign = copysign(1, h), frequency = highest_frequency(model, fields);
   const int64_t steps = (int64_t)substeps(h, frequency);
   const double step = fabs(h) / (double)steps;
-  const Fields zeros = zeros_like(fields), source = field_rate(model, zeros, first),
-               change = field_rate(model, zeros, last);
-  add(change, -1, source);
+  const Fields zeros = zeros_like(fields), source = field_rate(model, zeros, first->current),
+               change = field_rate(model, zeros, last->current);
+  fields_add(source, 1, first->incoming);
+  fields_add(change, 1, last->incoming);
+  fields_add(change, -1, source);
   scale(change, sign / (double)steps); /* of the source, in one step */
   scale(source, sign);
   vector_scale(fields.b, sign);
@@ -58,11 +57,11 @@ void light_advance(const FieldModel *model, double h, Vector first, Vector last,
     double factor = 1;
     for (int order = 1; order <= (frequency > 0 ? TAYLOR_TERMS : 2); order++) {
       derivative = times_l(model, derivative);
-      if (order == 1) add(derivative, 1, source);
-      if (order == 2) add(derivative, 1 / step, change);
-      add(fields, factor *= step / order, derivative);
+      if (order == 1) fields_add(derivative, 1, source);
+      if (order == 2) fields_add(derivative, 1 / step, change);
+      fields_add(fields, factor *= step / order, derivative);
     }
-    add(source, 1, change);
+    fields_add(source, 1, change);
     scratch_release(&mark);
   }
   vector_scale(fields.b, sign);
@@ -123,12 +122,12 @@ static Fields fejer_change(const Filter *filter, Fields u, Vector current) {
   const Fields first = acceleration(filter, u, current), rise = fields_scratch_copy(first), w = zeros_like(u);
   scale(rise, unit / 2);
   for (int64_t j = 1;; j++) {
-    add(w, 1, rise);
-    add(sum, 2 * (1 - (double)j / n) / n, w);
+    fields_add(w, 1, rise);
+    fields_add(sum, 2 * (1 - (double)j / n) / n, w);
     if (j + 1 == filter->n) return sum;
     const ScratchMark mark = scratch_mark();
-    add(rise, unit, first);
-    add(rise, unit, acceleration(filter, w, no_current));
+    fields_add(rise, unit, first);
+    fields_add(rise, unit, acceleration(filter, w, no_current));
     scratch_release(&mark);
   }
 }
@@ -141,7 +140,7 @@ Fields light_faster_than(const FieldModel *model, double width, Vector current, 
   for (int k = 0; k < 3; k++) { /* 1 - P^2 = -(2 + (P - 1)) (P - 1) */
     const Fields once = fejer_change(&filter, fields, k == 0 ? current : no_current);
     fields = fejer_change(&filter, once, no_current);
-    add(fields, 2, once);
+    fields_add(fields, 2, once);
     scale(fields, -1);
   }
   return fields;

@@ -4,9 +4,10 @@
 
 #include "fields/field_model.h"
 
-/* Takes the fields through a time h of either sign, in which the current goes linearly from `first` to
+/* Takes the fields through a time h of either sign, in which the sources go linearly from `first` to
  * `last`. It is exact to some 1e-6 for light that gains less than a radian. An open end needs h > 0. */
-void light_advance(const FieldModel *model, double h, Vector first, Vector last, Fields fields);
+void light_advance(const FieldModel *model, double h, const FieldSources *first, const FieldSources *last,
+                   Fields fields);
 
 /* The part of the fields that is light with a frequency w above about 1/width. Static fields, those of the
  * current among them, have none. Of slow light it is the share (w^2 width^2 / 3)^3, and from w width = 3 on

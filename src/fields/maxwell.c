@@ -162,7 +162,7 @@ static void fit_ends(const FieldModel *model, Fields fields) {
 
 /* ---- The equations: dB/dt = -curl E, and dE/dt = c^2 curl B - J. */
 
-static void advance_b(const FieldModel *model, double h, Vector e, Vector b) {
+static void advance_b(const FieldModel *model, double h, Vector e, Vector incoming, Vector b) {
   if (!is_damped(model, MAGNETIC)) {
     add_curl(model, ELECTRIC, -h, e, b);
     return;
@@ -170,18 +170,20 @@ static void advance_b(const FieldModel *model, double h, Vector e, Vector b) {
   SCRATCH_SCOPE;
   Vector rate = vector_scratch_zeros(b);
   add_curl(model, ELECTRIC, -1, e, rate);
+  vector_add(rate, 1, incoming);
   add_damping(model, MAGNETIC, h, b, rate);
   vector_add(b, h, rate);
 }
 
-static void advance_e(const FieldModel *model, double h, Vector b, Vector current, Vector e) {
+static void advance_e(const FieldModel *model, double h, Vector b, const FieldSources *sources, Vector e) {
   if (!is_damped(model, ELECTRIC)) {
-    add_ampere(model, h, b, current, e);
+    add_ampere(model, h, b, sources->current, e);
     return;
   }
   SCRATCH_SCOPE;
   Vector rate = vector_scratch_zeros(e);
-  add_ampere(model, 1, b, current, rate);
+  add_ampere(model, 1, b, sources->current, rate);
+  vector_add(rate, 1, sources->incoming.e);
   add_damping(model, ELECTRIC, h, e, rate);
   vector_add(e, h, rate);
 }
@@ -190,11 +192,11 @@ static void advance_e(const FieldModel *model, double h, Vector b, Vector curren
 static void advance(const FieldModel *model, double h, const FieldSources *sources, Fields fields,
                     Fields middle) {
   event_begin(EVENT_MAXWELL);
-  advance_b(model, h / 2, fields.e, fields.b);               /* B' = B - h/2 curl E */
-  advance_e(model, h, fields.b, sources->current, fields.e); /* E+ = E + h (c^2 curl B' - J) */
-  vector_blend(middle.e, 0.5, fields.e);                     /* the particles feel (E + E+)/2 and B' */
+  advance_b(model, h / 2, fields.e, sources->incoming.b, fields.b); /* B' = B - h/2 curl E */
+  advance_e(model, h, fields.b, sources, fields.e);                 /* E+ = E + h (c^2 curl B' - J) */
+  vector_blend(middle.e, 0.5, fields.e);                            /* the particles feel (E + E+)/2 and B' */
   vector_copy(middle.b, fields.b);
-  advance_b(model, h / 2, fields.e, fields.b); /* B+ = B' - h/2 curl E+ */
+  advance_b(model, h / 2, fields.e, sources->incoming.b, fields.b); /* B+ = B' - h/2 curl E+ */
   event_end(EVENT_MAXWELL);
 }
 

@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "fields/cell_parts.h"
 #include "fields/gauss_law.h"
+#include "fields/wall_potential.h"
 
 typedef struct {
   GaussSolver *solver;
@@ -21,29 +22,6 @@ static void add_rate(const FieldModel *model, Fields fields, Vector current, Fie
   }
 }
 
-/* Q 1, of cell_parts.h: its trace at that end is 1. In scratch. */
-static double *unit_trace(const Mesh *space, int axis, Side side) {
-  double *ones = SCRATCH(double, space->points), *part = scalar_scratch_zeros(space);
-  for (int i = 0; i < space->points; i++) ones[i] = 1;
-  cells_add_trace_part(space, axis, side, 1, ones, part);
-  return part;
-}
-
-/* A potential with the trace 1 at one lower conductor and 0 at the others. Where two or three of them meet,
- * each has an equal share. In scratch. */
-static double *lower_wall_potential(const FieldModel *model, int axis) {
-  const Mesh *space = model->space;
-  double *potential = unit_trace(space, axis, BELOW), *other[2];
-  for (int k = 0; k < 2; k++) {
-    int a = (axis + 1 + k) % 3;
-    other[k] = model->ends.at[a][BELOW] == FIELD_END_CONDUCTOR ? unit_trace(space, a, BELOW)
-                                                               : scalar_scratch_zeros(space);
-  }
-  for (int i = 0; i < space->points; i++)
-    potential[i] *= 1 - (other[0][i] + other[1][i]) / 2 + other[0][i] * other[1][i] / 3;
-  return potential;
-}
-
 /* Minus the gradient of any potential that is right on the walls, and then rid of its divergence. */
 static Vector wall_field_of(const GaussSolver *solver, const FieldModel *model, int axis, Side side) {
   SCRATCH_SCOPE;
@@ -51,12 +29,7 @@ static Vector wall_field_of(const GaussSolver *solver, const FieldModel *model, 
   bool exists[3];
   for (int c = 0; c < 3; c++) exists[c] = mesh_find(space, c) >= 0;
   Vector e = vector_create(space, exists);
-  if (side == BELOW) {
-    gauss_law_subtract_gradient(model, lower_wall_potential(model, axis), e);
-  } else { /* the potential is 0 but for its face value there */
-    double *normal = field_along(model, e, axis), *part = unit_trace(space, axis, ABOVE);
-    for (int i = 0; i < space->points; i++) normal[i] = -cells_unit_flux(space, axis) * part[i];
-  }
+  wall_potential_add(model, axis, side, 1, NULL, e);
   gauss_solver_satisfy(solver, model, e, scalar_scratch_zeros(space));
   return e;
 }
@@ -166,7 +139,8 @@ static void advance(const FieldModel *model, double h, const FieldSources *sourc
   double *charge = scalar_scratch_zeros(model->space);
   carry_charge(model, -h / 2, current_lost, charge);
   for (int i = 0; i < model->space->points; i++) charge[i] += sources->charge[i];
-  follow_charge(model, &(FieldSources){.charge = charge, .potentials = sources->potentials}, middle);
+  model->equations->follow_charge(model, &(FieldSources){.charge = charge, .potentials = sources->potentials},
+                                  middle);
 }
 
 const FieldEquations poisson_equations = {.create = create,

@@ -27,6 +27,7 @@ struct PotentialSolver {
   const Mesh *space;
   int length[3]; /* the points along each axis; 1 for one that the mesh lacks */
   Pencils pencils[3];
+  double screening;
   bool removes_mean;
   LaplacianFactors **factors; /* [batch] of a last axis with walls */
   double *inverse; /* or else, 1 / (the sum of the eigenvalues) for each value of the last pencils */
@@ -111,10 +112,11 @@ static void order_axes(const Mesh *space, int order[3]) {
   order[space->dimensions - 1] = last;
 }
 
-/* At one value of the last pencils, the sum of the eigenvalues along the axes that are expanded in modes. */
+/* At one value of the last pencils, the screening plus the eigenvalues along the axes that are expanded in
+ * modes. */
 static double eigenvalue_at(const PotentialSolver *solver, const Pencils *last, int index) {
   const GridPoint point = point_at(solver, last, index);
-  double sum = 0;
+  double sum = solver->screening;
   for (const Pencils *pencils = solver->pencils; pencils <= last; pencils++)
     if (pencils->modes) sum += modes_eigenvalues(pencils->modes)[point.along[pencils->axis]];
   return sum;
@@ -140,9 +142,10 @@ static void prepare_last_axis(PotentialSolver *solver, Laplacian laplacian, Penc
   }
 }
 
-PotentialSolver *potential_create(const Mesh *space, const FieldEnds *ends) {
+PotentialSolver *potential_create(const Mesh *space, const FieldEnds *ends, double screening) {
   PotentialSolver *solver = NEW(PotentialSolver, 1);
   solver->space = space;
+  solver->screening = screening;
   for (int a = 0; a < 3; a++)
     solver->length[a] = a < space->dimensions ? space->axis[a].cells * space->gauss.count : 1;
   int order[3];
@@ -163,7 +166,7 @@ PotentialSolver *potential_create(const Mesh *space, const FieldEnds *ends) {
     else
       prepare_last_axis(solver, laplacian, pencils);
   }
-  solver->removes_mean = solver->factors && !ends_fix_potential(ends);
+  solver->removes_mean = solver->factors && screening == 0 && !ends_fix_potential(ends);
   return solver;
 }
 

@@ -1,4 +1,5 @@
-/* The direct solution of -div grad phi = charge in two or three dimensions, with phi = 0 on conductors.
+/* The direct solution of -div grad phi + screening phi = charge in two or three dimensions, for a uniform
+ * screening and with phi = 0 on conductors.
  *
  * The operator is a sum of one Laplacian for each axis. So the charge is expanded in the eigenvectors along
  * all axes but the last, which leaves independent equations along that one. The last is the longest axis with
@@ -12,9 +13,9 @@
 typedef struct PotentialSolver PotentialSolver;
 
 /* The mesh must outlive it. */
-PotentialSolver *potential_create(const Mesh *space, const FieldEnds *ends);
+PotentialSolver *potential_create(const Mesh *space, const FieldEnds *ends, double screening);
 void potential_destroy(PotentialSolver **solver);
 
 /* Replaces a charge density by its potential. It must have no trace at a lower conductor; and if there is no
- * conductor, its mean is left out. */
+ * conductor and no screening, its mean is left out. */
 void potential_solve(const PotentialSolver *solver, double *values);

@@ -1,6 +1,8 @@
 /* The functions that a formula may call. */
 #pragma once
 
+#include <stdbool.h>
+
 #include "dg/function.h"
 
 /* What bounds a function over a range of its arguments. */
@@ -21,6 +23,7 @@ typedef struct {
   double (*of_one)(double);
   double (*of_two)(double, double);
   double (*of_many)(const double *, int);
+  bool shares_name; /* a constant may have it too, and only a bracket after the name makes it the function */
 } Builtin;
 
 /* The list ends with an entry without a name. */

@@ -7,11 +7,12 @@ enum { MAX_DECK_BYTES = 1 << 20, MAX_VALUE_BYTES = 4000, MAX_ENTRIES = 400, MAX_
 
 typedef struct {
   const Option *option;
-  const char *name;  /* as typed, without its dash */
-  const char *value; /* with plain characters for look-alikes, unless it is a path; may be empty */
-  const char *place; /* "landau.opts, line 8" or "command line" */
-  int words;         /* that the value was typed as; one in quotes counts once */
-  int source;        /* entries of one file share it; a higher one overrides a lower one */
+  const char *name;      /* as typed, without its dash */
+  const char *value;     /* with plain characters for look-alikes, unless it is a path; may be empty */
+  const char *place;     /* "landau.opts, line 8" or "command line" */
+  const char *deck_path; /* of the deck that it stands in; empty on the command line */
+  int words;             /* that the value was typed as; one in quotes counts once */
+  int source;            /* entries of one file share it; a higher one overrides a lower one */
 } DeckEntry;
 
 typedef struct {

@@ -13,23 +13,26 @@ static bool names_deck(const DeckEntry *entry) {
   return !strcmp(entry->option->name, "options_file");
 }
 
-typedef struct {
-  int error; /* an errno */
-  size_t count;
-} Loaded;
-
 /* Reads one byte beyond the limit, so that a larger file shows. */
-static Loaded load(const char *path, char *bytes) {
+static FileContents read_bytes(const char *path, size_t limit, char *bytes) {
   FILE *file = fopen(path, "rb");
-  if (!file) return (Loaded){.error = errno};
-  Loaded loaded = {.count = fread(bytes, 1, MAX_DECK_BYTES + 1, file)};
-  if (ferror(file)) loaded.error = errno;
+  if (!file) return (FileContents){.error = errno};
+  FileContents contents = {.count = fread(bytes, 1, limit + 1, file)};
+  if (ferror(file)) contents.error = errno;
   fclose(file);
-  return loaded;
+  return contents;
 }
 
-/* A deck that `parent` names is looked for beside it first, then in the working folder as PETSc does. */
-static const char *locate(Deck *deck, const Team *team, const char *path, const char *parent) {
+FileContents deck_load(const Team *team, const char *path, size_t limit) {
+  char *bytes = SCRATCH(char, limit + 1);
+  FileContents contents = team->rank == 0 ? read_bytes(path, limit, bytes) : (FileContents){0};
+  team_broadcast(team, 0, &contents, sizeof contents);
+  contents.bytes = bytes;
+  if (!contents.error) team_broadcast(team, 0, bytes, contents.count);
+  return contents;
+}
+
+const char *deck_locate(Deck *deck, const Team *team, const char *path, const char *parent) {
   const char *slash = strrchr(parent, '/');
   if (!slash || path[0] == '/') return path;
   const char *beside = pool_print(&deck->pool, "%.*s/%s", (int)(slash - parent), parent, path);
@@ -42,17 +45,14 @@ static Status read_file(Deck *deck, const Team *team, const DeckEntry *entry, co
   if (++deck->files > MAX_DECKS)
     return deck_refuse(deck, entry, "a run reads at most %d decks: see that none names itself", MAX_DECKS);
   SCRATCH_SCOPE;
-  const char *path = locate(deck, team, entry->value, parent);
-  char *bytes = SCRATCH(char, MAX_DECK_BYTES + 1);
-  Loaded loaded = team->rank == 0 ? load(path, bytes) : (Loaded){0};
-  team_broadcast(team, 0, &loaded, sizeof loaded);
+  const char *path = deck_locate(deck, team, entry->value, parent);
+  const FileContents loaded = deck_load(team, path, MAX_DECK_BYTES);
   if (loaded.error)
     return deck_refuse(deck, entry, "cannot read the deck (%s): check its path", strerror(loaded.error));
   if (loaded.count > MAX_DECK_BYTES)
     return deck_refuse(deck, entry, "the file is larger than the limit of %d bytes: name a deck of options",
                        MAX_DECK_BYTES);
-  team_broadcast(team, 0, bytes, loaded.count);
-  return deck_read_bytes(deck, team, path, bytes, loaded.count);
+  return deck_read_bytes(deck, team, path, loaded.bytes, loaded.count);
 }
 
 /* Reads the decks that the entries from `first` on name, and ranks those entries above all of theirs. */
@@ -61,7 +61,10 @@ static Status read_named_decks(Deck *deck, const Team *team, int first, const ch
   for (int i = first; i < end; i++)
     if (names_deck(&deck->entry[i])) TRY(read_file(deck, team, &deck->entry[i], parent));
   deck->sources++;
-  for (int i = first; i < end; i++) deck->entry[i].source = deck->sources;
+  for (int i = first; i < end; i++) {
+    deck->entry[i].source = deck->sources;
+    deck->entry[i].deck_path = parent;
+  }
   return STATUS_OK;
 }
 

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "input/tokens.h"
 
 typedef struct {
   const char *raw;   /* as typed, for paths */
@@ -21,13 +22,22 @@ typedef struct {
   Word *word;      /* the next one; after the last stands one with no text */
 } DeckLine;
 
+/* Past the file of a call of profile() that starts here, whose name may hold quotes, blanks and anything
+ * else. */
+static const char *skip_file(const char *text) {
+  const FileArgument file = token_file_argument(text);
+  return file.quoted ? file.end : text;
+}
+
 static Word word_of(const char *start, const char *end) {
   size_t length = (size_t)(end - start);
   char *raw = SCRATCH(char, 2 * length + 2), *plain = raw + length + 1, *out = plain;
   memcpy(raw, start, length);
   raw[length] = 0;
-  for (const char *in = raw; *in;)
-    if ((*out = spelling_next(&in))) out++;
+  for (const char *in = raw; *in;) {
+    for (const char *past = skip_file(in); in < past;) *out++ = *in++;
+    if (*in && (*out = spelling_next(&in))) out++;
+  }
   *out = 0;
   return (Word){.raw = raw, .plain = plain};
 }
@@ -42,7 +52,7 @@ static const char *skip_blanks(const char *text) {
 }
 
 static const char *skip_to(const char *text, char stop) {
-  while (*text && peek(text) != stop) spelling_next(&text);
+  while (*(text = skip_file(text)) && peek(text) != stop) spelling_next(&text);
   return text;
 }
 
@@ -52,7 +62,8 @@ static Word cut_word(const char **text) {
   char quote = peek(start);
   if (quote != '"' && quote != '\'') {
     /* It ends at a blank, or between name= and a quote. */
-    for (char last = 0; *end && peek(end) != ' ' && !(last == '=' && strchr("\"'", peek(end)));)
+    for (char last = 0;
+         *(end = skip_file(end)) && peek(end) != ' ' && !(last == '=' && strchr("\"'", peek(end)));)
       last = spelling_next(&end);
     *text = end;
     return word_of(start, end);
@@ -97,6 +108,9 @@ static bool ends_formula(const DeckLine *line, const Key *key, const char *formu
   const Word *after = line->word + 1;
   const char *next = after->plain ? after->plain : "";
   if (after->quoted || isalnum((unsigned char)*next) || *next == '.') return true;
+  const Option *option = option_find(key->name);
+  if (option && option->shares_name && (!*next || (*next == '-' && option_find(next + strspn(next, "-")))))
+    return false;
   if (*next && strspn(next, "+-*/^") == strlen(next)) return false;
   if (!*formula) return option_find(key->name);
   if (is_unfinished(formula)) return false;
@@ -175,7 +189,8 @@ static Status read_value(DeckLine *line, DeckEntry *entry, bool assigned) {
   const Word *first = line->word;
   for (; line->word->raw && (assigned || !starts_option(line, kind, value)); line->word++, assigned = false) {
     const char *text = raw ? line->word->raw : line->word->plain + strspn(line->word->plain, " ");
-    size_t added = strcspn(text, raw || line->word->quoted || line->from_shell ? "" : "#");
+    size_t added =
+        raw || line->word->quoted || line->from_shell ? strlen(text) : (size_t)(skip_to(text, '#') - text);
     if (text[added]) line->word[1] = (Word){0}; /* a comment takes the rest of the line */
     while (!raw && added > 0 && text[added - 1] == ' ') added--;
     if (added == 0) continue;

@@ -44,10 +44,12 @@ static Expression *parse_choice(Parser *parser);
 
 static Expression *parse_atom(Parser *parser) {
   const Token *token = parser->next++;
-  if (token->kind == TOKEN_VALUE || token->kind == TOKEN_COORDINATE) return node(parser, token, NULL, NULL);
+  if (token->kind == TOKEN_VALUE || token->kind == TOKEN_COORDINATE || token->kind == TOKEN_READING)
+    return node(parser, token, NULL, NULL);
   take(parser, token->kind == TOKEN_FUNCTION ? " ( " : " ");
   Expression *inside = parse_choice(parser);
-  if (token->kind == TOKEN_FUNCTION && token->function->of_one) inside = node(parser, token, inside, NULL);
+  if (token->kind == TOKEN_PROFILE || (token->kind == TOKEN_FUNCTION && token->function->of_one))
+    inside = node(parser, token, inside, NULL);
   while (take(parser, " , ")) inside = node(parser, token, inside, parse_choice(parser));
   take(parser, " ) ");
   return inside;
@@ -229,13 +231,46 @@ Bounds expression_bounds(const Expression *expression, int part, const Bounds bo
   const Token *token = &expression->token;
   if (token->kind == TOKEN_VALUE) return token->value;
   if (token->kind == TOKEN_COORDINATE) return box[token->coordinate];
+  if (token->kind == TOKEN_READING) return (Bounds){token->reading->value, token->reading->value};
   Expression *const *operand = expression->operand;
   const bool splits = token->kind == TOKEN_MARK && strchr("+-?", *token->mark);
   Bounds of[2] = {0};
   for (int k = 0; k < 2 && operand[k]; k++)
     if (!splits || !holds_part(operand[!k], part)) of[k] = expression_bounds(operand[k], part, box);
+  if (token->kind == TOKEN_PROFILE) return profile_bounds(token->profile, of[0]);
   if (token->kind == TOKEN_FUNCTION) return call(token->function, of[0], of[1]);
   if (!operand[2]) return operate(token->mark, of[0], of[1]);
   const Bounds condition = expression_bounds(operand[2], part, box);
   return is_zero(condition) ? of[1] : holds_zero(condition) ? either(of[0], of[1]) : of[0];
+}
+
+/* ---- What a formula is made of */
+
+unsigned expression_terms(const Expression *expression) {
+  const Token *token = &expression->token;
+  if (token->kind == TOKEN_READING) return LINEAR_IN_READINGS;
+  if (token->kind == TOKEN_VALUE && is_zero(token->value)) return 0;
+  unsigned of[3] = {0};
+  bool reads[3] = {0};
+  for (int k = 0; k < 3 && expression->operand[k]; k++)
+    reads[k] = (of[k] = expression_terms(expression->operand[k])) > FREE_OF_READINGS;
+  if (is_mark(token, "+") || is_mark(token, "-") || (is_mark(token, "?") && !reads[2])) return of[0] | of[1];
+  if (!reads[0] && !reads[1] && !reads[2]) return FREE_OF_READINGS;
+  if ((is_mark(token, "*") || is_mark(token, "/")) && !reads[1]) return of[0];
+  return is_mark(token, "*") && !reads[0] ? of[1] : NONLINEAR_IN_READINGS;
+}
+
+/* Within a choice it may well be asked only for what it has. */
+const Spline *expression_overreaches(const Expression *expression, const Bounds box[COORDINATE_COUNT],
+                                     Bounds *asked) {
+  const Token *token = &expression->token;
+  if (token->kind == TOKEN_PROFILE && expression_terms(expression->operand[0]) <= FREE_OF_READINGS) {
+    *asked = expression_bounds(expression->operand[0], -1, box);
+    if (isfinite(asked->upper - asked->lower) && !profile_covers(token->profile, *asked))
+      return token->profile;
+  }
+  const Spline *found = NULL;
+  for (int k = 0; k < 2 && expression->operand[k] && !is_mark(token, "?") && !found; k++)
+    found = expression_overreaches(expression->operand[k], box, asked);
+  return found;
 }

@@ -3,12 +3,28 @@
 #pragma once
 
 #include "dg/function.h"
+#include "input/profile.h"
 #include "input/spelling.h"
+#include "input/tokens.h"
 
 typedef struct {
   const char *name;
   double value;
 } Constant;
+
+/* A -let_ that is no number, and stands for its text. */
+typedef struct {
+  const char *name, *text;
+  const char *origin;
+} NamedPiece;
+
+/* What of the plasma a formula may read. */
+typedef struct {
+  unsigned kinds; /* a bit for each ReadingKind */
+  int own;        /* the species that a name without one means; negative if it must have one */
+  int species_count;
+  const char *const *species; /* their names */
+} Readable;
 
 /* The names that a formula may use, beside pi and the functions. */
 typedef struct {
@@ -17,6 +33,10 @@ typedef struct {
   const Constant *constants;
   int space_axes; /* with `space`, the box of noise(); 0 while there is none */
   const Axis *space;
+  int piece_count, profile_count;
+  const NamedPiece *pieces;
+  const Spline *profiles;
+  Readable readable;
 } Scope;
 
 /* Leaves the function's origin alone. The function lives as long as the pool, and is not thread-safe. */
@@ -25,9 +45,10 @@ Status formula_compile(Pool *pool, const char *text, const Scope *scope, Functio
 /* The finite value of a formula in constants alone. */
 Status formula_number(const char *text, const Scope *scope, double *value);
 
-/* Whether the text, which need not be a valid formula, holds the name; a call of noise() does not count. */
-bool formula_names(const char *text, const char *name);
-
-/* Whether the name is that of pi or of a function. A constant may be named noise, since only a bracket
- * after that name makes it the function. */
+/* Whether the name is that of pi or of a function. A constant may be named noise, profile, besseli or
+ * besselk, since only a bracket after that name makes it the function. */
 bool formula_reserves(const char *name);
+
+/* As expression_overreaches, for a function that formula_compile has made. */
+const Spline *formula_overreaches(const Function *function, const Bounds box[COORDINATE_COUNT],
+                                  Bounds *asked);

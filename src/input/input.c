@@ -64,6 +64,10 @@ bool input_is(Input *input, const char *name, const char *word) {
 static int split(Pool *pool, const char *text, char separator, int most, const char **parts) {
   int count = 0, depth = 0;
   for (const char *start = text, *end = text;; end++) {
+    if (token_file_argument(end).quoted) {
+      end = token_file_argument(end).end;
+      depth++;
+    }
     depth += (*end == '(') - (*end == ')');
     if (*end && (*end != separator || depth > 0)) continue;
     start += strspn(start, " ");
@@ -157,8 +161,10 @@ void input_warn_of_blanks(const Team *team, Input *input) {
                   deck_describe(deck, entry));
 }
 
-static Scope scope_of(const Input *input, unsigned coordinates) {
-  return (Scope){coordinates, input->constant_count, input->constant, input->space_axes, input->space};
+Scope input_scope(const Input *input, unsigned coordinates) {
+  return (Scope){coordinates,          input->constant_count,  input->constant,
+                 input->space_axes,    input->space,           input->piece_count,
+                 input->profile_count, .pieces = input->piece, .profiles = input->profile};
 }
 
 /* Names the option in a formula's refusal. */
@@ -170,7 +176,7 @@ static Status blame(Input *input, const char *name, Status status) {
 static Status evaluate_all(Input *input, const char *name, const char *const *texts, int count,
                            double *values) {
   const char *given = input_entry(input, name)->value;
-  Scope scope = scope_of(input, 0);
+  Scope scope = input_scope(input, 0);
   const char *record = "";
   for (int i = 0; i < count; i++) {
     TRY(blame(input, name, formula_number(texts[i], &scope, &values[i])));
@@ -247,17 +253,41 @@ Status input_names(Input *input, const char *name, int most, const char **names,
   return STATUS_OK;
 }
 
+static Status compile(Input *input, const char *name, const char *text, const Scope *scope,
+                      Function *function) {
+  function->origin = deck_describe(&input->deck, input_entry(input, name));
+  TRY(blame(input, name, formula_compile(&input->deck.pool, text, scope, function)));
+  if (input->profile_count) {
+    ProfileUser *user = pool_new(&input->deck.pool, sizeof *user);
+    *user = (ProfileUser){*function, input->profile_users};
+    input->profile_users = user;
+  }
+  double value = 0;
+  return function_is_constant(function) ? function_sample(function, (double[COORDINATE_COUNT]){0}, &value)
+                                        : STATUS_OK;
+}
+
 Status input_function_in(Input *input, const char *name, const char *entry, unsigned coordinates,
                          Function *function) {
-  Scope scope = scope_of(input, coordinates);
-  function->origin = deck_describe(&input->deck, input_entry(input, name));
-  TRY(blame(input, name, formula_compile(&input->deck.pool, entry, &scope, function)));
-  double value = 0;
-  return function->arguments ? STATUS_OK : function_sample(function, (double[COORDINATE_COUNT]){0}, &value);
+  const Scope scope = input_scope(input, coordinates);
+  return compile(input, name, entry, &scope, function);
+}
+
+Status input_reading_function(Input *input, const char *name, unsigned coordinates, Readable readable,
+                              Function *function) {
+  TRY(require(input, name));
+  input_record(input, name, input_entry(input, name)->value);
+  Scope scope = input_scope(input, coordinates);
+  scope.readable = readable;
+  return compile(input, name, input_entry(input, name)->value, &scope, function);
 }
 
 Status input_function(Input *input, const char *name, unsigned coordinates, Function *function) {
-  TRY(require(input, name));
-  input_record(input, name, input_entry(input, name)->value);
-  return input_function_in(input, name, input_entry(input, name)->value, coordinates, function);
+  return input_reading_function(input, name, coordinates, (Readable){0}, function);
+}
+
+void input_drop_if_zero(Function *function) {
+  if (function->evaluate && function_is_constant(function) &&
+      function->evaluate(function->context, (double[COORDINATE_COUNT]){0}) == 0)
+    *function = (Function){0};
 }

@@ -5,19 +5,29 @@
 #include "input/deck.h"
 #include "input/formula.h"
 
-enum { MAX_RESOLVED = MAX_ENTRIES + 64 };
+enum { MAX_RESOLVED = MAX_ENTRIES + 80, MAX_PROFILES = 64 };
+
+/* A list of the formulas that may call profile(). */
+typedef struct ProfileUser {
+  Function function;
+  const struct ProfileUser *next;
+} ProfileUser;
 
 typedef struct Input {
   Deck deck;
   int constant_count;
-  Constant constant[MAX_ENTRIES];
+  Constant constant[MAX_ENTRIES]; /* every -let_, the pieces too */
+  int piece_count, profile_count;
+  NamedPiece piece[MAX_ENTRIES];
+  Spline profile[MAX_PROFILES];
+  const ProfileUser *profile_users;
   int space_axes; /* with `space`, the box of noise(), once the grid has been read */
   const Axis *space;
   int resolved_count;
   ResolvedOption resolved[MAX_RESOLVED];
 } Input;
 
-/* Checks and evaluates the -let_ constants, which every number may use. */
+/* Checks and evaluates the -let_ constants, which every number may use, and finds the pieces among them. */
 Status input_constants(Input *input);
 /* Refuses a constant that no formula names, and records those that the recorded values need; so call it last.
  */
@@ -50,6 +60,14 @@ Status input_numbers(Input *input, const char *name, int axes, double *values);
 Status input_names(Input *input, const char *name, int most, const char **names, int *count);
 /* `coordinates` has bit c set if the formula may use coordinate c. */
 Status input_function(Input *input, const char *name, unsigned coordinates, Function *function);
+
+/* The same for one that may read the plasma. */
+Status input_reading_function(Input *input, const char *name, unsigned coordinates, Readable readable,
+                              Function *function);
+/* A formula that is plainly zero counts as absent. */
+void input_drop_if_zero(Function *function);
+/* All that a formula in these coordinates may use. */
+Scope input_scope(const Input *input, unsigned coordinates);
 
 /* For a value with several entries between commas. These record nothing. input_split returns the number of
  * entries, and stores the first `most`; the other two read one of them, with `choices` between bars. */

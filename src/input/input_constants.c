@@ -1,8 +1,10 @@
-/* The -let_ constants. One may use others in any order, since an override can come from a later line. */
+/* The -let_ constants and pieces. One may use others in any order, since an override can come from a later
+ * line. */
 #include <math.h>
 #include <string.h>
 
 #include "input/input.h"
+#include "input/readings.h"
 
 static const DeckEntry *definition(Input *input, const Constant *constant) {
   return deck_find(&input->deck, pool_print(&input->deck.pool, "let_%s", constant->name));
@@ -32,6 +34,43 @@ static Status check_use(Input *input, const Constant *constant) {
                      "no formula uses %s: check its spelling, or remove it", constant->name);
 }
 
+static bool is_coordinate(const char *text) {
+  for (int c = 0; c < COORDINATE_COUNT; c++)
+    if (formula_starts_with(text, coordinate_name((Coordinate)c))) return true;
+  return false;
+}
+
+/* A constant hides a coordinate or a reading of its name. */
+static bool varies(const Input *input, const char *text) {
+  if (formula_calls(text, "noise")) return true;
+  for (; *text; text += token_length(text)) {
+    bool variable = is_coordinate(text) || reading_is_named(text);
+    for (int i = 0; i < input->constant_count; i++)
+      variable &= !formula_starts_with(text, input->constant[i].name);
+    for (int p = 0; p < input->piece_count; p++) variable |= formula_starts_with(text, input->piece[p].name);
+    if (variable) return true;
+  }
+  return false;
+}
+
+/* The rest of its text is checked in each formula that uses it. */
+static Status add_piece(Input *input, const DeckEntry *entry, Constant *constant) {
+  if (is_coordinate(constant->name))
+    return deck_refuse(&input->deck, entry,
+                       "%s is a coordinate, since letter case does not count: give this piece another name",
+                       constant->name);
+  int depth = 0;
+  for (const char *text = entry->value; *text && depth >= 0; text += token_length(text))
+    depth += (*text == '(' || token_file_argument(text).name) - (*text == ')');
+  if (depth != 0)
+    return deck_refuse(&input->deck, entry, "%s: balance the brackets",
+                       depth > 0 ? "a ( is never closed" : "a ) has no ( before it");
+  input->piece[input->piece_count++] =
+      (NamedPiece){constant->name, entry->value, deck_describe(&input->deck, entry)};
+  constant->value = 0;
+  return STATUS_OK;
+}
+
 /* A value is NaN until its turn, and infinite while it waits for others. */
 static Status evaluate(Input *input, Constant *constant) {
   if (isfinite(constant->value)) return STATUS_OK;
@@ -42,7 +81,8 @@ static Status evaluate(Input *input, Constant *constant) {
   constant->value = INFINITY;
   for (Constant *other = input->constant; other < input->constant + input->constant_count; other++)
     if (formula_names(entry->value, other->name)) TRY(evaluate(input, other));
-  Scope scope = {.constant_count = input->constant_count, .constants = input->constant};
+  if (varies(input, entry->value)) return add_piece(input, entry, constant);
+  const Scope scope = input_scope(input, 0);
   if (formula_number(entry->value, &scope, &constant->value) == STATUS_OK) return STATUS_OK;
   return deck_refuse(&input->deck, entry, "%s", status_message());
 }

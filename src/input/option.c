@@ -1,3 +1,4 @@
+#define _GNU_SOURCE /* strcasestr */
 #include "input/option.h"
 
 #include <stdio.h>
@@ -5,6 +6,7 @@
 #include <strings.h>
 
 #define LET "let_"
+#define PAIR_RATE "_collision_rate_"
 
 static const Option options[] = {
     {"axes", KIND_WORDS, "y,vx,vy", .help = "space axes of x, y, z, then velocity axes of vx, vy, vz",
@@ -14,10 +16,13 @@ static const Option options[] = {
     {"upper", KIND_FORMULA, "4*pi,6,6", .help = "upper end of each axis", .by_species = true},
     {"degree", KIND_FORMULA, "P", "1", .help = "polynomial degree, 0 to 4"},
 
-    {LET "NAME", KIND_FORMULA, "FORMULA", .help = "a constant for formulas", .heading = "The plasma"},
+    {LET "NAME", KIND_FORMULA, "FORMULA", .help = "a constant, or a piece, for formulas",
+     .heading = "The plasma"},
     {"species", KIND_WORDS, "e,i", .help = "names of the species [one, unnamed]"},
     {"f0", KIND_FORMULA, "FORMULA", .help = "distribution at the start, in the axes' names",
      .by_species = true},
+    {"density", KIND_FORMULA, "FORMULA", .help = "scale -f0 to this, at each point of space",
+     .by_species = true, .shares_name = true},
     {"start_from", KIND_PATH, "SNAPSHOT", .help = "take f and the fields from it, in place of formulas"},
     {"charge", KIND_FORMULA, "Q", "1", .help = "charge of a particle", .by_species = true},
     {"mass", KIND_FORMULA, "M", "1", .help = "mass of a particle", .by_species = true},
@@ -25,10 +30,24 @@ static const Option options[] = {
      .by_species = true},
     {"collisions", KIND_WORDS, "none|dougherty|bgk", "none", .help = "the operator, within a species",
      .by_species = true},
-    {"collision_rate", KIND_FORMULA, "FORMULA", .help = "its rate, in the space axes", .by_species = true},
+    {"collision_rate", KIND_FORMULA, "FORMULA", .help = "its rate, in space, density and temperature",
+     .by_species = true},
+    {"A" PAIR_RATE "B", KIND_FORMULA, "FORMULA", .help = "the rate of the species A with B, likewise"},
+    {"krook_rate", KIND_FORMULA, "FORMULA", "0", .help = "of relaxation to the shape of -f0, in space and t",
+     .by_species = true, .shares_name = true},
+    {"acceleration_x", KIND_FORMULA, "FORMULA", "0", .help = "such as gravity, in space and t",
+     .by_species = true, .shares_name = true},
+    {"acceleration_y", KIND_FORMULA, "FORMULA", "0", .help = "likewise", .by_species = true,
+     .shares_name = true},
+    {"acceleration_z", KIND_FORMULA, "FORMULA", "0", .help = "likewise", .by_species = true,
+     .shares_name = true},
 
     {"fields", KIND_WORDS, "maxwell|poisson|none", "maxwell", .help = "the plasma's own fields",
      .heading = "Fields"},
+    {"background", KIND_FORMULA, "FORMULA|uniform|none", "uniform", .help = "the fixed charge density",
+     .shares_name = true},
+    {"boltzmann_temperature", KIND_FORMULA, "T|none", "none",
+     .help = "of electrons that are the background; with -fields poisson", .shares_name = true},
     {"return_current", KIND_FLAG, "", "false", .help = "the background carries back the mean current"},
     {"field_flux", KIND_WORDS, "alternating|central|upwind", "alternating",
      .help = "for Maxwell's equations; a plain run chooses"},
@@ -46,10 +65,12 @@ static const Option options[] = {
     {"Bz_external", KIND_FORMULA, "FORMULA", "0", .help = "likewise"},
     {"gauss_start", KIND_FLAG, "", "false", .help = "add to the first E what Gauss's law needs"},
     {"light_speed", KIND_FORMULA, "C", "1", .help = "speed of light"},
+    {"permittivity", KIND_FORMULA, "EPSILON", "1", .help = "of the vacuum; 8.854e-12 in SI",
+     .shares_name = true},
 
     /* -field_ends_x stands before -ends_x, or it would be read as the ends of a species "field". */
     {"field_ends_x", KIND_WORDS, "LOWER,UPPER", "conductor",
-     .help = "for the fields: conductor, mirror or open", .heading = "Ends of space, and sources"},
+     .help = "for the fields: conductor, mirror, open or reservoir", .heading = "Ends of space, and sources"},
     {"field_ends_y", KIND_WORDS, "LOWER,UPPER", "conductor", .help = "likewise"},
     {"field_ends_z", KIND_WORDS, "LOWER,UPPER", "conductor", .help = "likewise"},
     {"ends_x", KIND_WORDS, "LOWER,UPPER", "periodic", .help = "for particles: absorb, reflect or reservoir",
@@ -60,7 +81,18 @@ static const Option options[] = {
      .help = "of the conductors, in t; with -fields poisson"},
     {"potential_y", KIND_FORMULA, "LOWER,UPPER", "0", .help = "likewise"},
     {"potential_z", KIND_FORMULA, "LOWER,UPPER", "0", .help = "likewise"},
-    {"source", KIND_FORMULA, "FORMULA", "0", .help = "added to df/dt, in the axes and t", .by_species = true},
+    {"Ey_incoming_x", KIND_FORMULA, "LOWER,UPPER", "0",
+     .help = "of light that enters an open end, in space and t"},
+    {"Ez_incoming_x", KIND_FORMULA, "LOWER,UPPER", "0", .help = "likewise"},
+    {"Ex_incoming_y", KIND_FORMULA, "LOWER,UPPER", "0", .help = "likewise"},
+    {"Ez_incoming_y", KIND_FORMULA, "LOWER,UPPER", "0", .help = "likewise"},
+    {"Ex_incoming_z", KIND_FORMULA, "LOWER,UPPER", "0", .help = "likewise"},
+    {"Ey_incoming_z", KIND_FORMULA, "LOWER,UPPER", "0", .help = "likewise"},
+    {"f_incoming", KIND_FORMULA, "FORMULA",
+     .help = "what a reservoir supplies, in the axes, t and outflow [-f0]", .by_species = true,
+     .shares_name = true},
+    {"source", KIND_FORMULA, "FORMULA", "0", .help = "added to df/dt, in the axes, t and outflow",
+     .by_species = true},
 
     {"t_end", KIND_FORMULA, "TIME", .help = "when the run ends", .heading = "Time and scheme"},
     {"dt", KIND_FORMULA, "TIME|auto", "auto", .help = "a fixed step, or one that follows the speeds"},
@@ -127,13 +159,18 @@ static bool ends_with(const char *name, const char *end) {
   return length > tail + 1 && name[length - tail - 1] == '_' && !strcasecmp(name + length - tail, end);
 }
 
+const char *option_pair_mark(const char *name) {
+  const char *mark = strcasestr(name, PAIR_RATE);
+  return mark && mark > name && mark[strlen(PAIR_RATE)] ? mark : NULL;
+}
+
 const Option *option_find(const char *name) {
   if (spelling_name_length(name) != strlen(name) || strlen(name) > MAX_NAME) return NULL;
   if (option_constant(name)) name = LET "NAME";
   for (const Option *option = options; option < options + OPTION_COUNT; option++)
     if (!strcasecmp(name, option->name) || (option->by_species && ends_with(name, option->name)))
       return option;
-  return NULL;
+  return option_pair_mark(name) ? option_find("A" PAIR_RATE "B") : NULL;
 }
 
 Nearest option_nearest(Pool *pool, const char *name) {

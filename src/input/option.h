@@ -17,7 +17,8 @@ typedef struct {
   const char *form;     /* of its value: an example, or the choices between bars in the order of their enum */
   const char *fallback; /* the default, if it is a fixed one */
   const char *help;
-  bool by_species;     /* -SPECIES_name overrides it */
+  bool by_species;  /* -SPECIES_name overrides it */
+  bool shares_name; /* with constants of older decks: in a formula it is an option only if a value follows */
   const char *heading; /* in -help, if it starts a group */
 } Option;
 
@@ -32,6 +33,8 @@ const Option *option_find(const char *name);
 /* The NAME of let_NAME; NULL for any other option. */
 const char *option_constant(const char *name);
 
+/* Where "_collision_rate_" stands between two names; else NULL. */
+const char *option_pair_mark(const char *name);
 /* The option that an unknown name most likely stands for. */
 Nearest option_nearest(Pool *pool, const char *name);
 

@@ -13,6 +13,7 @@
 #include "input/settings_collisions.h"
 #include "input/settings_ends.h"
 #include "input/settings_fields.h"
+#include "input/settings_medium.h"
 #include "input/settings_relativity.h"
 #include "input/settings_scheme.h"
 #include "input/settings_species.h"
@@ -42,9 +43,8 @@ static Status read_field(Input *input, const Problem *problem, char field, int c
                         "these axes cannot hold B%c: give -axes both v%c and v%c, or remove the field",
                         letters[component], letters[component + 1], letters[component + 2]);
 
-  unsigned coordinates = external ? 1U << AT_TIME : 0;
-  for (int a = 0; a < problem->space_axes; a++) coordinates |= 1U << problem->space[a].coordinate;
-  TRY(input_function(input, name, coordinates, function));
+  TRY(input_function(input, name, settings_space_coordinates(problem) | (external ? 1U << AT_TIME : 0),
+                     function));
   if (!function->arguments && function->evaluate(function->context, (double[COORDINATE_COUNT]){0}) == 0)
     function->evaluate = NULL;
   return STATUS_OK;
@@ -124,8 +124,6 @@ static const char *default_folder(Input *input) {
 }
 
 static Status read_output(Input *input, Settings *settings) {
-  const DeckEntry *folder = deck_find(&input->deck, "output_dir");
-  settings->output_dir = folder ? folder->value : default_folder(input);
   input_record(input, "output_dir", settings->output_dir);
 
   double t_end = settings->problem.t_end;
@@ -152,7 +150,6 @@ static Status read_output(Input *input, Settings *settings) {
     return input_refuse(input, "wall_limit", "give seconds, as in 2*3600 for two hours");
   if (!input_is(input, "wall_limit", "none")) TRY(input_positive(input, "wall_limit", &settings->wall_limit));
 
-  TRY(input_flag(input, "restart", &settings->restart));
   TRY(input_flag(input, "overwrite", &settings->overwrite));
   if (settings->restart && settings->overwrite)
     return input_refuse(input, "overwrite",
@@ -201,17 +198,29 @@ static Status read_action(Input *input, Action *action) {
   return STATUS_OK;
 }
 
-static Status resolve(const Team *team, Settings *settings) {
+/* A restart takes the profiles from its checkpoint, so the folder comes before all formulas. */
+static Status read_profiles(const Team *team, TableKeeper keeper, Settings *settings) {
+  Input *input = settings->input;
+  const DeckEntry *folder = deck_find(&input->deck, "output_dir");
+  settings->output_dir = folder ? folder->value : default_folder(input);
+  TRY(input_flag(input, "restart", &settings->restart));
+  return profile_files_read(team, input, settings->restart ? keeper : NULL, settings->output_dir,
+                            &settings->problem);
+}
+
+static Status resolve(const Team *team, TableKeeper keeper, Settings *settings) {
   Input *input = settings->input;
   TRY(read_action(input, &settings->action));
   if (settings->action == ACTION_HELP || settings->action == ACTION_VERSION) return STATUS_OK;
 
+  TRY(read_profiles(team, keeper, settings));
   TRY(input_constants(input));
   TRY(settings_read_species(input, &settings->problem));
   TRY(settings_read_relativity(input, &settings->problem));
   TRY(settings_read_collisions(input, &settings->problem));
   TRY(read_fields(input, &settings->problem));
   TRY(settings_read_field_model(input, &settings->problem));
+  TRY(settings_read_medium(input, &settings->problem));
   settings->problem.plain = settings_are_plain(input);
   TRY(read_scheme(input, &settings->problem));
   TRY(settings_read_ends(input, &settings->problem));
@@ -224,6 +233,8 @@ static Status resolve(const Team *team, Settings *settings) {
   settings->resolved = input->resolved;
   warn(team, input, &settings->problem);
   input_warn_of_blanks(team, input);
+  settings_warn_of_units(team, input, &settings->problem);
+  profile_files_warn(team, input, &settings->problem);
   settings_warn_of_start(team, input, &settings->problem);
   return STATUS_OK;
 }
@@ -234,20 +245,25 @@ static Deck *create(Settings **settings) {
   return &(*settings)->input->deck;
 }
 
-static Status finish(const Team *team, Status read, Settings **settings) {
-  Status status = read == STATUS_OK ? resolve(team, *settings) : read;
+static Status finish(const Team *team, Status read, TableKeeper keeper, Settings **settings) {
+  Status status = read == STATUS_OK ? resolve(team, keeper, *settings) : read;
   if (status != STATUS_OK) settings_destroy(settings);
   return status;
 }
 
-Status settings_read(const Team *team, int argc, const char *const *argv, Settings **settings) {
-  return finish(team, deck_read_arguments(create(settings), team, argc > 0 ? argc - 1 : 0, argv + 1),
+Status settings_read_with(const Team *team, int argc, const char *const *argv, TableKeeper keeper,
+                          Settings **settings) {
+  return finish(team, deck_read_arguments(create(settings), team, argc > 0 ? argc - 1 : 0, argv + 1), keeper,
                 settings);
+}
+
+Status settings_read(const Team *team, int argc, const char *const *argv, Settings **settings) {
+  return settings_read_with(team, argc, argv, NULL, settings);
 }
 
 Status settings_read_deck(const Team *team, const char *path, const char *bytes, size_t count,
                           Settings **settings) {
-  return finish(team, deck_read_bytes(create(settings), team, path, bytes, count), settings);
+  return finish(team, deck_read_bytes(create(settings), team, path, bytes, count), NULL, settings);
 }
 
 void settings_record_scheme(Settings *settings, Scheme scheme) {

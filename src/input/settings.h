@@ -2,6 +2,7 @@
 #pragma once
 
 #include "input/option.h"
+#include "input/profile_files.h"
 #include "plasma/problem.h"
 
 typedef enum { ACTION_RUN, ACTION_DRY_RUN, ACTION_HELP, ACTION_VERSION } Action;
@@ -27,6 +28,9 @@ typedef struct {
 
 /* `argv[0]` is the program's name. Writes nothing. Collective; only the first process reads files. */
 Status settings_read(const Team *team, int argc, const char *const *argv, Settings **settings);
+/* The same, where a restart asks `keeper` for its profiles. */
+Status settings_read_with(const Team *team, int argc, const char *const *argv, TableKeeper keeper,
+                          Settings **settings);
 /* The same, from one deck in memory; `path` names it. */
 Status settings_read_deck(const Team *team, const char *path, const char *bytes, size_t count,
                           Settings **settings);

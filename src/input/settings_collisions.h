@@ -1,4 +1,4 @@
-/* -collisions and -collision_rate. */
+/* Collisions within a species and between two, and the Krook term. */
 #pragma once
 
 #include "input/input.h"

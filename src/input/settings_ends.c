@@ -5,10 +5,13 @@
 #include <strings.h>
 
 #include "input/settings_species.h"
+#include "vlasov/outflow.h"
 
 /* In the order of End, and of FieldEnd. */
 static const char *const PARTICLE_ENDS = "periodic|absorb|reflect|reservoir";
-static const char *const FIELD_ENDS = "periodic|conductor|mirror|open";
+static const char *const FIELD_ENDS = "periodic|conductor|mirror|open|reservoir";
+/* A reservoir is an open end through which more comes in. */
+enum { FIELD_RESERVOIR = FIELD_END_OPEN + 1 };
 
 static const char *option_on(Input *input, const char *stem, int component) {
   return pool_print(&input->deck.pool, "%s_%c", stem, "xyz"[component]);
@@ -60,12 +63,6 @@ static Status refuse_absent_axis(Input *input, const char *name, int component) 
                       "xyz"[component]);
 }
 
-/* A formula that is plainly zero counts as absent. */
-static void drop_if_zero(Function *function) {
-  if (!function->arguments && function->evaluate(function->context, (double[COORDINATE_COUNT]){0}) == 0)
-    *function = (Function){0};
-}
-
 /* ---- The particles */
 
 static Status check_particle_end(Input *input, const Problem *problem, const Species *species,
@@ -111,13 +108,40 @@ static Status read_particle_ends(Input *input, Problem *problem, int component) 
   return STATUS_OK;
 }
 
+static Status read_supply(Input *input, const Problem *problem, const Species *species, const char *name,
+                          Function *supply) {
+  const Readable readable = settings_readable(input, problem, 1U << READ_OUTFLOW, species);
+  TRY(input_reading_function(input, name, settings_all_coordinates(problem) | 1U << AT_TIME, readable,
+                             supply));
+  for (const Reading *reading = supply->reading; reading < supply->reading + supply->readings; reading++) {
+    const Species *read = &problem->species[reading->species];
+    bool leaves = false;
+    for (int end = 0; end < 6; end++) leaves |= outflow_passes(read, end / 2, (Side)(end % 2));
+    if (!leaves)
+      return input_refuse(input, name,
+                          "there is no outflow%s%s to read: make one of -ends_%c absorb or reservoir",
+                          *read->name ? " of " : "", read->name, "xyz"[axis_component(problem->space)]);
+  }
+  return STATUS_OK;
+}
+
+/* Refuses one that holds only for species without a reservoir. */
+static Status read_incoming(Input *input, const Problem *problem, Species *species) {
+  const char *name = settings_species_option(input, species, "f_incoming");
+  if (!input_given(input, name)) return STATUS_OK;
+  if (species_has_reservoir(species)) return read_supply(input, problem, species, name, &species->incoming);
+  for (const Species *s = problem->species; s < problem->species + problem->species_count; s++)
+    if (species_has_reservoir(s) && !strcasecmp(settings_species_option(input, s, "f_incoming"), name))
+      return STATUS_OK;
+  return input_refuse(
+      input, name, "only a reservoir supplies particles: make one of -%s reservoir, or remove this",
+      settings_species_option(input, species, option_on(input, "ends", axis_component(problem->space))));
+}
+
 static Status read_source(Input *input, const Problem *problem, Species *species) {
-  unsigned coordinates = 1U << AT_TIME;
-  for (int a = 0; a < problem->space_axes; a++) coordinates |= 1U << problem->space[a].coordinate;
-  for (int a = 0; a < species->velocity_axes; a++) coordinates |= 1U << species->velocity[a].coordinate;
   const char *name = settings_species_option(input, species, "source");
-  TRY(input_function(input, name, coordinates, &species->source));
-  drop_if_zero(&species->source);
+  TRY(read_supply(input, problem, species, name, &species->source));
+  input_drop_if_zero(&species->source);
   if (problem->reverse && species->source.evaluate)
     return input_refuse(input, "reverse", "the test cannot take back what %s has added: remove one of them",
                         describe(input, name));
@@ -130,14 +154,15 @@ static Status check_field_end(Input *input, const Problem *problem, const char *
   if (end == FIELD_END_PERIODIC)
     return input_refuse(input, name,
                         "the particles' ends are not periodic, so neither are the fields': choose from "
-                        "conductor, mirror and open");
+                        "conductor, mirror, open and reservoir");
   if (end != FIELD_END_CONDUCTOR && problem->fields == FIELDS_NONE)
     return input_refuse(input, name, "with %s, there are no fields for it to act on: remove one of them",
                         describe(input, "fields"));
   if (end == FIELD_END_OPEN && problem->fields == FIELDS_POISSON)
-    return input_refuse(input, name,
-                        "an open end lets light leave, and %s has none: choose conductor or mirror",
-                        describe(input, "fields"));
+    return input_refuse(
+        input, name,
+        "an open end or a reservoir lets light pass, and %s has none: choose conductor or mirror",
+        describe(input, "fields"));
   if (end == FIELD_END_OPEN && problem->reverse)
     return input_refuse(input, "reverse",
                         "light that has left through %s cannot be brought back: remove one of them",
@@ -161,8 +186,9 @@ static Status read_field_ends(Input *input, Problem *problem, int component) {
   }
   if (input_given(input, name)) record(input, name);
   for (Side side = BELOW; side <= ABOVE; side++) {
-    problem->field_ends.at[a][side] = (FieldEnd)end[side];
-    TRY(check_field_end(input, problem, name, (FieldEnd)end[side]));
+    problem->field_reservoir[a][side] = end[side] == FIELD_RESERVOIR;
+    problem->field_ends.at[a][side] = end[side] == FIELD_RESERVOIR ? FIELD_END_OPEN : (FieldEnd)end[side];
+    TRY(check_field_end(input, problem, name, problem->field_ends.at[a][side]));
   }
   return STATUS_OK;
 }
@@ -176,7 +202,7 @@ static Status read_potentials(Input *input, Problem *problem, int component) {
   for (Side side = BELOW; side <= ABOVE; side++) {
     Function potential = {0};
     TRY(input_function_in(input, name, entry[side], 1U << AT_TIME, &potential));
-    drop_if_zero(&potential);
+    input_drop_if_zero(&potential);
     if (!potential.evaluate) continue;
     if (a < 0) return refuse_absent_axis(input, name, component);
     if (problem->fields != FIELDS_POISSON)
@@ -188,6 +214,37 @@ static Status read_potentials(Input *input, Problem *problem, int component) {
       return input_refuse(input, name, "the %s end is a mirror, whose potential is free: give 0 for that end",
                           side == BELOW ? "lower" : "upper");
     problem->potential[a][side] = potential;
+  }
+  return STATUS_OK;
+}
+
+/* The light that enters along the axis `component`, with its E along `polarised`. */
+static Status read_incoming_light(Input *input, Problem *problem, int component, int polarised) {
+  const int a = find_axis(problem->space, problem->space_axes, component);
+  const char *name = pool_print(&input->deck.pool, "E%c_incoming_%c", "xyz"[polarised], "xyz"[component]),
+             *entry[2];
+  if (!input_given(input, name)) return STATUS_OK;
+  TRY(read_pair(input, name, entry));
+  record(input, name);
+  for (Side side = BELOW; side <= ABOVE; side++) {
+    Function wave = {0};
+    TRY(input_function_in(input, name, entry[side],
+                          (settings_space_coordinates(problem) & ~(1U << component)) | 1U << AT_TIME, &wave));
+    input_drop_if_zero(&wave);
+    if (!wave.evaluate) continue;
+    if (a < 0) return refuse_absent_axis(input, name, component);
+    if (problem->fields != FIELDS_MAXWELL)
+      return input_refuse(input, name, "with %s, there is no light: remove one of them",
+                          describe(input, "fields"));
+    if (!problem_has_e(problem, polarised))
+      return input_refuse(input, name, "these axes cannot hold E%c: add v%c to -axes", "xyz"[polarised],
+                          "xyz"[polarised]);
+    if (problem->field_ends.at[a][side] != FIELD_END_OPEN)
+      return input_refuse(input, name,
+                          "light cannot enter through the %s end: make that one of -field_ends_%c open or "
+                          "reservoir, or give it 0 here, as in LOWER,UPPER",
+                          side == BELOW ? "lower" : "upper", "xyz"[component]);
+    problem->e_incoming[a][side][polarised] = wave;
   }
   return STATUS_OK;
 }
@@ -215,12 +272,16 @@ Status settings_read_ends(Input *input, Problem *problem) {
       if (!strcasecmp(species->name, "field") && input_given(input, option_on(input, "field_ends", c)))
         return input_refuse(input, option_on(input, "field_ends", c),
                             "this could also mean the ends of the species field: give that another name");
-    TRY(read_source(input, problem, species));
   }
   for (int c = 0; c < 3; c++) {
     TRY(read_particle_ends(input, problem, c));
     TRY(read_field_ends(input, problem, c));
     TRY(read_potentials(input, problem, c));
+    for (int turn = 1; turn <= 2; turn++) TRY(read_incoming_light(input, problem, c, (c + turn) % 3));
+  }
+  for (Species *species = problem->species; species < problem->species + problem->species_count; species++) {
+    TRY(read_source(input, problem, species));
+    TRY(read_incoming(input, problem, species));
   }
   return check_mirrors_keep_charge(input, problem);
 }

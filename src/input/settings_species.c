@@ -59,6 +59,25 @@ const char *settings_species_option(Input *input, const Species *species, const 
   return *species->name && input_given(input, own) ? own : name;
 }
 
+unsigned settings_space_coordinates(const Problem *problem) {
+  unsigned coordinates = 0;
+  for (int a = 0; a < problem->space_axes; a++) coordinates |= 1U << problem->space[a].coordinate;
+  return coordinates;
+}
+
+unsigned settings_all_coordinates(const Problem *problem) {
+  unsigned coordinates = settings_space_coordinates(problem);
+  for (int a = 0; a < problem->species[0].velocity_axes; a++)
+    coordinates |= 1U << problem->species[0].velocity[a].coordinate;
+  return coordinates;
+}
+
+Readable settings_readable(Input *input, const Problem *problem, unsigned kinds, const Species *own) {
+  const char **names = pool_new(&input->deck.pool, problem->species_count * sizeof *names);
+  for (int s = 0; s < problem->species_count; s++) names[s] = problem->species[s].name;
+  return (Readable){kinds, own ? (int)(own - problem->species) : -1, problem->species_count, names};
+}
+
 static const char *describe(Input *input, const Species *species, const char *name) {
   return deck_describe(&input->deck, input_entry(input, settings_species_option(input, species, name)));
 }

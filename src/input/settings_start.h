@@ -11,7 +11,8 @@ bool settings_start_is_saved(Input *input);
 /* Whether -gauss_start belongs to a start that -start_from overrides. */
 bool settings_start_overrides_gauss_start(Input *input);
 
-/* Reads -start_from, and of -f0 what reservoirs still need. Call it once the ends and -reverse are known. */
+/* Reads -start_from and -density, and of -f0 what reservoirs and Krook terms still need. Call it once the
+ * ends and -reverse are known. */
 Status settings_read_start(Input *input, Problem *problem);
 
 /* Warns of the formulas that stand beside or after -start_from, and have no effect. */

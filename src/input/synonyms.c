@@ -13,7 +13,7 @@ static const struct {
     {"bgk", " krook relaxation bhatnagargrosskrook "},
     {"reflect", " specular reflecting reflective reflection mirror symmetric symmetry "},
     {"absorb", " absorbing absorption remove open outflow vacuum sink "},
-    {"reservoir", " dirichlet inflow fixed fixedfunc thermal thermalize inject injection "},
+    {"reservoir", " dirichlet inflow fixed fixedfunc copy thermal thermalize inject injection "},
     {"conductor", " pec pecwall dirichlet conducting metal grounded ground reflect reflective reflecting "},
     {"mirror", " pmc neumann symmetric symmetry "},
     {"open",

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 
-static void add_species(Distribution *f, Row *row) {
+static void add_species(Distribution *f, double mass, Row *row) {
   SCRATCH_SCOPE;
   const Species *species = f->species;
   const Gauss *gauss = &f->space->gauss;
@@ -22,12 +22,13 @@ static void add_species(Distribution *f, Row *row) {
   for (int c = 0; c < 3; c++)
     for (int a = 0; a < species->velocity_axes; a++)
       if (axis_component(&species->velocity[a]) == c)
-        row_add(row, species->mass / 2 * scalar_integral(f->space, square[a]), "energy_v%c%s%s", "xyz"[c],
+        row_add(row, mass / 2 * scalar_integral(f->space, square[a]), "energy_v%c%s%s", "xyz"[c],
                 *species -> name ? "_" : "", species->name);
 }
 
 /* A relativistic energy is no sum over the axes, so it has no such parts. */
 void axis_energies_add(const Plasma *plasma, Row *row) {
   for (int s = 0; s < plasma->problem->species_count; s++)
-    if (plasma->f[s]->species->inverse_light_speed == 0) add_species(plasma->f[s], row);
+    if (plasma->f[s]->species->inverse_light_speed == 0)
+      add_species(plasma->f[s], plasma->f[s]->species->mass * plasma->problem->permittivity, row);
 }

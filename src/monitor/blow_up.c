@@ -22,7 +22,8 @@ void blow_up_set_bounds(Watch *watch, const Plasma *plasma) {
   }
   watch->most_field_energy = bounded ? most : INFINITY;
   for (int s = 0; s < plasma->problem->species_count; s++) {
-    const bool collides = plasma->problem->species[s].collisions != COLLISIONS_NONE;
+    const bool collides =
+        species_collides(&plasma->problem->species[s]) || plasma->problem->species[s].krook_rate.evaluate;
     watch->sound_norm[s] =
         fmax(plasma->ledger[s].start_norm, collides ? plasma->f[s]->methods->norm(plasma->f[s]) : 0);
   }
@@ -73,8 +74,16 @@ static double gained_norm(const Plasma *plasma, int s, double time) {
     lightest *= axis_weight(axis, &space->gauss, 0);
   }
   const SpeciesSources *sources = &plasma->applied->sources.species[s];
-  return (sources->reservoir_peak + time * sources->source_peak) * sqrt(volume) +
+  return (sources->reservoir.peak + time * sources->source.peak) * sqrt(volume) +
          plasma->ledger[s].most_gained / sqrt(lightest);
+}
+
+/* Collisions narrow a gas that cools, and so raise its norm, but only to about that of its Maxwellian. So
+ * does a Krook term, whose shape may be several narrow beams. */
+static double relaxed_norm(Distribution *f) {
+  const double most_beam_gain = 10;
+  if (f->species->krook_rate.evaluate) return most_beam_gain * gas_maxwellian_norm(f);
+  return species_collides(f->species) ? gas_maxwellian_norm(f) : 0;
 }
 
 Status blow_up_check(Watch *watch, const Plasma *plasma) {
@@ -85,8 +94,7 @@ Status blow_up_check(Watch *watch, const Plasma *plasma) {
     const double norm = f->methods->norm(f);
     if (norm <= most_norm_growth * (watch->sound_norm[s] + gained_norm(plasma, s, watch->clock->time)))
       continue;
-    /* Collisions narrow a gas that cools, and so raise its norm, but only to that of its Maxwellian. */
-    if (!(norm <= most_norm_growth * collisions_maxwellian_norm(&plasma->collisions[s], f)))
+    if (!(norm <= most_norm_growth * relaxed_norm(f)))
       return blow_up(watch, "there is unphysical growth in the L2 norm of f",
                      wording_of_species(f->species).text);
     watch->sound_norm[s] = norm;

@@ -1,5 +1,6 @@
 #include "monitor/diagnostics.h"
 
+#include <complex.h>
 #include <math.h>
 
 #include "base/memory.h"
@@ -18,7 +19,8 @@ static double add_species(const Plasma *plasma, int s, Row *row) {
   f->methods->moments(f, &moments);
 
   const char *name = f->species->name, *join = *name ? "_" : "";
-  double mass = f->species->mass, kinetic = mass / 2 * scalar_integral(space, moments.square);
+  double mass = f->species->mass * plasma->problem->permittivity,
+         kinetic = mass / 2 * scalar_integral(space, moments.square);
   row_add(row, scalar_integral(space, moments.density), "particles%s%s", join, name);
   row_add(row, plasma->ledger[s].lost, "particles_lost%s%s", join, name);
   for (int c = 0; c < 3; c++)
@@ -33,15 +35,26 @@ static double add_species(const Plasma *plasma, int s, Row *row) {
   return kinetic;
 }
 
-/* |the mean over space of u exp(-2 pi i a / L)|, along an axis a of length L. */
-static double first_mode(const Mesh *space, int axis, const double *u) {
-  double k = 2 * M_PI / (space->axis[axis].upper - space->axis[axis].lower), sum[2] = {0};
+/* The mean over space of E_a exp(-2 pi i a / L), along an axis a of length L. */
+static double complex first_mode(const Plasma *plasma, int axis) {
+  const Mesh *space = plasma->space;
+  const double k = 2 * M_PI / axis_length(&space->axis[axis]),
+               *u = field_along(&plasma->field_model, plasma->fields.e, axis);
+  double sum[2] = {0};
   for (int i = 0; i < space->points; i++) {
     sum[0] += space->weight[i] * u[i] * cos(k * space->position[axis][i]);
     sum[1] += space->weight[i] * u[i] * sin(k * space->position[axis][i]);
   }
   team_sum(space->team, sum, 2);
-  return hypot(sum[0], sum[1]) / mesh_volume(space);
+  return CMPLX(sum[0], -sum[1]) / mesh_volume(space);
+}
+
+/* A part that is round-off counts as zero, so that the phase of a standing wave does not flip between -pi and
+ * pi, and that of nothing is 0. */
+static double phase_of(const Plasma *plasma, double complex mode) {
+  const double round_off = sqrt(2 * plasma_round_off_energy(plasma) / mesh_volume(plasma->space));
+  return atan2(fabs(cimag(mode)) > round_off ? cimag(mode) : 0,
+               fabs(creal(mode)) > round_off ? creal(mode) : 0);
 }
 
 void diagnostics_measure(const Plasma *plasma, Row *row) {
@@ -49,20 +62,23 @@ void diagnostics_measure(const Plasma *plasma, Row *row) {
   const Mesh *space = plasma->space;
   const FieldModel *model = &plasma->field_model;
   Fields fields = plasma->fields;
-  double total = 0;
+  const double permittivity = plasma->problem->permittivity;
+  double total = permittivity * plasma_background_energy(plasma);
   row->count = 0;
   for (int s = 0; s < plasma->problem->species_count; s++) total += add_species(plasma, s, row);
   int first_energy = row->count;
   for (int c = 0; c < 3; c++)
-    if (fields.e.component[c]) row_add(row, field_energy_e(model, fields, c), "energy_E%c", "xyz"[c]);
+    if (fields.e.component[c])
+      row_add(row, permittivity * field_energy_e(model, fields, c), "energy_E%c", "xyz"[c]);
   for (int c = 0; c < 3; c++)
-    if (fields.b.component[c]) row_add(row, field_energy_b(model, fields, c), "energy_B%c", "xyz"[c]);
+    if (fields.b.component[c])
+      row_add(row, permittivity * field_energy_b(model, fields, c), "energy_B%c", "xyz"[c]);
   for (int i = first_energy; i < row->count; i++) total += row->column[i].value;
   row_add(row, total, "energy_total");
-  row_add(row, plasma_gauss_error(plasma, plasma_charge(plasma, STATE_NOW)), "gauss_error");
+  row_add(row, permittivity * plasma_gauss_error(plasma, plasma_charge(plasma, STATE_NOW)), "gauss_error");
   for (int a = 0; a < space->dimensions; a++) {
     int c = axis_component(&space->axis[a]);
-    row_add(row, first_mode(space, a, fields.e.component[c]), "E%c_mode1", "xyz"[c]);
+    row_add(row, cabs(first_mode(plasma, a)), "E%c_mode1", "xyz"[c]);
   }
 }
 
@@ -76,4 +92,9 @@ void diagnostics_add_details(const Plasma *plasma, Row *row) {
     row_add(row, plasma->ledger[s].absorbed, "particles_absorbed%s%s", join, name);
     row_add(row, plasma->ledger[s].added, "particles_added%s%s", join, name);
   }
+  for (int a = 0; a < plasma->space->dimensions; a++)
+    row_add(row, phase_of(plasma, first_mode(plasma, a)), "E%c_mode1_phase",
+            "xyz"[axis_component(&plasma->space->axis[a])]);
+  if (plasma->problem->boltzmann_temperature > 0)
+    row_add(row, plasma->problem->permittivity * plasma_background_energy(plasma), "energy_boltzmann");
 }

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/memory.h"
 #include "base/warning.h"
 #include "fields/cell_parts.h"
 #include "monitor/wording.h"
@@ -59,25 +60,23 @@ bool faults_of_field_ends(const Plasma *plasma) {
   return true;
 }
 
-/* The largest amplitude of the light that the initial fields would have coming in through an end. With (i, j,
- * k) in cyclic order, (E_j + c B_k) / 2 and (E_k - c B_j) / 2 travel up the axis i. */
+/* The largest amplitude of the light that the initial fields would have coming in through an end. */
 static double largest_incoming(const Plasma *plasma, int a, Side side) {
+  SCRATCH_SCOPE;
   const Mesh *space = plasma->space;
   const Gauss *gauss = &space->gauss;
-  const int i = axis_component(&space->axis[a]), stride = space->node_stride[a];
+  const int stride = space->node_stride[a];
   const double *trace = side == BELOW ? gauss->at_lower : gauss->at_upper;
   double largest = 0;
-  for (int turn = 1; turn <= 2; turn++) {
-    const double *e = plasma->fields.e.component[(i + turn) % 3],
-                 *b = plasma->fields.b.component[(i + 3 - turn) % 3];
-    const double c = ((side == BELOW) == (turn == 1) ? 1 : -1) * plasma->problem->light_speed;
-    for (int point = 0; e && point < space->points; point++) {
+  for (int c = 0; c < 3; c++) {
+    if (!plasma->fields.e.component[c] || c == axis_component(&space->axis[a])) continue;
+    const double *wave = incoming_wave(&plasma->field_model, (Entrance){a, side, c}, plasma->fields);
+    for (int point = 0; point < space->points; point++) {
       if (space->neighbour[a][side][point / space->nodes] != NO_CELL || point / stride % gauss->count > 0)
         continue;
-      double wave = 0;
-      for (int j = 0; j < gauss->count; j++)
-        wave += trace[j] * (e[point + j * stride] + c * b[point + j * stride]) / 2;
-      largest = fmax(largest, fabs(wave));
+      double on_end = 0;
+      for (int j = 0; j < gauss->count; j++) on_end += trace[j] * wave[point + j * stride];
+      largest = fmax(largest, fabs(on_end));
     }
   }
   return largest;
@@ -88,16 +87,19 @@ void faults_of_open_ends(const Plasma *plasma) {
   const Mesh *space = plasma->space;
   for (int a = 0; a < space->dimensions; a++)
     for (Side side = BELOW; side <= ABOVE; side++) {
-      if (plasma->problem->field_ends.at[a][side] != FIELD_END_OPEN) continue;
+      if (plasma->problem->field_ends.at[a][side] != FIELD_END_OPEN ||
+          plasma->problem->field_reservoir[a][side])
+        continue;
       double size[2] = {largest_incoming(plasma, a, side),
                         fmax(vector_largest(plasma->fields.e),
                              plasma->problem->light_speed * vector_largest(plasma->fields.b))};
       team_max(space->team, size, 2);
       if (!(size[0] > most_incoming * size[1])) continue;
-      status_warn(space->team,
-                  "the initial fields reach the open %s end of %s, and will drain away through it, since "
-                  "nothing comes in there; give a steady field as an applied one",
-                  side == BELOW ? "lower" : "upper", coordinate_name(space->axis[a].coordinate));
+      status_warn(
+          space->team,
+          "the initial fields reach the open %s end of %s, and will drain away through it, since "
+          "nothing comes in there; give a steady field as an applied one, or make that end a reservoir",
+          side == BELOW ? "lower" : "upper", coordinate_name(space->axis[a].coordinate));
       return;
     }
 }
@@ -111,5 +113,26 @@ bool faults_of_source_charge(const Plasma *plasma) {
       "give that no field, so Gauss's law will fail: add both signs of charge alike, or use -fields "
       "poisson",
       100 * share);
+  return true;
+}
+
+/* No E leaves a box without a conductor or an open end, so Gauss's law holds only if the box is neutral. */
+bool faults_of_net_charge(const Plasma *plasma) {
+  const double most_charge = 1e-3; /* of the gross: as much as a velocity box may cut off in silence */
+  const Problem *problem = plasma->problem;
+  if (problem->background == BACKGROUND_UNIFORM || ends_fix_potential(&problem->field_ends)) return false;
+  double net = plasma->background, gross = fabs(net);
+  for (int s = 0; s < problem->species_count; s++) {
+    const double charge =
+        problem->species[s].charge * plasma->ledger[s].start_particles / mesh_volume(plasma->space);
+    net += charge;
+    gross += fabs(charge);
+  }
+  if (!(fabs(net) > most_charge * gross)) return false;
+  status_warn(plasma->space->team,
+              "with this -background the start has the mean charge density %.3g, whose field has nowhere to "
+              "go in a box without a conductor: it is left out, as if a uniform background cancelled it; "
+              "make the start neutral, or give the box ends",
+              net * problem->permittivity);
   return true;
 }

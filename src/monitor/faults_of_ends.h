@@ -5,6 +5,7 @@
 #include "plasma/plasma.h"
 
 void faults_of_open_ends(const Plasma *plasma);
-/* Both return whether they warned. */
+/* These return whether they warned. */
 bool faults_of_field_ends(const Plasma *plasma);
 bool faults_of_source_charge(const Plasma *plasma);
+bool faults_of_net_charge(const Plasma *plasma);

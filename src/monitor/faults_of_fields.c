@@ -82,7 +82,7 @@ static bool warn_if_field_is_missing(const Plasma *plasma) {
   status_warn(plasma->space->team,
               "the initial E breaks Gauss's law: -start_from '%s' lacks a field of energy %.3g, which its "
               "charge should have; add -gauss_start",
-              plasma->problem->start_from, missing);
+              plasma->problem->start_from, missing * plasma->problem->permittivity);
   return true;
 }
 
@@ -103,7 +103,7 @@ bool faults_of_gauss_law(const Plasma *plasma, const FormulaSurvey surveys[MAX_S
               "the initial E breaks Gauss's law: div E is %.3g away, in the L2 norm, from a charge density "
               "of norm %.3g; "
               "correct E, or add -gauss_start",
-              mismatch, size);
+              mismatch * plasma->problem->permittivity, size * plasma->problem->permittivity);
   return true;
 }
 
@@ -242,8 +242,8 @@ void faults_of_net_current(const Plasma *plasma, const FormulaSurvey surveys[MAX
     if (along >= 0 && !axis_is_periodic(&space->axis[along])) continue; /* it charges a wall, or comes back */
     if (!(fabs(mean.current[c]) > fmax(least, mean.noise[c]))) continue;
     const char *carrier = plasma->problem->species[mean.carrier[c]].name;
-    wording_add(&currents, ", and ", "%.3g along v%c%s%s", mean.current[c], "xyz"[c],
-                *carrier ? ", mostly of species " : "", carrier);
+    wording_add(&currents, ", and ", "%.3g along v%c%s%s", mean.current[c] * plasma->problem->permittivity,
+                "xyz"[c], *carrier ? ", mostly of species " : "", carrier);
     size = hypot(size, mean.current[c]);
   }
   if (size == 0 || frequency == 0) return;

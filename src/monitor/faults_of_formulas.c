@@ -33,7 +33,7 @@ static bool warn_if_empty(const Plasma *plasma, int s, const FormulaSurvey *surv
   bool all_outside = false;
   for (int a = 0; a < survey->axes; a++) all_outside |= survey->along[a].outside > 0.999;
   bool zero = survey->peak == 0 && plasma->ledger[s].start_norm == 0 && species->start.arguments != 0;
-  if (plasma->applied->sources.species[s].reservoir_peak > 0) zero = false;
+  if (plasma->applied->sources.species[s].reservoir.peak > 0) zero = false;
   if (!zero && !all_outside) return false;
 
   double place = 0;
@@ -216,6 +216,8 @@ FormulaFaults faults_of_formulas(const Plasma *plasma, FormulaSurvey surveys[MAX
       check_species(plasma, s, &surveys[s], &faults);
     }
     check_source(plasma, &problem->species[s], &faults);
+    if (!problem->start_from) check_field(plasma, &problem->species[s].density, false, &faults);
+    for (int c = 0; c < 3; c++) check_field(plasma, &problem->species[s].acceleration[c], true, &faults);
   }
   for (int c = 0; c < 3; c++) {
     check_field(plasma, &problem->e_start[c], false, &faults);
@@ -223,6 +225,7 @@ FormulaFaults faults_of_formulas(const Plasma *plasma, FormulaSurvey surveys[MAX
     check_field(plasma, &problem->e_external[c], true, &faults);
     check_field(plasma, &problem->b_external[c], true, &faults);
   }
+  check_field(plasma, &problem->background_charge, false, &faults);
   faults.faults.seam = warn_of_seams(plasma->space, &faults.seams);
   return faults.faults;
 }

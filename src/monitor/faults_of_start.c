@@ -14,8 +14,9 @@ void faults_of_start(Watch *watch, const Plasma *plasma) {
   const Problem *problem = plasma->problem;
   const bool maxwell =
       plasma->field_model.equations->has_light; /* no other model can break Gauss's law, or ring */
-  bool breaks_gauss_law =
-      maxwell && !found.empty && !problem->gauss_start && faults_of_gauss_law(plasma, surveys, wrong_density);
+  const bool charged = faults_of_net_charge(plasma);
+  bool breaks_gauss_law = charged || (maxwell && !found.empty && !problem->gauss_start &&
+                                      faults_of_gauss_law(plasma, surveys, wrong_density));
   if (maxwell) breaks_gauss_law |= faults_of_source_charge(plasma);
   if (maxwell && !found.seam) breaks_gauss_law |= faults_of_field_ends(plasma);
   if (maxwell && !problem->start_from) faults_of_open_ends(plasma);

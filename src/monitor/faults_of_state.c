@@ -101,7 +101,8 @@ static bool warn_if_drifted(const Watch *watch, const Plasma *plasma, const doub
       "by t = %g, Gauss's law has drifted: gauss_error is %.3g, where the norm of the charge density has "
       "been %.3g at most, and E is off by at least %.0f%% of the largest field so far; use more -cells in "
       "space, or a higher -degree",
-      time, error, watch->peak_charge, 100 * false_field / watch->peak_field);
+      time, error * plasma->problem->permittivity, watch->peak_charge * plasma->problem->permittivity,
+      100 * false_field / watch->peak_field);
   return true;
 }
 
@@ -132,7 +133,8 @@ static bool warn_if_energy_drifted(const Watch *watch, const Plasma *plasma) {
   status_warn(plasma->space->team,
               "by t = %g, the total energy has drifted by %+.3g, which is %.2g%% of the start's heat and "
               "field energy, though nothing enters or leaves the box; use more -cells or a higher -degree%s",
-              watch->clock->time, drift, 100 * fabs(drift) / watch->inner_energy,
+              watch->clock->time, drift * plasma->problem->permittivity,
+              100 * fabs(drift) / watch->inner_energy,
               alternates ? ", and for a plasma that drifts fast -field_flux upwind" : "");
   return true;
 }

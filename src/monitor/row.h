@@ -16,7 +16,7 @@ typedef struct {
 /* The value of a column; NaN if there is none of that name. */
 double diagnostics_find(Diagnostics row, const char *name);
 
-enum { MAX_COLUMNS = MAX_SPECIES * (MAX_BONDS + 19) + 24 };
+enum { MAX_COLUMNS = MAX_SPECIES * (MAX_BONDS + 19) + 28 };
 
 typedef struct {
   int count;

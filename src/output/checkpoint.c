@@ -1,8 +1,12 @@
 #include "output/checkpoint.h"
 
+#include <fcntl.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
+#include "base/memory.h"
 #include "base/random.h"
 #include "base/warning.h"
 #include "output/hdf5_archive.h"
@@ -28,8 +32,8 @@ static void print_species(FILE *text, const Problem *problem, const Species *spe
   for (int a = 0; a < record.axes; a++) fprintf(text, "%s%d", a ? "," : "", record.cells[a]);
   print_reals(text, species, "lower", record.lower, record.axes);
   print_reals(text, species, "upper", record.upper, record.axes);
-  print_reals(text, species, "charge", &species->charge, 1);
-  print_reals(text, species, "mass", &species->mass, 1);
+  print_reals(text, species, "charge", &record.charge, 1);
+  print_reals(text, species, "mass", &record.mass, 1);
   if (problem_named_solver(problem) == SOLVER_FULL) return;
   print_option(text, species, "tt_layout");
   fputs(record.layout, text);
@@ -97,6 +101,7 @@ static Slab probe_start(const Problem *problem, double probes[MAX_PROBED]) {
   for (int s = 0; s < problem->species_count; s++) {
     box = species_record(problem, &problem->species[s]);
     probes[6 + s] = probe(&problem->species[s].start, &box);
+    if (problem->species[s].density.evaluate) probes[6 + s] *= probe(&problem->species[s].density, &box);
   }
   return slab_whole(6 + problem->species_count);
 }
@@ -151,6 +156,10 @@ static Status write_contents(Hdf5File *file, const Problem *problem, Simulation 
   Slab three = slab_whole(3), probed = probe_start(problem, probes);
   TRY(simulation_save(simulation, &root.archive));
   TRY(root.archive.put(&root.archive, "start", &probed, probes));
+  for (const KeptTable *table = problem->table; table < problem->table + problem->table_count; table++) {
+    const Slab columns = slab_whole(2L * table->rows);
+    TRY(root.archive.put(&root.archive, table->key, &columns, table->columns));
+  }
   return root.archive.put(&root.archive, "seconds", &three,
                           (double[]){seconds.wall, seconds.step, seconds.cpu});
 }
@@ -231,4 +240,35 @@ Status checkpoint_read(const Folder *folder, const Problem *problem, Simulation 
   if (status == STATUS_OK) status = read_contents(&file, problem, simulation, seconds);
   if (status == STATUS_OK) status = read_timing(&file, checkpoint_bytes(problem, simulation), timing);
   return hdf5_close(&file, status);
+}
+
+static Status read_table(Hdf5File *file, const char *key, int *rows, double **columns) {
+  enum { MOST_VALUES = 1 << 24 };
+  Hdf5Archive root = hdf5_archive(file, "");
+  Slab slab = {0};
+  TRY(root.archive.measure(&root.archive, key, &slab));
+  if (slab.size[0] < 4 || slab.size[0] > MOST_VALUES) return STATUS_REFUSED;
+  slab = slab_whole(slab.size[0]);
+  *rows = (int)(slab.size[0] / 2);
+  *columns = NEW(double, slab.size[0]);
+  return root.archive.get(&root.archive, key, &slab, *columns);
+}
+
+/* A checkpoint that cannot be read is reported when the run opens it. */
+double *checkpoint_kept_table(const char *folder_path, const char *key, int *rows) {
+  Team alone = team_of(MPI_COMM_SELF);
+  const Folder folder = {.team = &alone,
+                         .path = folder_path,
+                         .directory = open(folder_path, O_RDONLY | O_DIRECTORY | O_CLOEXEC),
+                         .lock = -1};
+  if (folder.directory < 0) return NULL;
+  double *columns = NULL;
+  Hdf5File file;
+  Status status = hdf5_open(&folder, &alone, CHECKPOINT_FILE, &file);
+  if (status == STATUS_OK) status = read_table(&file, key, rows, &columns);
+  status = hdf5_close(&file, status);
+  close(folder.directory);
+  if (status == STATUS_OK) return columns;
+  free(columns);
+  return NULL;
 }

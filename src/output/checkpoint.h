@@ -20,3 +20,6 @@ Status checkpoint_write(const Folder *folder, const Problem *problem, Simulation
  * expect of writing the same again. */
 Status checkpoint_read(const Folder *folder, const Problem *problem, Simulation *simulation, Seconds *seconds,
                        CheckpointTiming *timing);
+
+/* The TableKeeper of input/profile_files.h. Not collective. */
+double *checkpoint_kept_table(const char *folder_path, const char *key, int *rows);

@@ -1,4 +1,5 @@
-/* The model of the fields, relativity and the ends of space, as the lines of a checkpoint's identity. */
+/* The model of the fields, relativity, the ends of space and the background, as the lines of a checkpoint's
+ * identity. */
 #pragma once
 
 #include <stdio.h>
@@ -9,5 +10,5 @@
 void model_record_print(FILE *text, const Problem *problem);
 
 /* An identity without those lines is older than they are: appends those of Maxwell's equations in a periodic
- * box, with the problem's axes and species. */
+ * box with a uniform background, with the problem's axes and species. */
 void model_record_complete(char *identity, size_t capacity, const Problem *problem);

@@ -90,7 +90,7 @@ static void set_date(Hdf5File *file) {
   hdf5_set_text(file, "/", "date", date);
 }
 
-OpenPmd openpmd_begin(Hdf5File *file, const Mesh *space, Progress now) {
+OpenPmd openpmd_begin(Hdf5File *file, const Problem *problem, const Mesh *space, Progress now) {
   hdf5_set_text(file, "/", "openPMD", "1.1.0");
   hdf5_set(file, "/", "openPMDextension", H5T_NATIVE_UINT32, SCALAR, &(uint32_t){0});
   hdf5_set_text(file, "/", "basePath", "/data/%T/");
@@ -108,7 +108,7 @@ OpenPmd openpmd_begin(Hdf5File *file, const Mesh *space, Progress now) {
   hdf5_set_real(file, path, "time", now.time);
   hdf5_set_real(file, path, "dt", now.dt);
   hdf5_set_real(file, path, "timeUnitSI", 1);
-  return (OpenPmd){file, space, now.step, select_own_cells(space), sort_own_points(space)};
+  return (OpenPmd){file, space, now.step, select_own_cells(space), sort_own_points(space), problem};
 }
 
 void openpmd_end(OpenPmd *series) {
@@ -116,7 +116,7 @@ void openpmd_end(OpenPmd *series) {
   free(series->sorted);
 }
 
-static void describe_record(const OpenPmd *series, const char *path) {
+static void describe_record(const OpenPmd *series, const char *path, Unit unit) {
   Hdf5File *file = series->file;
   int dimensions = series->space->dimensions;
   char labels[3][2] = {0};
@@ -135,16 +135,19 @@ static void describe_record(const OpenPmd *series, const char *path) {
   hdf5_set(file, path, "gridSpacing", H5T_NATIVE_DOUBLE, dimensions, spacing);
   hdf5_set(file, path, "gridGlobalOffset", H5T_NATIVE_DOUBLE, dimensions, offset);
   hdf5_set_real(file, path, "gridUnitSI", 1);
-  hdf5_set(file, path, "unitDimension", H5T_NATIVE_DOUBLE, 7, (double[7]){0});
+  if (!problem_is_in_si(series->problem)) unit = (Unit){0};
+  hdf5_set(file, path, "unitDimension", H5T_NATIVE_DOUBLE, 7,
+           (double[7]){unit.length, unit.mass, unit.time, unit.current});
   hdf5_set_real(file, path, "timeOffset", 0);
 }
 
-static void add_component(const OpenPmd *series, const char *path, const double *values) {
+static void add_component(const OpenPmd *series, const char *path, Unit unit, const double *values) {
   SCRATCH_SCOPE;
   const Mesh *space = series->space;
   const double *spaced = at_equal_spacing(space, values);
   double *sorted = SCRATCH(double, space->points);
-  for (int i = 0; i < space->points; i++) sorted[i] = spaced[series->sorted[i].point];
+  const double factor = unit.over_permittivity ? series->problem->permittivity : 1;
+  for (int i = 0; i < space->points; i++) sorted[i] = factor * spaced[series->sorted[i].point];
   hdf5_add_array(series->file, path, series->selection, sorted);
   hdf5_set(series->file, path, "position", H5T_NATIVE_DOUBLE, space->dimensions, (double[]){0.5, 0.5, 0.5});
   hdf5_set_real(series->file, path, "unitSI", 1);
@@ -154,30 +157,30 @@ static void locate(const OpenPmd *series, const char *name, char path[PATH_BYTES
   snprintf(path, PATH_BYTES, "/data/%lld/meshes/%s", (long long)series->step, name);
 }
 
-void openpmd_add_scalar(const OpenPmd *series, const char *name, const double *values) {
+void openpmd_add_scalar(const OpenPmd *series, const char *name, Unit unit, const double *values) {
   char path[PATH_BYTES];
   locate(series, name, path);
-  add_component(series, path, values);
-  describe_record(series, path);
+  add_component(series, path, unit, values);
+  describe_record(series, path, unit);
 }
 
-void openpmd_add_vector(const OpenPmd *series, const char *name, const double *const values[3]) {
+void openpmd_add_vector(const OpenPmd *series, const char *name, Unit unit, const double *const values[3]) {
   char path[PATH_BYTES], component[PATH_BYTES + 2];
   locate(series, name, path);
   for (int c = 0; c < 3; c++) {
     snprintf(component, sizeof component, "%s/%c", path, "xyz"[c]);
-    if (values[c]) add_component(series, component, values[c]);
+    if (values[c]) add_component(series, component, unit, values[c]);
   }
-  if (values[0] || values[1] || values[2]) describe_record(series, path);
+  if (values[0] || values[1] || values[2]) describe_record(series, path, unit);
 }
 
-void openpmd_add_tensor(const OpenPmd *series, const char *name, double *const values[3][3]) {
+void openpmd_add_tensor(const OpenPmd *series, const char *name, Unit unit, double *const values[3][3]) {
   char path[PATH_BYTES], component[PATH_BYTES + 3];
   locate(series, name, path);
   for (int a = 0; a < 3; a++)
     for (int b = a; b < 3; b++) {
       snprintf(component, sizeof component, "%s/%c%c", path, "xyz"[a], "xyz"[b]);
-      if (values[a][b]) add_component(series, component, values[a][b]);
+      if (values[a][b]) add_component(series, component, unit, values[a][b]);
     }
-  if (values[0][0] || values[1][1] || values[2][2]) describe_record(series, path);
+  if (values[0][0] || values[1][1] || values[2][2]) describe_record(series, path, unit);
 }

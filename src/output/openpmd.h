@@ -16,14 +16,21 @@ typedef struct {
   int64_t step;
   hid_t selection;     /* this process's part of a mesh */
   PlacedPoint *sorted; /* its points, by place */
+  const Problem *problem;
 } OpenPmd;
 
-OpenPmd openpmd_begin(Hdf5File *file, const Mesh *space, Progress now);
+/* The powers of the metre, the kilogram, the second and the ampere in a quantity. */
+typedef struct {
+  double length, mass, time, current;
+  bool over_permittivity; /* it is held so (problem.h) */
+} Unit;
+
+OpenPmd openpmd_begin(Hdf5File *file, const Problem *problem, const Mesh *space, Progress now);
 void openpmd_end(OpenPmd *series);
 
 /* The values are those at this process's nodes. A vector leaves out NULL components, and is left out if all
  * are. */
-void openpmd_add_scalar(const OpenPmd *series, const char *name, const double *values);
-void openpmd_add_vector(const OpenPmd *series, const char *name, const double *const values[3]);
+void openpmd_add_scalar(const OpenPmd *series, const char *name, Unit unit, const double *values);
+void openpmd_add_vector(const OpenPmd *series, const char *name, Unit unit, const double *const values[3]);
 /* The upper triangle of a symmetric tensor, likewise: the components xx, xy, xz, yy, yz and zz. */
-void openpmd_add_tensor(const OpenPmd *series, const char *name, double *const values[3][3]);
+void openpmd_add_tensor(const OpenPmd *series, const char *name, Unit unit, double *const values[3][3]);

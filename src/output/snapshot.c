@@ -15,6 +15,13 @@
 
 enum { LARGEST_PROJECTION = 1 << 21, NAME_BYTES = 128 };
 
+static const Unit ELECTRIC_FIELD = {1, 1, -3, -1, false}, MAGNETIC_FIELD = {0, 1, -2, -1, false},
+                  POTENTIAL = {2, 1, -3, -1, false};
+static const Unit DENSITY = {-3, 0, 0, 0, false}, FLOW = {-2, 0, -1, 0, false};
+static const Unit CHARGE_DENSITY = {-3, 0, 1, 1, true}, CURRENT_DENSITY = {-2, 0, 0, 1, true};
+static const Unit MOMENTUM_DENSITY = {-2, 1, -1, 0, true}, PRESSURE = {-1, 1, -2, 0, true},
+                  HEAT_FLUX = {0, 1, -3, 0, true};
+
 /* Zeroed scratch for the density and for the components of the flow that exist. */
 static Moments new_moments(const Problem *problem, const Mesh *space) {
   size_t bytes = space->points * sizeof(double);
@@ -50,36 +57,39 @@ static void add_moments(const OpenPmd *series, const Problem *problem, Distribut
         sources->flow[c][point] += species->charge * moments.flow[c][point];
   }
   char name[NAME_BYTES];
-  openpmd_add_scalar(series, of_species("density", species, name), moments.density);
-  openpmd_add_vector(series, of_species("flow", species, name), (const double *const *)moments.flow);
-  openpmd_add_vector(series, of_species("momentum", species, name), (const double *const *)moments.momentum);
-  openpmd_add_scalar(series, of_species("energy_kinetic", species, name), moments.square);
+  openpmd_add_scalar(series, of_species("density", species, name), DENSITY, moments.density);
+  openpmd_add_vector(series, of_species("flow", species, name), FLOW, (const double *const *)moments.flow);
+  openpmd_add_vector(series, of_species("momentum", species, name), MOMENTUM_DENSITY,
+                     (const double *const *)moments.momentum);
+  openpmd_add_scalar(series, of_species("energy_kinetic", species, name), PRESSURE, moments.square);
   const ThermalMoments thermal = thermal_moments(f);
-  openpmd_add_tensor(series, of_species("pressure", species, name), thermal.pressure);
+  openpmd_add_tensor(series, of_species("pressure", species, name), PRESSURE, thermal.pressure);
   /* The same by rows, as vectors, for readers that know no other components than x, y and z. */
   for (int a = 0; a < 3; a++) {
     const double *row[3];
     for (int b = 0; b < 3; b++) row[b] = thermal.pressure[min_int(a, b)][max_int(a, b)];
     openpmd_add_vector(
         series, of_species((const char *[]){"pressure_x", "pressure_y", "pressure_z"}[a], species, name),
-        row);
+        PRESSURE, row);
   }
-  openpmd_add_vector(series, of_species("heat_flux", species, name),
+  openpmd_add_vector(series, of_species("heat_flux", species, name), HEAT_FLUX,
                      (const double *const *)thermal.heat_flux);
 }
 
 static void add_meshes(Hdf5File *file, const Problem *problem, Simulation *simulation, int solution) {
   SCRATCH_SCOPE;
   const Mesh *space = simulation_space(simulation);
-  OpenPmd series = openpmd_begin(file, space, simulation_progress(simulation));
+  OpenPmd series = openpmd_begin(file, problem, space, simulation_progress(simulation));
   Force fields = simulation_fields(simulation, solution);
-  openpmd_add_vector(&series, "E", fields.e);
-  openpmd_add_vector(&series, "B", fields.b);
+  openpmd_add_vector(&series, "E", ELECTRIC_FIELD, fields.e);
+  openpmd_add_vector(&series, "B", MAGNETIC_FIELD, fields.b);
+  const double *potential = simulation_plasma(simulation, solution)->field_model.electrons.potential;
+  if (potential) openpmd_add_scalar(&series, "potential", POTENTIAL, potential);
   Moments sources = new_moments(problem, space);
   for (int s = 0; s < problem->species_count; s++)
     add_moments(&series, problem, simulation_distribution(simulation, solution, s), &sources);
-  openpmd_add_scalar(&series, "rho", sources.density);
-  openpmd_add_vector(&series, "J", (const double *const *)sources.flow);
+  openpmd_add_scalar(&series, "rho", CHARGE_DENSITY, sources.density);
+  openpmd_add_vector(&series, "J", CURRENT_DENSITY, (const double *const *)sources.flow);
   openpmd_end(&series);
 }
 
@@ -87,8 +97,8 @@ static void describe_species(Hdf5File *file, const char *group, const SpeciesRec
                              bool train) {
   hdf5_add_group(file, group);
   hdf5_set_text(file, group, "name", f->species->name);
-  hdf5_set_real(file, group, "charge", f->species->charge);
-  hdf5_set_real(file, group, "mass", f->species->mass);
+  hdf5_set_real(file, group, "charge", record->charge);
+  hdf5_set_real(file, group, "mass", record->mass);
   hdf5_set_integer(file, group, "relativistic", f->species->inverse_light_speed > 0);
   hdf5_set_text(file, group, "axes", record->axis_names);
   hdf5_set(file, group, "cells", H5T_NATIVE_INT, record->axes, record->cells);
@@ -149,6 +159,7 @@ static Status write_contents(Hdf5File *file, const Problem *problem, Simulation 
   hdf5_set_real(file, "/", "time", now.time);
   hdf5_set_integer(file, "/", "step", now.step);
   hdf5_set_real(file, "/", "light_speed", problem->light_speed);
+  hdf5_set_real(file, "/", "permittivity", problem->permittivity);
   int periodic[3] = {0};
   for (int a = 0; a < problem->space_axes; a++) periodic[a] = axis_is_periodic(&problem->space[a]);
   hdf5_set(file, "/", "periodic", H5T_NATIVE_INT, problem->space_axes, periodic);

@@ -67,6 +67,10 @@ static Status check_format(SnapshotReader *reader) {
         reader,
         "has format version %g, but this ttdg reads only up to %d; use the newer release that wrote it",
         version, SNAPSHOT_VERSION);
+  const double permittivity =
+      H5Aexists(file->id, "permittivity") > 0 ? get_real(file, "/", "permittivity") : 1;
+  if (!(fabs(permittivity - reader->problem->permittivity) <= 1e-12 * permittivity))
+    return REFUSE(reader, "was written with -permittivity %.15g; give this run the same", permittivity);
   return STATUS_OK;
 }
 
@@ -104,12 +108,13 @@ static Status check_particles(SnapshotReader *reader, int s) {
   const bool relativistic = H5Aexists_by_name(file->id, group, "relativistic", H5P_DEFAULT) > 0 &&
                             get_real(file, group, "relativistic") != 0;
   TRY(hdf5_agree(file));
-  if (!(fabs(charge - species->charge) <= 1e-12 * fabs(charge) && fabs(mass - species->mass) <= 1e-12 * mass))
+  const SpeciesRecord own = species_record(reader->problem, species);
+  if (!(fabs(charge - own.charge) <= 1e-12 * fabs(charge) && fabs(mass - own.mass) <= 1e-12 * mass))
     return REFUSE(
         reader,
         "has another species than this run: it has -%s%scharge %.15g and -%s%smass %.15g, and this run "
         "%.15g and %.15g; give this run the same",
-        species->name, joint, charge, species->name, joint, mass, species->charge, species->mass);
+        species->name, joint, charge, species->name, joint, mass, own.charge, own.mass);
   if (relativistic != (species->inverse_light_speed > 0))
     return REFUSE(reader,
                   "was written %s -%s%srelativistic, so its velocity axes hold %s; give this run the same",

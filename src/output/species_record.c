@@ -11,7 +11,9 @@ SpeciesRecord species_record(const Problem *problem, const Species *species) {
   static const char *const layouts[] = {
       [LAYOUT_FUSED] = "fused", [LAYOUT_INTERLEAVED] = "interleaved", [LAYOUT_GROUPED] = "grouped"};
   SpeciesRecord record = {.axes = problem->space_axes + species->velocity_axes,
-                          .layout = layouts[species->train.layout]};
+                          .layout = layouts[species->train.layout],
+                          .charge = species->charge * problem->permittivity,
+                          .mass = species->mass * problem->permittivity};
   Coordinate coordinates[MAX_AXES] = {0};
   for (int a = 0; a < record.axes; a++) {
     Axis axis = a < problem->space_axes ? problem->space[a] : species->velocity[a - problem->space_axes];

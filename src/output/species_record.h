@@ -10,6 +10,7 @@ typedef struct {
   double lower[MAX_AXES], upper[MAX_AXES];
   char axis_names[4 * MAX_AXES], order[4 * MAX_AXES]; /* such as "y,vx,vy" */
   const char *layout;
+  double charge, mass; /* in the deck's units */
 } SpeciesRecord;
 
 SpeciesRecord species_record(const Problem *problem, const Species *species);

@@ -64,10 +64,15 @@ Status group_numbers(ArchiveGroup *group, const char *name, double *const *numbe
   return STATUS_OK;
 }
 
+Status group_scalar(ArchiveGroup *group, const char *name, const Mesh *space, double *values) {
+  return transfer(group, name,
+                  mesh_slab(space, (Slab){.dimensions = 2, .size = {space->cells, space->nodes}}), values);
+}
+
 Status group_vector(ArchiveGroup *group, char letter, const Mesh *space, Vector vector) {
-  Slab slab = mesh_slab(space, (Slab){.dimensions = 2, .size = {space->cells, space->nodes}});
   for (int c = 0; c < 3; c++)
-    if (vector.component[c]) TRY(transfer(group, (char[]){letter, "xyz"[c], 0}, slab, vector.component[c]));
+    if (vector.component[c])
+      TRY(group_scalar(group, (char[]){letter, "xyz"[c], 0}, space, vector.component[c]));
   return STATUS_OK;
 }
 

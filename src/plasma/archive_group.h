@@ -23,6 +23,8 @@ Status group_numbers(ArchiveGroup *group, const char *name, double *const *numbe
   group_numbers(group, name, (double *[]){__VA_ARGS__},                                                      \
                 (int)(sizeof((double *[]){__VA_ARGS__}) / sizeof(double *)))
 
-/* An array [cell][node] for each component, named by `letter` and x, y or z. */
+/* An array [cell][node]. */
+Status group_scalar(ArchiveGroup *group, const char *name, const Mesh *space, double *values);
+/* One such for each component, named by `letter` and x, y or z. */
 Status group_vector(ArchiveGroup *group, char letter, const Mesh *space, Vector vector);
 Status group_distribution(ArchiveGroup *group, Distribution *f);

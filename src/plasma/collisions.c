@@ -4,177 +4,257 @@
 #include "plasma/collisions.h"
 
 #include <math.h>
-#include <stdlib.h>
+#include <string.h>
 
 #include "base/events.h"
 #include "base/memory.h"
 #include "base/prices.h"
 #include "base/warning.h"
+#include "fields/vector.h"
+#include "plasma/encounter.h"
 #include "vlasov/velocity_line.h"
 
 /* Collisions are rare if the fastest particle crosses so many cells between two. Then nu h is below 0.007 at
  * degree 1, and the splitting changes their effect by (nu h)^2 / 3, or 2e-5. */
 static const double RARE_CELLS = 50;
 
-/* After this many collisions nothing is left to relax, and more would only cost an implicit solve its digits.
- */
-static const double MOST_NU_H = 1e6;
-
 /* The run warns if this part of the particles gets less than half of its collisions. A few percent do beside
  * a jump in space, where the polynomials undershoot. */
 static const double MOST_COLLISIONLESS = 0.1;
 enum { STEPS_BETWEEN_LOOKS = 16 };
 
-static Status check_rate(const Mesh *space, const Function *formula, const double *rate) {
-  for (int i = 0; i < space->points; i++)
-    if (rate[i] < 0)
-      return status_error(STATUS_REFUSED, "%s is %g at %s = %g: a rate of collisions cannot be negative",
-                          formula->origin, rate[i], coordinate_name(space->axis[0].coordinate),
-                          space->position[0][i]);
-  return STATUS_OK;
+/* Whether a species' rates change with the plasma. All such species keep one schedule. */
+static bool follows_plasma(const Species *species) {
+  return species->meets_others || species->collision_rate.readings > 0;
 }
 
-Status collisions_prepare(Collisions *collisions, const Mesh *space, const Species *species) {
-  if (species->collisions == COLLISIONS_NONE || collisions->rate) return STATUS_OK;
-  double *rate = collisions->rate = NEW(double, space->points);
-  TRY(mesh_sample(space, &species->collision_rate, 0, rate));
-  TRY(team_agree(space->team, check_rate(space, &species->collision_rate, rate)));
+static bool is_rare(const Problem *problem, const Species *species, double rate) {
+  double cells_in_unit_time = 0;
+  for (const Axis *v = species->velocity; v < species->velocity + species->velocity_axes; v++)
+    for (const Axis *x = problem->space; x < problem->space + problem->space_axes; x++)
+      if (axis_component(x) == axis_component(v))
+        cells_in_unit_time += fmax(fabs(v->lower), fabs(v->upper)) / axis_width(x);
+  return species->collisions != COLLISIONS_BGK && RARE_CELLS * rate <= cells_in_unit_time;
+}
 
-  double highest = scalar_largest(rate, space->points), cells_in_unit_time = 0;
-  team_max(space->team, &highest, 1);
-  for (const Axis *axis = species->velocity; axis < species->velocity + species->velocity_axes; axis++) {
-    const int along = mesh_find(space, axis_component(axis));
-    if (along >= 0)
-      cells_in_unit_time += fmax(fabs(axis->lower), fabs(axis->upper)) / axis_width(&space->axis[along]);
+/* It may change only between two pairs of steps. */
+static void decide_rarity(Collisions collisions[], const Problem *problem) {
+  const Collisions *leader = NULL;
+  bool all_rare = true;
+  for (int s = 0; s < problem->species_count; s++) {
+    if (!follows_plasma(&problem->species[s])) continue;
+    if (!leader) leader = &collisions[s];
+    collisions[s].steps = leader->steps;
+    collisions[s].rare = leader->rare;
+    all_rare &= is_rare(problem, &problem->species[s], collisions[s].highest_rate);
   }
-  collisions->highest_rate = highest;
-  collisions->rare =
-      species->collisions == COLLISIONS_DOUGHERTY && RARE_CELLS * highest <= cells_in_unit_time;
-  return STATUS_OK;
-}
-
-void collisions_destroy(Collisions *collisions) {
-  free(collisions->rate);
-  *collisions = (Collisions){0};
-}
-
-Status collisions_transfer(Collisions *collisions, ArchiveGroup *group) {
-  if (!collisions->rate || !group_holds(group, "collisions")) return STATUS_OK;
-  return GROUP_NUMBERS(group, "collisions", &collisions->steps, &(double){0} /* no longer used */);
-}
-
-/* The gas at each point, in scratch. `fitness` gets the part of the collisions that each point can have: 0 in
- * a vacuum, and wherever else the moments are not those of any Maxwellian on this grid. */
-static Relaxation measure_gas(Distribution *f, const double *rate, double h, double *fitness) {
-  const Mesh *space = f->space;
-  const Species *species = f->species;
-  const int points = space->points, axes = species->velocity_axes;
-  double *count = SCRATCH(double, points), *temperature = SCRATCH(double, points), *drift[3] = {0};
-  Moments moments = {.density = SCRATCH(double, points), .square = temperature};
-  for (int a = 0; a < axes; a++)
-    drift[a] = moments.flow[axis_component(&species->velocity[a])] = SCRATCH(double, points);
-  f->methods->moments(f, &moments);
-  const Relaxation relaxation = {count, moments.density, {drift[0], drift[1], drift[2]}, temperature};
-
-  SCRATCH_SCOPE;
-  VelocityLine lines[3];
-  for (int a = 0; a < axes; a++) lines[a] = velocity_line(&species->velocity[a], &space->gauss);
-  for (int i = 0; i < points; i++) {
-    const double density = moments.density[i];
-    fitness[i] = density > 0;
-    if (density > 0) {
-      temperature[i] /= density;
-      for (int a = 0; a < axes; a++) {
-        drift[a][i] /= density;
-        temperature[i] -= drift[a][i] * drift[a][i] + axis_square_correction(lines[a].axis, &space->gauss);
-      }
-      temperature[i] /= axes;
-      for (int a = 0; a < axes; a++)
-        fitness[i] *= velocity_line_fitness(&lines[a], drift[a][i], temperature[i]);
-    }
-    count[i] = fitness[i] * fmin(rate[i] * h, MOST_NU_H);
-    if (count[i] > 0) continue;
-    temperature[i] = 0;
-    for (int a = 0; a < axes; a++) drift[a][i] = 0;
+  for (int s = 0; s < problem->species_count; s++) {
+    const Species *species = &problem->species[s];
+    if (!follows_plasma(species))
+      collisions[s].rare = is_rare(problem, species, collisions[s].highest_rate);
+    else if (fmod(collisions[s].steps, 2) == 0)
+      collisions[s].rare = all_rare;
   }
-  return relaxation;
 }
 
-static void warn_if_collisionless(const Collisions *collisions, const Distribution *f, const double *density,
-                                  const double *fitness) {
-  const Mesh *space = f->space;
-  double particles[2] = {0}; /* all, and those that hardly collide */
-  for (int i = 0; i < space->points; i++) {
-    const double here = space->weight[i] * fmax(density[i], 0);
-    particles[0] += here;
-    if (fitness[i] < 0.5 && collisions->rate[i] > 0) particles[1] += here;
+static void note_readings(const Function *rate, CollisionPlan *plan) {
+  for (int r = 0; r < rate->readings; r++) plan->needs_gas[rate->reading[r].species] = true;
+}
+
+/* `h` is by species. In scratch. */
+static CollisionPlan *plan_for(const Problem *problem, StepEnd end, const double h[]) {
+  CollisionPlan *plan = memset(SCRATCH(CollisionPlan, 1), 0, sizeof *plan);
+  plan->end = end;
+  for (int s = 0; s < problem->species_count; s++) {
+    if (h[s] == 0) continue;
+    plan->h[s] = h[s];
+    plan->needs_gas[s] = true;
+    note_readings(&problem->species[s].collision_rate, plan);
   }
-  team_sum(space->team, particles, 2);
+  for (int p = 0; p < problem->pair_count; p++)
+    if (h[problem->pair[p].species[0]] > 0) note_readings(&problem->pair[p].rate, plan);
+  return plan;
+}
+
+CollisionPlan *collisions_schedule(Collisions collisions[], const Problem *problem, StepEnd end, double h) {
+  if (end == BEFORE_STEP) decide_rarity(collisions, problem);
+  double lasts[MAX_SPECIES] = {0};
+  for (int s = 0; s < problem->species_count; s++) {
+    if (!species_collides(&problem->species[s])) continue;
+    const bool first_of_pair = fmod(collisions[s].steps, 2) == 0;
+    lasts[s] = collisions[s].rare == 0 ? h / 2 : first_of_pair == (end == BEFORE_STEP) ? h : 0;
+    collisions[s].steps += end == AFTER_STEP;
+  }
+  return plan_for(problem, end, lasts);
+}
+
+/* ---- From the encounters at each point to the operators */
+
+/* The arrays of a Relaxation, while they are filled in. */
+typedef struct {
+  double *nu_h, *drift[3], *temperature, *shift[3], *spread;
+} Operator;
+
+static Operator operator_for(const Mesh *space, const Gas *gas, CollisionKind kind, bool pulled,
+                             Relaxation *relaxation) {
+  Operator op = {.nu_h = scalar_scratch_zeros(space),
+                 .temperature = scalar_scratch_zeros(space),
+                 .spread = pulled ? scalar_scratch_zeros(space) : NULL};
+  *relaxation = (Relaxation){.kind = kind,
+                             .nu_h = op.nu_h,
+                             .density = gas->density,
+                             .temperature = op.temperature,
+                             .spread = op.spread};
+  for (int a = 0; a < gas->axes; a++) {
+    relaxation->drift[a] = op.drift[a] = scalar_scratch_zeros(space);
+    relaxation->shift[a] = op.shift[a] = pulled ? scalar_scratch_zeros(space) : NULL;
+  }
+  return op;
+}
+
+/* With k = exp(-nu h), the shift k (the change of u) and the spread k^2 (that of T) take the gas exactly to
+ * its new moments. */
+static void set_operator(const Operator *op, int point, double nu_h, const Collider *moments) {
+  if (!op->nu_h || nu_h == 0) return;
+  const Motion after = collider_motion(moments);
+  const double kept = op->spread ? exp(-nu_h) : 0;
+  op->nu_h[point] = nu_h;
+  op->temperature[point] = after.temperature;
+  if (op->spread) op->spread[point] = kept * kept * moments->change.temperature;
+  for (int a = 0; a < 3 && op->drift[a]; a++) {
+    op->drift[a][point] = after.drift[a];
+    if (op->spread) op->shift[a][point] = kept * moments->change.drift[a];
+  }
+}
+
+/* What is gathered of one species over the points. */
+typedef struct {
+  Operator bgk, dougherty;
+  double most_nu_h;
+  double particles[2]; /* all, and those that hardly collide */
+} Tally;
+
+/* A sum of Dougherty's operators is another one, so a species needs only one for itself and all others. */
+static void note_encounter(Tally *tally, const Encounter *encounter, const Mesh *space, const Gas *gas,
+                           int point) {
+  const Collider unchanged = {.before = encounter->moments.before};
+  set_operator(&tally->bgk, point, encounter->within, &unchanged);
+  set_operator(&tally->dougherty, point, encounter->with_others + (tally->bgk.nu_h ? 0 : encounter->within),
+               &encounter->moments);
+  tally->most_nu_h = fmax(tally->most_nu_h, encounter->within + encounter->with_others);
+  const double here = space->weight[point] * encounter->moments.density;
+  tally->particles[0] += here;
+  if (gas->fitness[point] < 0.5 && encounter->is_meant) tally->particles[1] += here;
+}
+
+static void warn_if_collisionless(const Team *team, const Species *species, double particles[2]) {
+  team_sum(team, particles, 2);
   if (!(particles[1] > MOST_COLLISIONLESS * particles[0])) return;
-  const char *name = f->species->name;
   status_warn_once(
-      space->team,
+      team,
       "%.0f%% of the particles%s%s collide too seldom or not at all, since the velocity grid cannot "
       "hold their Maxwellian: on every velocity axis, give cells no wider than the thermal speed, and "
       "a box that reaches 4 thermal speeds beyond the drift",
-      100 * particles[1] / particles[0], *name ? " of species " : "", name);
+      100 * particles[1] / particles[0], *species->name ? " of species " : "", species->name);
 }
 
-Relaxation collisions_measure(Collisions *collisions, Distribution *f, StepEnd end, double h) {
-  if (!collisions->rate) return (Relaxation){0};
-  const bool first_of_pair = fmod(collisions->steps, 2) == 0;
-  const bool looks = end == BEFORE_STEP && fmod(collisions->steps, STEPS_BETWEEN_LOOKS) == 0;
-  collisions->steps += end == AFTER_STEP;
-  if (collisions->rare && first_of_pair == (end == AFTER_STEP)) return (Relaxation){0};
-  event_begin(EVENT_COLLIDE);
-  double *fitness = SCRATCH(double, f->space->points);
-  const Relaxation relaxation = measure_gas(f, collisions->rate, collisions->rare ? h : h / 2, fitness);
-  if (looks) warn_if_collisionless(collisions, f, relaxation.density, fitness);
-  event_end(EVENT_COLLIDE);
-  return relaxation;
-}
-
-Status collisions_relax(Distribution *f, const Relaxation *relaxation) {
-  if (!relaxation->nu_h) return STATUS_OK;
-  event_begin(EVENT_COLLIDE);
-  const Status status = f->methods->collide(f, relaxation);
-  event_end(EVENT_COLLIDE);
-  return status;
-}
-
-/* The integral of a Maxwellian's square over d velocity axes is n^2 / (4 pi T)^(d/2). */
-double collisions_maxwellian_norm(const Collisions *collisions, Distribution *f) {
-  if (!collisions->rate) return 0;
-  SCRATCH_SCOPE;
-  const Mesh *space = f->space;
-  double *ones = SCRATCH(double, space->points), *fitness = SCRATCH(double, space->points);
-  for (int i = 0; i < space->points; i++) ones[i] = 1;
-  const Relaxation gas = measure_gas(f, ones, 1, fitness);
-  enum { SQUARE, POSITIVE, NEGATIVE, SUMS };
-  double sum[SUMS] = {0};
-  for (int i = 0; i < space->points; i++) {
-    const double n = gas.density[i];
-    sum[n > 0 ? POSITIVE : NEGATIVE] += space->weight[i] * fabs(n);
-    if (fitness[i] > 0)
-      sum[SQUARE] +=
-          space->weight[i] * n * n / pow(4 * M_PI * gas.temperature[i], f->species->velocity_axes / 2.0);
+/* Only rates that follow the plasma can turn bad after the start. */
+static Status tally_all(const Problem *problem, const Mesh *space, CollisionPlan *plan, Tally tally[]) {
+  bool any = false, may_fail = false;
+  for (int s = 0; s < problem->species_count; s++) {
+    const Species *species = &problem->species[s];
+    tally[s] = (Tally){0};
+    if (plan->h[s] == 0) continue;
+    any = true;
+    may_fail |= follows_plasma(species);
+    if (species->collisions == COLLISIONS_BGK)
+      tally[s].bgk = operator_for(space, &plan->gas[s], COLLISIONS_BGK, false, &plan->bgk[s]);
+    if (species->collisions == COLLISIONS_DOUGHERTY || species->meets_others)
+      tally[s].dougherty = operator_for(space, &plan->gas[s], COLLISIONS_DOUGHERTY, species->meets_others,
+                                        &plan->dougherty[s]);
   }
-  team_sum(space->team, sum, SUMS);
-  return sum[NEGATIVE] < 0.1 * sum[POSITIVE] ? sqrt(sum[SQUARE]) : 0;
+  const EncounterSetting setting = {problem, space, plan->gas, plan->h, plan->end == AFTER_STEP};
+  Status status = STATUS_OK;
+  for (int point = 0; any && point < space->points && status == STATUS_OK; point++) {
+    Encounter encounter[MAX_SPECIES];
+    status = encounters_at(&setting, point, encounter);
+    for (int s = 0; s < problem->species_count; s++)
+      if (plan->h[s] > 0) note_encounter(&tally[s], &encounter[s], space, &plan->gas[s], point);
+  }
+  return may_fail ? team_agree(space->team, status) : STATUS_OK;
+}
+
+static void note_highest_rate(Collisions *collisions, const Team *team, const Tally *tally, double h) {
+  collisions->highest_rate = tally->most_nu_h / h;
+  team_max(team, &collisions->highest_rate, 1);
+}
+
+Status collisions_finish_plan(Collisions collisions[], const Problem *problem, const Mesh *space,
+                              CollisionPlan *plan) {
+  Tally tally[MAX_SPECIES];
+  TRY(tally_all(problem, space, plan, tally));
+  for (int s = 0; s < problem->species_count; s++) {
+    if (plan->h[s] == 0) continue;
+    if (follows_plasma(&problem->species[s]))
+      note_highest_rate(&collisions[s], space->team, &tally[s], plan->h[s]);
+    if (plan->end == BEFORE_STEP && fmod(collisions[s].steps, STEPS_BETWEEN_LOOKS) == 0)
+      warn_if_collisionless(space->team, &problem->species[s], tally[s].particles);
+  }
+  return STATUS_OK;
+}
+
+/* ---- The start, and checkpoints */
+
+/* A rate of space alone is checked everywhere, since the plasma may yet go there. */
+static Status check_fixed_rate(const Mesh *space, const Function *formula, double *highest) {
+  if (!formula->evaluate || formula->readings) return STATUS_OK;
+  SCRATCH_SCOPE;
+  double *rate = SCRATCH(double, space->points);
+  TRY(mesh_sample(space, formula, 0, rate));
+  *highest = scalar_largest(rate, space->points);
+  team_max(space->team, highest, 1);
+  return mesh_refuse_negative(space, formula, 0, rate, "a rate of collisions");
+}
+
+Status collisions_begin(Collisions collisions[], const Problem *problem, Distribution *const f[]) {
+  SCRATCH_SCOPE;
+  const Mesh *space = f[0]->space;
+  const double instant = 1e-30; /* in which no rate changes anything */
+  double h[MAX_SPECIES] = {0};
+  for (int p = 0; p < problem->pair_count; p++)
+    TRY(check_fixed_rate(space, &problem->pair[p].rate, &(double){0}));
+  for (int s = 0; s < problem->species_count; s++) {
+    TRY(check_fixed_rate(space, &problem->species[s].collision_rate, &collisions[s].highest_rate));
+    if (follows_plasma(&problem->species[s])) h[s] = instant;
+  }
+  CollisionPlan *plan = plan_for(problem, AFTER_STEP, h);
+  for (int s = 0; s < problem->species_count; s++)
+    if (plan->needs_gas[s]) gas_measure(f[s], &plan->gas[s]);
+  TRY(collisions_finish_plan(collisions, problem, space, plan));
+  decide_rarity(collisions, problem);
+  return STATUS_OK;
+}
+
+Status collisions_transfer(Collisions *collisions, const Species *species, ArchiveGroup *group) {
+  if (!species_collides(species)) return STATUS_OK;
+  if (group_holds(group, "collisions"))
+    TRY(GROUP_NUMBERS(group, "collisions", &collisions->steps, &(double){0} /* no longer used */));
+  if (!follows_plasma(species) || !group_holds(group, "collision_rate")) return STATUS_OK;
+  return GROUP_NUMBERS(group, "collision_rate", &collisions->highest_rate, &collisions->rare);
 }
 
 double collisions_full_step_seconds(const Collisions *collisions, const Mesh *space, const Species *species) {
-  if (species->collisions == COLLISIONS_NONE) return 0;
+  if (!species_collides(species)) return 0;
   const int nodes = space->gauss.count;
   const double values = species_velocity_points(species, nodes - 1);
   double nanoseconds = values * PRICE_COLLIDING_VALUE(species->velocity_axes);
   for (int a = 0; a < species->velocity_axes; a++) {
     const double points = (double)species->velocity[a].cells * nodes,
                  tiles = ceil(values / points / SIMD_LANES);
-    nanoseconds += points * (species->collisions == COLLISIONS_BGK
+    nanoseconds += points * (species->collisions == COLLISIONS_BGK && !species->meets_others
                                  ? PRICE_MAXWELLIAN
                                  : PRICE_DOUGHERTY_FACTORS(nodes) + tiles * PRICE_FETCHED_TILE(nodes));
   }
   const double points_of_space = (double)space->cells * space->nodes / space->team->size;
-  return 1e-9 * nanoseconds * points_of_space * (collisions->rare ? 1 : 2);
+  return 1e-9 * nanoseconds * points_of_space * (collisions->rare != 0 ? 1 : 2);
 }

@@ -1,5 +1,6 @@
 #include "plasma/equation.h"
 
+#include "fields/boltzmann.h"
 #include "fields/maxwell.h"
 #include "fields/poisson.h"
 
@@ -10,11 +11,11 @@ static bool has_any(Fields fields) {
 }
 
 /* df/dt = -v . grad_x f - (q/m) (E + v x B) . grad_v f + source */
-TermList equation_terms(const Species *species, Fields fields, double time) {
+TermList equation_terms(const Species *species, Fields fields, Occasion occasion) {
   TermList terms = {0};
-  terms_add(&terms, (Term){.kind = TERM_STREAMING});
+  terms_add(&terms, (Term){.kind = TERM_STREAMING, .occasion = occasion});
   if (has_any(fields)) terms_add(&terms, (Term){.kind = TERM_LORENTZ, .force = force_of(fields)});
-  if (species->source.evaluate) terms_add(&terms, (Term){.kind = TERM_SOURCE, .time = time});
+  if (species->source.evaluate) terms_add(&terms, (Term){.kind = TERM_SOURCE, .occasion = occasion});
   return terms;
 }
 
@@ -22,7 +23,10 @@ FieldModel equation_of_fields(const Problem *problem, const Mesh *space) {
   static const FieldEquations *const equations[] = {[FIELDS_MAXWELL] = &maxwell_equations,
                                                     [FIELDS_POISSON] = &poisson_equations,
                                                     [FIELDS_NONE] = &no_field_equations};
-  FieldModel model = field_model_on(equations[problem->fields], space, problem->light_speed);
+  FieldModel model =
+      field_model_on(problem->boltzmann_temperature > 0 ? &boltzmann_equations : equations[problem->fields],
+                     space, problem->light_speed);
+  model.electrons.temperature = problem->boltzmann_temperature;
   model.ends = problem->field_ends;
   model.flux = problem->field_flux;
   model.return_current = problem->return_current;

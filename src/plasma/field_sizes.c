@@ -27,16 +27,27 @@ void field_sizes_find_seeds(FieldSizes *sizes, const FieldModel *model, double r
 void field_sizes_update(FieldSizes *sizes, const AppliedFields *applied, Fields fields) {
   field_sizes_raise(sizes, applied->space, fields, 1);
   for (const AppliedPart *part = applied->part; part < applied->part + applied->parts; part++)
-    sizes->applied[3 * part->magnetic + part->component] = part->peak;
+    if (part->kind <= APPLIED_LIGHT)
+      sizes->applied[3 * (part->kind == APPLIED_B) + part->component] = part->peak;
 }
 
-FieldSizes field_sizes_that_matter(FieldSizes sizes, const FieldModel *model, double accuracy) {
+FieldSizes field_sizes_that_matter(FieldSizes sizes, const FieldModel *model, const AppliedFields *applied,
+                                   int s) {
+  const Species *species = &applied->clock->problem->species[s];
+  const double accuracy = species->train.accuracy;
+  if (species->charge == 0) sizes = (FieldSizes){0};
   double strongest = 0;
   for (int k = 0; k < FIELD_COMPONENTS; k++) strongest = fmax(strongest, sizes.own[k] * field_unit(model, k));
   for (int k = 0; k < FIELD_COMPONENTS; k++)
     if (sizes.seeded[k] == 0 &&
         sizes.own[k] * field_unit(model, k) < fmin(accuracy, FAINTEST_UNSEEDED) * strongest)
       sizes.own[k] = 0;
+  for (const AppliedPart *part = applied->part; part < applied->part + applied->parts; part++) {
+    if (part->kind != APPLIED_ACCELERATION || part->species != s || !model->equations->has_e) continue;
+    const double as_field = part->peak / fabs(species_response(species)),
+                 other = sizes.applied[part->component];
+    sizes.applied[part->component] = other > 0 ? fmin(other, as_field) : as_field;
+  }
   return sizes;
 }
 

@@ -18,6 +18,8 @@ void field_sizes_update(FieldSizes *sizes, const AppliedFields *applied, Fields 
 /* An archive that lacks them counts the components with a formula as seeded. */
 Status field_sizes_transfer(FieldSizes *sizes, const Problem *problem, ArchiveGroup *group);
 
-/* The sizes that a train of this -tt_accuracy must heed. A component that is not seeded may be fainter than
- * the error that the strongest is allowed, and is then left out. Not collective. */
-FieldSizes field_sizes_that_matter(FieldSizes sizes, const FieldModel *model, double accuracy);
+/* The sizes that a species' train must heed, with its acceleration as an applied E. A component that is not
+ * seeded may be fainter than the error that the strongest is allowed, and is then left out. Not collective.
+ */
+FieldSizes field_sizes_that_matter(FieldSizes sizes, const FieldModel *model, const AppliedFields *applied,
+                                   int species);

@@ -105,6 +105,9 @@ static void find_longest(const Plasma *plasma, double cap, double longest[]) {
   double collisions = 0;
   for (int s = 0; s < plasma->problem->species_count; s++)
     collisions = fmax(collisions, collisions_effective_rate(&plasma->collisions[s]));
+  for (const AppliedPart *part = plasma->applied->part; part < plasma->applied->part + plasma->applied->parts;
+       part++)
+    if (part->kind == APPLIED_KROOK_RATE) collisions = fmax(collisions, part->peak);
   const double second = sqrt(allowed / SECOND_ORDER_ERROR) / w;
   longest[2] = fmin(cap, second);
   longest[4] = fmin(cap, pow(allowed / FOURTH_ORDER_ERROR, 1. / 4) / w);

@@ -29,15 +29,15 @@ static double wavenumber(const FieldModel *model, int count, double *const array
   return variation > 0 ? sqrt(slopes / variation) : 0;
 }
 
-/* Collisions act on the gas's own structure, as the force does on that of the fields. */
+/* Collisions and accelerations act on the gas's own structure, as the force does on that of the fields. */
 static double species_frequency(const Plasma *plasma, int s, double k, const ForceExtremes *force) {
   SCRATCH_SCOPE;
   const Mesh *space = plasma->space;
   Distribution *f = plasma->f[s];
   const Species *species = f->species;
-  const bool collides = species->collisions != COLLISIONS_NONE;
+  const bool by_gas = species_collides(species) || species_is_accelerated(species);
   double *gas[5] = {SCRATCH(double, space->points), SCRATCH(double, space->points)};
-  for (int c = 0; collides && c < 3; c++)
+  for (int c = 0; by_gas && c < 3; c++)
     gas[2 + c] = problem_has_e(plasma->problem, c) ? SCRATCH(double, space->points) : NULL;
   f->methods->moments(f, &(Moments){.density = gas[0], .square = gas[1], .flow = {gas[2], gas[3], gas[4]}});
 
@@ -46,7 +46,7 @@ static double species_frequency(const Plasma *plasma, int s, double k, const For
   for (int a = 0; a < species->velocity_axes; a++) fastest = fmax(fastest, species_fastest(species, a));
   const double v = particles > 0 && square > 0 ? fmin(sqrt(square / particles), fastest) : 0;
   if (species->charge == 0) k = 0;
-  if (collides && v > 0) {
+  if (by_gas && v > 0) {
     for (int i = 0; i < space->points; i++) {
       gas[0][i] *= v;
       gas[1][i] /= v;
@@ -57,7 +57,7 @@ static double species_frequency(const Plasma *plasma, int s, double k, const For
     e = hypot(e, extremes_largest(force->e[c]));
     b = hypot(b, extremes_largest(force->b[c]));
   }
-  const double response = fabs(species->charge / species->mass) / relativity_least_gamma(species);
+  const double response = fabs(species_response(species)) / relativity_least_gamma(species);
   return sqrt(pow(response * b, 2) + pow(k * v, 2) + k * response * e);
 }
 
@@ -69,12 +69,15 @@ Status pace_measure_particles(Plasma *plasma) {
   const double round_off = 2 * plasma_round_off_energy(plasma);
   const double k = fmax(wavenumber(model, 3, total.e.component, round_off),
                         wavenumber(model, 3, total.b.component, round_off / pow(model->light_speed, 2)));
-  const Force force = force_of(total);
-  const ForceExtremes extremes = force_extremes(plasma->space, &force);
   plasma->pace.particle_frequency = 0;
-  for (int s = 0; s < plasma->problem->species_count; s++)
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    Fields felt;
+    TRY(applied_felt_by(plasma->applied, s, plasma->applied->clock->time, total, &felt));
+    const Force force = force_of(felt);
+    const ForceExtremes extremes = force_extremes(plasma->space, &force);
     plasma->pace.particle_frequency =
         fmax(plasma->pace.particle_frequency, species_frequency(plasma, s, k, &extremes));
+  }
   plasma_measure_frequency(plasma);
   return STATUS_OK;
 }

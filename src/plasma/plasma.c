@@ -1,11 +1,10 @@
 #include "plasma/plasma.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "base/memory.h"
 #include "plasma/equation.h"
-#include "plasma/field_sizes.h"
-#include "plasma/flux_choice.h"
 #include "vlasov/full/full_distribution.h"
 #include "vlasov/relativity.h"
 #include "vlasov/train/train_distribution.h"
@@ -22,6 +21,10 @@ static void replace_distribution(Plasma *plasma, int s, Distribution *f) {
   plasma->f[s]->methods->destroy(plasma->f[s]);
   plasma->f[s] = f;
   scratch_trim();
+}
+
+void plasma_renew_distribution(Plasma *plasma, int species, Solver solver) {
+  replace_distribution(plasma, species, create_distribution(plasma, species, solver));
 }
 
 void ledger_book(Ledger *ledger, double duration, ParticleRates rates) {
@@ -44,6 +47,9 @@ Plasma plasma_create(const Problem *problem, const Mesh *space, AppliedFields *a
                    .field_model = equation_of_fields(problem, space),
                    .fields = {vector_create(space, has_e), vector_create(space, has_b)},
                    .current = vector_create(space, has_e)};
+  if (problem->background == BACKGROUND_FORMULA) plasma.background_shape = NEW(double, space->points);
+  if (problem_has_field_reservoir(problem))
+    plasma.from_reservoirs = (Fields){vector_create(space, has_e), vector_create(space, has_b)};
   for (int s = 0; s < problem->species_count; s++) plasma.f[s] = create_distribution(&plasma, s, solver);
   return plasma;
 }
@@ -51,7 +57,9 @@ Plasma plasma_create(const Problem *problem, const Mesh *space, AppliedFields *a
 void plasma_destroy(Plasma *plasma) {
   for (int s = 0; s < plasma->problem->species_count; s++) plasma->f[s]->methods->destroy(plasma->f[s]);
   field_model_destroy(&plasma->field_model);
-  for (int s = 0; s < plasma->problem->species_count; s++) collisions_destroy(&plasma->collisions[s]);
+  free(plasma->background_shape);
+  vector_destroy(&plasma->from_reservoirs.e);
+  vector_destroy(&plasma->from_reservoirs.b);
   vector_destroy(&plasma->fields.e);
   vector_destroy(&plasma->fields.b);
   vector_destroy(&plasma->current);
@@ -93,10 +101,39 @@ Status plasma_move_to_train(Plasma *plasma, int species) {
   return status;
 }
 
+void plasma_background(const Plasma *plasma, double *charge) {
+  for (int i = 0; i < plasma->space->points; i++)
+    charge[i] = plasma->background_shape ? plasma->background_shape[i] : plasma->background;
+}
+
+Status plasma_incoming_light(const Plasma *plasma, double time, Fields *incoming) {
+  *incoming = plasma->from_reservoirs;
+  if (!applied_has_light(plasma->applied)) return STATUS_OK;
+  *incoming = (Fields){vector_scratch_zeros(plasma->fields.e), vector_scratch_zeros(plasma->fields.b)};
+  fields_add(*incoming, 1, plasma->from_reservoirs);
+  return applied_add_light(plasma->applied, &plasma->field_model, time, *incoming);
+}
+
+Status plasma_field_rate(const Plasma *plasma, double time, Fields *rate) {
+  *rate = field_rate(&plasma->field_model, plasma->fields, plasma->current);
+  SCRATCH_SCOPE;
+  Fields incoming;
+  TRY(plasma_incoming_light(plasma, time, &incoming));
+  fields_add(*rate, 1, incoming);
+  return STATUS_OK;
+}
+
+void plasma_tell_nominal_outflows(const Plasma *plasma) {
+  double particles = 0;
+  for (int s = 0; s < plasma->problem->species_count; s++)
+    particles = fmax(particles, plasma->ledger[s].start_particles);
+  outflows_tell_nominal(plasma->problem, plasma->space, particles);
+}
+
 double *plasma_charge(const Plasma *plasma, State state) {
   const int points = plasma->space->points;
   double *charge = SCRATCH(double, points), *density = SCRATCH(double, points);
-  for (int i = 0; i < points; i++) charge[i] = plasma->background;
+  plasma_background(plasma, charge);
   for (int s = 0; s < plasma->problem->species_count; s++) {
     Distribution *f = plasma->f[s];
     if (f->species->charge == 0) continue;
@@ -108,7 +145,8 @@ double *plasma_charge(const Plasma *plasma, State state) {
 
 Status plasma_field_sources(const Plasma *plasma, State state, double time, FieldSources *sources) {
   *sources = (FieldSources){.current = plasma->current};
-  if (!plasma->field_model.equations->follow_charge) return STATUS_OK;
+  if (!plasma->field_model.equations->follow_charge)
+    return plasma_incoming_light(plasma, time, &sources->incoming);
   sources->charge = plasma_charge(plasma, state);
   return applied_potentials(plasma->applied, time, &sources->potentials);
 }
@@ -133,9 +171,14 @@ double plasma_gauss_error(const Plasma *plasma, const double *charge) {
   return model->equations->gauss_error ? model->equations->gauss_error(model, plasma->fields.e, charge) : 0;
 }
 
+double plasma_background_energy(const Plasma *plasma) {
+  const FieldModel *model = &plasma->field_model;
+  return model->equations->background_energy ? model->equations->background_energy(model) : 0;
+}
+
 double plasma_energy(const Plasma *plasma) {
   SCRATCH_SCOPE;
-  double energy = field_energy(&plasma->field_model, plasma->fields),
+  double energy = field_energy(&plasma->field_model, plasma->fields) + plasma_background_energy(plasma),
          *square = SCRATCH(double, plasma->space->points);
   for (int s = 0; s < plasma->problem->species_count; s++) {
     Distribution *f = plasma->f[s];
@@ -160,41 +203,6 @@ void plasma_measure_frequency(Plasma *plasma) {
   plasma->plasma_frequency = sqrt(square);
 }
 
-/* A formula that the train refuses for another reason than its rank, the full grid refuses too. */
-static Status start_distribution(Plasma *plasma, StartSource *source, int s, int most_rank) {
-  if (source) return source->set_species(source, plasma, s, most_rank);
-  if (most_rank > 0) train_distribution_limit_start(plasma->f[s], most_rank);
-  if (most_rank != 0) {
-    Status status = plasma->f[s]->methods->start(plasma->f[s]);
-    if (status != STATUS_REFUSED || most_rank < 0) return status;
-  }
-  replace_distribution(plasma, s, create_distribution(plasma, s, SOLVER_FULL));
-  return plasma->f[s]->methods->start(plasma->f[s]);
-}
-
-static Status start_species(Plasma *plasma, StartSource *source, int s, int most_rank) {
-  TRY(collisions_prepare(&plasma->collisions[s], plasma->space, &plasma->problem->species[s]));
-  TRY(start_distribution(plasma, source, s, most_rank));
-  SCRATCH_SCOPE;
-  const Mesh *space = plasma->space;
-  Distribution *f = plasma->f[s];
-  Vector flow = vector_scratch_copy(plasma->current);
-  Moments moments = {.density = SCRATCH(double, space->points)};
-  for (int c = 0; c < 3; c++) moments.flow[c] = flow.component[c];
-  f->methods->moments(f, &moments);
-  double particles = scalar_integral(space, moments.density);
-  plasma->ledger[s] = (Ledger){.start_particles = particles, .start_norm = f->methods->norm(f)};
-  plasma->background -= f->species->charge * particles / mesh_volume(space);
-  vector_add(plasma->current, f->species->charge, flow);
-  return STATUS_OK;
-}
-
-static Status start_vector(const Mesh *space, const Function functions[3], Vector vector) {
-  for (int c = 0; c < 3; c++)
-    if (vector.component[c]) TRY(mesh_sample(space, &functions[c], 0, vector.component[c]));
-  return STATUS_OK;
-}
-
 /* A strong field has the energy that the particles would have at the edge of their velocity box. */
 double plasma_round_off_energy(const Plasma *plasma) {
   double energy = 0;
@@ -207,106 +215,23 @@ double plasma_round_off_energy(const Plasma *plasma) {
   return 1e-22 * energy;
 }
 
-/* A wave may be seeded by its current alone. Its rate of change then tells the amplitude that it is about to
- * have. A snapshot has told which components are seeded, since its others hold the errors of the run before.
- */
-static void measure_seeds(Plasma *plasma, const StartSource *source) {
+void plasma_sum_current(Plasma *plasma) {
   SCRATCH_SCOPE;
-  FieldSizes *sizes = &plasma->field_sizes;
-  field_sizes_raise(sizes, plasma->space, plasma->fields, 1);
-  if (plasma->plasma_frequency > 0)
-    field_sizes_raise(sizes, plasma->space, field_rate(&plasma->field_model, plasma->fields, plasma->current),
-                      1 / plasma->plasma_frequency);
-  if (!source) field_sizes_find_seeds(sizes, &plasma->field_model, plasma_round_off_energy(plasma));
-}
-
-Status plasma_start(Plasma *plasma, StartSource *source, const int most_rank[]) {
-  SCRATCH_SCOPE;
-  const Problem *problem = plasma->problem;
-  TRY(start_vector(plasma->space, problem->e_start, plasma->fields.e));
-  TRY(start_vector(plasma->space, problem->b_start, plasma->fields.b));
-  for (int s = 0; s < problem->species_count; s++)
-    TRY(start_species(plasma, source, s, most_rank ? most_rank[s] : -1));
-  if (source) source->set_fields(source, plasma);
-  if ((problem->integrator_origin == CHOSEN || problem_splits(problem)) && !problem->names_field_flux &&
-      problem->fields == FIELDS_MAXWELL)
-    plasma->field_model.flux = flux_choice_for(problem, plasma->f, plasma->current);
-  field_fit_ends(&plasma->field_model, plasma->fields);
-  if (problem->gauss_start)
-    gauss_law_satisfy(&plasma->field_model, plasma->fields.e, plasma_charge(plasma, STATE_NOW));
-  TRY(plasma_follow_charge(plasma, STATE_NOW, 0));
-  plasma_measure_frequency(plasma);
-  measure_seeds(plasma, source);
-  return STATUS_OK;
-}
-
-bool plasma_archive_has_full_grid(Archive *archive, const char *prefix, int species) {
-  ArchiveGroup group = archive_group(archive, LOADING, "%sspecies%d/", prefix, species);
-  return group.archive.has(&group.archive, "f");
-}
-
-/* An archive that does not tell ran with the alternating flux, which is the default. */
-static Status transfer_field_flux(Plasma *plasma, ArchiveGroup *group) {
-  double flux = plasma->field_model.flux;
-  if (group_holds(group, "field_flux")) TRY(GROUP_NUMBERS(group, "field_flux", &flux));
-  if (!plasma->problem->names_field_flux) plasma->field_model.flux = (FieldFlux)flux;
-  return STATUS_OK;
-}
-
-/* The other integrators may leave trains, and the current of half a step before. */
-void plasma_begin_split(Plasma *plasma) {
-  SCRATCH_SCOPE;
-  plasma->integrator = integrator_of(plasma->problem);
   const Vector flow = vector_scratch_copy(plasma->current);
   vector_zero(plasma->current);
   for (int s = 0; s < plasma->problem->species_count; s++) {
-    if (plasma_holds_train(plasma, s)) plasma_move_to_full_grid(plasma, s, plasma->applied->clock->time);
     Distribution *f = plasma->f[s];
     f->methods->moments(f, &(Moments){.flow = {flow.component[0], flow.component[1], flow.component[2]}});
     vector_add(plasma->current, f->species->charge, flow);
   }
 }
 
-static Status transfer_pace(Plasma *plasma, ArchiveGroup *group) {
-  Pace *pace = &plasma->pace;
-  double *peak = pace->field_peak;
-  if (problem_is_paced(plasma->problem) && group_holds(group, "pace"))
-    TRY(GROUP_NUMBERS(group, "pace", &pace->measured, &pace->measured_step, &pace->measured_time,
-                      &pace->particle_frequency, &pace->light_frequency, &pace->light_amplitude, &pace->calm,
-                      &pace->order, &pace->damped_energy, peak, peak + 1, peak + 2, peak + 3, peak + 4,
-                      peak + 5));
-  if (!problem_splits(plasma->problem)) pace->order = pace->measured = 0;
-  if (problem_splits(plasma->problem) && group->direction == LOADING && pace->order == 0)
-    plasma_begin_split(plasma);
-  return STATUS_OK;
-}
-
-Status plasma_transfer(Plasma *plasma, Archive *archive, Transfer direction, const char *prefix) {
-  ArchiveGroup group = archive_group(archive, direction, "%s", prefix);
-  TRY(GROUP_NUMBERS(&group, "plasma", &plasma->background, &plasma->plasma_frequency));
-  TRY(group_vector(&group, 'E', plasma->space, plasma->fields.e));
-  TRY(group_vector(&group, 'B', plasma->space, plasma->fields.b));
-  TRY(group_vector(&group, 'J', plasma->space, plasma->current));
-  TRY(transfer_field_flux(plasma, &group));
-  TRY(field_sizes_transfer(&plasma->field_sizes, plasma->problem, &group));
-  for (int s = 0; s < plasma->problem->species_count; s++) {
-    Ledger *ledger = &plasma->ledger[s];
-    group = archive_group(archive, direction, "%sspecies%d/", prefix, s);
-    TRY(GROUP_NUMBERS(&group, "ledger", &ledger->start_particles, &ledger->start_norm, &ledger->lost));
-    if (group_holds(&group, "supply"))
-      TRY(GROUP_NUMBERS(&group, "supply", &ledger->absorbed, &ledger->added, &ledger->most_gained));
-    if (group_holds(&group, "cost"))
-      TRY(GROUP_NUMBERS(&group, "cost", &plasma->cost[s].excess, &plasma->cost[s].full_grid_since));
-    TRY(collisions_prepare(&plasma->collisions[s], plasma->space, &plasma->problem->species[s]));
-    TRY(collisions_transfer(&plasma->collisions[s], &group));
-    const bool saved_full = direction == LOADING && plasma_archive_has_full_grid(archive, prefix, s);
-    if (direction == LOADING && plasma_holds_train(plasma, s) == saved_full)
-      replace_distribution(plasma, s,
-                           create_distribution(plasma, s, saved_full ? SOLVER_FULL : SOLVER_TRAIN));
-    TRY(group_distribution(&group, plasma->f[s]));
-  }
-  group = archive_group(archive, direction, "%s", prefix);
-  return transfer_pace(plasma, &group);
+/* The other integrators may leave trains, and the current of half a step before. */
+void plasma_begin_split(Plasma *plasma) {
+  plasma->integrator = integrator_of(plasma->problem);
+  for (int s = 0; s < plasma->problem->species_count; s++)
+    if (plasma_holds_train(plasma, s)) plasma_move_to_full_grid(plasma, s, plasma->applied->clock->time);
+  plasma_sum_current(plasma);
 }
 
 void plasma_mirror(Plasma *plasma) {

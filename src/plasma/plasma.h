@@ -7,6 +7,7 @@
 #include "plasma/archive_group.h"
 #include "plasma/collisions.h"
 #include "plasma/integrator.h"
+#include "plasma/outflows.h"
 
 /* What is known of a species besides its distribution. */
 typedef struct {
@@ -49,8 +50,12 @@ struct Plasma {
   Pace pace;
   Fields fields;
   FieldSizes field_sizes;
-  Vector current;          /* the latest that the time step has summed */
-  double background;       /* the uniform charge density that makes the start neutral */
+  Vector current;    /* the latest that the time step has summed */
+  double background; /* the mean of the fixed charge density; or the uniform part of Boltzmann electrons */
+  double *background_shape; /* that density itself; NULL if it is uniform */
+  Fields from_reservoirs;   /* what the fields' reservoirs add to dE/dt and dB/dt; without components if there
+                               are none */
+  OutflowBook outflows;
   double plasma_frequency; /* the highest in space, when it was last measured */
   Distribution *f[MAX_SPECIES];
   Ledger ledger[MAX_SPECIES];
@@ -89,12 +94,26 @@ bool plasma_stands_in_for_train(const Plasma *plasma, int species);
 void plasma_move_to_full_grid(Plasma *plasma, int species, double time);
 Status plasma_move_to_train(Plasma *plasma, int species);
 
+/* Replaces it by an empty one, of SOLVER_TRAIN or SOLVER_FULL. */
+void plasma_renew_distribution(Plasma *plasma, int species, Solver solver);
+
+/* Sets the current to that of the present distributions. */
+void plasma_sum_current(Plasma *plasma);
+/* See outflows_tell_nominal. Not collective. */
+void plasma_tell_nominal_outflows(const Plasma *plasma);
+
 /* Once the problem's integrator has become a split step. Moves every species to the full grid. */
 void plasma_begin_split(Plasma *plasma);
 
 /* v -> -v and B -> -B, after which the plasma retraces its path. */
 void plasma_mirror(Plasma *plasma);
 
+/* Sets `charge` to that of the background. Not collective. */
+void plasma_background(const Plasma *plasma, double *charge);
+/* What light that enters adds to dE/dt and dB/dt, until the caller's SCRATCH_SCOPE ends. */
+Status plasma_incoming_light(const Plasma *plasma, double time, Fields *incoming);
+/* dE/dt and dB/dt, with the latest current. They live as long. */
+Status plasma_field_rate(const Plasma *plasma, double time, Fields *rate);
 /* The charge density of a state, background included, until the caller's SCRATCH_SCOPE ends. */
 double *plasma_charge(const Plasma *plasma, State state);
 /* What the model of the fields needs of a state at a time, with the latest current. It lives as long. */
@@ -108,7 +127,9 @@ double plasma_gauss_error(const Plasma *plasma, const double *charge);
 /* The energy of a field that is 1e-11 of a strong one: there the round-off of the current reaches its third
  * digit. */
 double plasma_round_off_energy(const Plasma *plasma);
-/* Of the particles and the fields together. */
+/* Of Boltzmann electrons; or 0. */
+double plasma_background_energy(const Plasma *plasma);
+/* Of the particles, the fields and the background together. */
 double plasma_energy(const Plasma *plasma);
 
 void plasma_measure_frequency(Plasma *plasma);

@@ -4,7 +4,7 @@
 #include "fields/ends.h"
 #include "vlasov/distribution.h"
 
-enum { MAX_SPECIES = 16 };
+enum { MAX_PAIRS = MAX_SPECIES * (MAX_SPECIES - 1) / 2 };
 
 typedef enum { SOLVER_TRAIN, SOLVER_FULL, SOLVER_BOTH, SOLVER_AUTO } Solver;
 /* INTEGRATOR_AUTO is only an option's value: a problem has one of the others. */
@@ -32,6 +32,22 @@ static inline bool solver_has_full_grid(Solver solver) {
   return solver == SOLVER_FULL || solver == SOLVER_BOTH;
 }
 
+/* The fixed charge: that which cancels the start's mean, none, or a formula. */
+typedef enum { BACKGROUND_UNIFORM, BACKGROUND_NONE, BACKGROUND_FORMULA } BackgroundKind;
+
+/* A table that a formula reads, which checkpoints keep. */
+typedef struct {
+  const char *key;
+  int rows;
+  double *columns; /* all x, and then all values */
+} KeptTable;
+
+/* Two species that collide with each other. */
+typedef struct {
+  int species[2];
+  Function rate; /* of the first; the second's follows from m n rate being the same for both */
+} CollidingPair;
+
 typedef struct {
   int space_axes;
   Axis space[3];
@@ -39,9 +55,20 @@ typedef struct {
   int species_count;
   Species species[MAX_SPECIES]; /* all with the same velocity coordinates, in the same order */
 
+  int pair_count;
+  CollidingPair pair[MAX_PAIRS];
+
+  /* Charges and masses are held over it, and so are the energies and all else that is made of them. What is
+   * shown to the user is multiplied by it again. */
+  double permittivity;
   FieldKind fields;
+  BackgroundKind background;
+  Function background_charge;   /* of space, as the user gave it */
+  double boltzmann_temperature; /* of the electrons that are the background; 0 for none */
   bool return_current;
   FieldEnds field_ends;
+  bool field_reservoir[3][2];   /* the open ends through which the start's fields keep coming in */
+  Function e_incoming[3][2][3]; /* light that enters: [axis of space][Side][component] */
   FieldFlux field_flux;
   bool names_field_flux; /* or else a restart keeps its checkpoint's */
   bool plain; /* the run names no option that tunes the scheme, and so leaves the choices to ttdg */
@@ -67,6 +94,9 @@ typedef struct {
   bool output_is_snapshots; /* they come no less often than the rows, as for a spectrum or a film */
   double exact_every;       /* with -exact_rows, the interval of the history; else 0 */
   bool reverse;
+
+  int table_count;
+  const KeptTable *table;
 } Problem;
 
 static inline bool problem_splits(const Problem *problem) {
@@ -102,6 +132,17 @@ static inline Flux problem_default_flux(const Problem *problem) {
 static inline Flux problem_train_flux(const Problem *problem) {
   return problem->degree > 0 && problem->species[0].velocity_axes > 1 ? FLUX_LAX
                                                                       : problem_default_flux(problem);
+}
+
+static inline bool problem_has_field_reservoir(const Problem *problem) {
+  for (int a = 0; a < problem->space_axes; a++)
+    if (problem->field_reservoir[a][BELOW] || problem->field_reservoir[a][ABOVE]) return true;
+  return false;
+}
+
+/* Whether its permittivity is that of the vacuum in SI. */
+static inline bool problem_is_in_si(const Problem *problem) {
+  return problem->permittivity > 8.8e-12 && problem->permittivity < 8.9e-12;
 }
 
 static inline bool problem_has_source(const Problem *problem) {

@@ -39,11 +39,17 @@ Pulses pulses_create(const Problem *problem) {
   for (int c = 0; c < 3; c++) {
     add_lookouts(&pulses, problem, NULL, &problem->e_external[c]);
     add_lookouts(&pulses, problem, NULL, &problem->b_external[c]);
-    for (Side side = BELOW; side <= ABOVE; side++)
+    for (Side side = BELOW; side <= ABOVE; side++) {
       add_lookouts(&pulses, problem, NULL, &problem->potential[c][side]);
+      for (int a = 0; a < 3; a++) add_lookouts(&pulses, problem, NULL, &problem->e_incoming[a][side][c]);
+    }
   }
-  for (const Species *s = problem->species; s < problem->species + problem->species_count; s++)
+  for (const Species *s = problem->species; s < problem->species + problem->species_count; s++) {
     add_lookouts(&pulses, problem, s, &s->source);
+    add_lookouts(&pulses, problem, s, &s->incoming);
+    add_lookouts(&pulses, problem, NULL, &s->krook_rate);
+    for (int c = 0; c < 3; c++) add_lookouts(&pulses, problem, NULL, &s->acceleration[c]);
+  }
   return pulses;
 }
 

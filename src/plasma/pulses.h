@@ -1,4 +1,4 @@
-/* Finding a pulse of a source, an applied field or a potential that is shorter than a step, and so could fall
+/* Finding a pulse of anything that is applied, which is shorter than a step, and so could fall
  * between the times at which the step samples it. Nothing here is collective, and all processes find the
  * same. */
 #pragma once

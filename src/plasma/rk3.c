@@ -19,8 +19,10 @@ static Status step(Plasma *plasma, double t, double h) {
   const Fields fields = plasma->fields, start = fields_scratch_copy(fields);
   for (int k = 0; k < 3; k++) {
     event_begin(EVENT_MAXWELL);
-    const Fields rate = field_rate(&plasma->field_model, fields, plasma->current);
+    Fields rate;
+    const Status status = plasma_field_rate(plasma, t + stages[k].from * h, &rate);
     event_end(EVENT_MAXWELL);
+    TRY(status);
     TRY(push(plasma, fields, t + stages[k].from * h,
              (Push){.out = stages[k].out,
                     .input = stages[k].input,

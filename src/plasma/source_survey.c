@@ -95,49 +95,43 @@ static Peak source_peak(const Problem *problem, const Species *species, int part
                        (Bounds){0, problem->t_end});
 }
 
+/* So many climbs, and as many of the peaks of the formula's parts, with the coordinates that are not free as
+ * the search has them. */
+static Status add_probes(const PeakSearch *search, int climbs, Probes *probes) {
+  const Function *function = search->function;
+  for (int number = 0; number < climbs; number++)
+    TRY(climb(search, number, &probes->peak, probes->at[probes->count++]));
+  const int axes = search->axes - (search->axes > 0 && search->axis[search->axes - 1].coordinate == AT_TIME);
+  for (int part = 0; part < function->parts && part < climbs; part++) {
+    const Peak peak = function_peak(function, part, search->axis, axes, &search->gauss,
+                                    (Bounds){0, search->problem->t_end});
+    if (peak.size == 0) continue;
+    double *at = memcpy(probes->at[probes->count++], search->fixed, sizeof search->fixed);
+    for (int a = 0; a < search->axes; a++)
+      at[search->axis[a].coordinate] = peak.at[search->axis[a].coordinate];
+    TRY(try_point(search, at, &probes->peak, (double[COORDINATE_COUNT]){0}));
+  }
+  return STATUS_OK;
+}
+
 static Status survey_species(const Problem *problem, const Species *species, SpeciesSources *survey) {
   PeakSearch search = search_over(problem, species, &species->source, species->source.arguments);
-  for (int probe = 0; species->source.evaluate && probe < SOURCE_PROBES; probe++)
-    TRY(climb(&search, probe, &survey->source_peak, survey->probe[survey->probes++]));
-  for (int part = 0; part < species->source.parts && part < SOURCE_PROBES; part++) {
-    const Peak peak = source_peak(problem, species, part);
-    if (peak.size == 0) continue;
-    memcpy(survey->probe[survey->probes++], peak.at, sizeof peak.at);
-    TRY(try_point(&search, peak.at, &survey->source_peak, (double[COORDINATE_COUNT]){0}));
-  }
-
+  if (species->source.evaluate) TRY(add_probes(&search, SOURCE_PROBES, &survey->source));
+  int reservoirs = 0;
+  for (int end = 0; end < 6; end++) reservoirs += species->space_end[end / 2][end % 2] == END_RESERVOIR;
+  const Function *incoming = species_incoming(species);
   for (int a = 0; a < problem->space_axes; a++)
     for (Side side = BELOW; side <= ABOVE; side++) {
       if (species->space_end[a][side] != END_RESERVOIR) continue;
       const Axis *axis = &problem->space[a];
-      search = search_over(problem, species, &species->start,
-                           species->start.arguments & ~(1U << axis->coordinate));
+      search = search_over(problem, species, incoming, incoming->arguments & ~(1U << axis->coordinate));
       search.fixed[axis->coordinate] = side == BELOW ? axis->lower : axis->upper;
-      for (int probe = 0; probe < SOURCE_PROBES; probe++)
-        TRY(climb(&search, probe, &survey->reservoir_peak, (double[COORDINATE_COUNT]){0}));
+      TRY(add_probes(&search, SOURCE_PROBES / max_int(reservoirs, 1), &survey->reservoir));
     }
   return STATUS_OK;
 }
 
 /* ---- The charge of the sources */
-
-/* The Gauss rule over the velocity box. */
-static double source_density(const Species *species, const Gauss *gauss, double at[COORDINATE_COUNT]) {
-  const int n = gauss->count;
-  double density = 0;
-  for (int64_t point = (int64_t)species_velocity_points(species, n - 1) - 1; point >= 0; point--) {
-    double weight = 1;
-    int64_t rest = point;
-    for (const Axis *axis = species->velocity; axis < species->velocity + species->velocity_axes; axis++) {
-      int index = (int)(rest % points_on(axis, gauss));
-      rest /= points_on(axis, gauss);
-      at[axis->coordinate] = axis_node(axis, gauss, index / n, index % n);
-      weight *= axis_weight(axis, gauss, index % n);
-    }
-    density += weight * species->source.evaluate(species->source.context, at);
-  }
-  return density;
-}
 
 typedef struct {
   double gross, local, net, square;
@@ -147,7 +141,8 @@ static void add_charge_at(const Problem *problem, double at[COORDINATE_COUNT], C
   const Gauss gauss = gauss_rule(problem->degree);
   double charge = 0;
   for (const Species *s = problem->species; s < problem->species + problem->species_count; s++) {
-    double part = s->source.evaluate && s->charge != 0 ? s->charge * source_density(s, &gauss, at) : 0;
+    double part =
+        s->source.evaluate && s->charge != 0 ? s->charge * species_density_of(s, &s->source, &gauss, at) : 0;
     charge += part;
     sums->gross += fabs(part);
   }
@@ -220,8 +215,8 @@ static double find_safe_step(const SourceSurvey *survey) {
       fastest = fmax(fastest, fmax(fabs(v->lower), fabs(v->upper)));
       response = fmax(response, q_over_m / axis_width(v));
     }
-    const double added = survey->species[s].source_peak * volume,
-                 held = survey->species[s].reservoir_peak * volume;
+    const double added = survey->species[s].source.peak * volume,
+                 held = survey->species[s].reservoir.peak * volume;
     field_rate += q * (added * side + held * fastest);
     square_frequency += q * q_over_m * held;
     square_frequency_rate += q * q_over_m * added;
@@ -246,20 +241,26 @@ double sources_longest_step(const SourceSurvey *survey, double last) {
   return fmax(survey->safe_step, 1.25 * last);
 }
 
+static bool is_smooth(const Function *function, const Probes *probes, double time, double h) {
+  Curve curve = {0};
+  for (int probe = 0; function->arguments & 1U << AT_TIME && probe < probes->count; probe++) {
+    double at[COORDINATE_COUNT], value[CURVE_SAMPLES];
+    memcpy(at, probes->at[probe], sizeof at);
+    for (int k = 0; k < CURVE_SAMPLES; k++) {
+      at[AT_TIME] = time + CURVE_TIMES[k] * h;
+      value[k] = function->evaluate(function->context, at);
+    }
+    curve_add(&curve, value);
+  }
+  return curve_is_straight(curve, 1e-7 * probes->peak);
+}
+
 bool sources_are_smooth(const SourceSurvey *survey, double time, double h) {
   for (int s = 0; s < survey->problem->species_count; s++) {
-    const Function *source = &survey->problem->species[s].source;
-    Curve curve = {0};
-    for (int probe = 0; source->arguments & 1U << AT_TIME && probe < survey->species[s].probes; probe++) {
-      double at[COORDINATE_COUNT], value[CURVE_SAMPLES];
-      memcpy(at, survey->species[s].probe[probe], sizeof at);
-      for (int k = 0; k < CURVE_SAMPLES; k++) {
-        at[AT_TIME] = time + CURVE_TIMES[k] * h;
-        value[k] = source->evaluate(source->context, at);
-      }
-      curve_add(&curve, value);
-    }
-    if (!curve_is_straight(curve, 1e-7 * survey->species[s].source_peak)) return false;
+    const Species *species = &survey->problem->species[s];
+    if (!is_smooth(&species->source, &survey->species[s].source, time, h) ||
+        !is_smooth(&species->incoming, &survey->species[s].reservoir, time, h))
+      return false;
   }
   return true;
 }

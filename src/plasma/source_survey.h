@@ -6,11 +6,15 @@
 
 enum { SOURCE_PROBES = 32 };
 
+/* Nodes at which a formula is large at some time. */
 typedef struct {
-  double source_peak, reservoir_peak; /* the largest magnitudes that were found; 0 for none */
-  /* Nodes at which the source is large at some time. */
-  int probes;
-  double probe[2 * SOURCE_PROBES][COORDINATE_COUNT];
+  double peak; /* the largest magnitude that was found; 0 for none */
+  int count;
+  double at[2 * SOURCE_PROBES][COORDINATE_COUNT];
+} Probes;
+
+typedef struct {
+  Probes source, reservoir;
 } SpeciesSources;
 
 typedef struct {
@@ -27,7 +31,8 @@ bool problem_gains_particles(const Problem *problem);
 /* Refuses a formula that is not finite where it is sampled, and sources that charge a box of mirrors. */
 Status source_survey(const Problem *problem, SourceSurvey *survey);
 
-/* Whether all sources are nearly linear in time from `time` to `time + h`, so that one step can follow them.
+/* Whether all sources and reservoirs are nearly linear in time from `time` to `time + h`, so that one step
+ * can follow them.
  */
 bool sources_are_smooth(const SourceSurvey *survey, double time, double h);
 

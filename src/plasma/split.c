@@ -44,11 +44,28 @@ typedef struct {
   double *charge;                          /* the latest; NULL unless the fields follow it */
   double counted[MAX_SPECIES][MOVE_KINDS]; /* this process's MoveResult.particles */
   double damped_energy;                    /* this process's too */
+  Outflows outflows;                       /* that the formulas are told of */
+  Outflows *left; /* the particles that this process saw leave; NULL if no formula asks */
 } SplitStep;
+
+static Status move_species(const SplitStep *step, int s, MoveKind kind, double h, Fields fields,
+                           MoveResult *result) {
+  FullGrid *grid = full_distribution_grid(step->plasma->f[s]);
+  if (kind == DRIFT) {
+    result->left = step->left ? step->left->through[s] : NULL;
+    return full_grid_drift(grid, (Occasion){step->time + h / 2, &step->outflows}, h, result);
+  }
+  if (kind == SOURCE) return full_grid_add_source(grid, (Occasion){step->time, &step->outflows}, h, result);
+  SCRATCH_SCOPE;
+  TRY(applied_felt_by(step->plasma->applied, s, step->time, fields, &fields));
+  const Force force = force_of(fields);
+  full_grid_kick(grid, &force, h, result);
+  return STATUS_OK;
+}
 
 /* Moves all species for a time h. It renews the current if `sums_current`, and the charge unless this is a
  * kick. */
-static Status move(SplitStep *step, MoveKind kind, double h, const Force *force, bool sums_current) {
+static Status move(SplitStep *step, MoveKind kind, double h, Fields fields, bool sums_current) {
   SCRATCH_SCOPE;
   Plasma *plasma = step->plasma;
   const int points = plasma->space->points;
@@ -58,17 +75,14 @@ static Status move(SplitStep *step, MoveKind kind, double h, const Force *force,
                        .flow = {flow.component[0], flow.component[1], flow.component[2]}};
   if (kind != SOURCE) { /* which reports what it adds to them */
     if (sums_current) vector_zero(plasma->current);
-    for (int i = 0; charge && i < points; i++) charge[i] = plasma->background;
+    if (charge) plasma_background(plasma, charge);
   }
   for (int s = 0; s < plasma->problem->species_count; s++) {
     const Species *species = &plasma->problem->species[s];
-    FullGrid *grid = full_distribution_grid(plasma->f[s]);
-    if ((kind == SOURCE && !species->source.evaluate) || (kind == KICK && species->charge == 0)) continue;
-    Status status = STATUS_OK;
+    if ((kind == SOURCE && !species->source.evaluate) || (kind == KICK && species_response(species) == 0))
+      continue;
     event_begin(EVENT_FULL);
-    if (kind == DRIFT) status = full_grid_drift(grid, h, &result);
-    if (kind == KICK) full_grid_kick(grid, force, h, &result);
-    if (kind == SOURCE) status = full_grid_add_source(grid, step->time, h, &result);
+    const Status status = move_species(step, s, kind, h, fields, &result);
     event_end(EVENT_FULL);
     TRY(status);
     step->counted[s][kind] += result.particles;
@@ -93,6 +107,21 @@ static void damp_fast_light(SplitStep *step) {
   }
 }
 
+/* Light enters as the straight line in time through its values at the two Gauss points, of a drift that ends
+ * now. */
+static Status find_incoming_light(const SplitStep *step, double h, FieldSources *first, FieldSources *last) {
+  const double gauss = 0.5 / sqrt(3);
+  TRY(plasma_incoming_light(step->plasma, step->time - (0.5 + gauss) * h, &first->incoming));
+  TRY(plasma_incoming_light(step->plasma, step->time - (0.5 - gauss) * h, &last->incoming));
+  if (!applied_has_light(step->plasma->applied)) return STATUS_OK;
+  const Fields rise = fields_scratch_copy(last->incoming);
+  fields_add(rise, -1, first->incoming);
+  const double beyond = (0.5 - gauss) / (2 * gauss);
+  fields_add(first->incoming, -beyond, rise);
+  fields_add(last->incoming, beyond, rise);
+  return STATUS_OK;
+}
+
 /* x += v h, and dE/dt = c^2 curl B - J. The current of the fields is the straight line in time that has the
  * same mean and first moment as "the earlier one for the time `early`, and then the later one". */
 static Status drift(SplitStep *step, double h, double early, bool ends_step) {
@@ -100,15 +129,17 @@ static Status drift(SplitStep *step, double h, double early, bool ends_step) {
   Plasma *plasma = step->plasma;
   const FieldEquations *equations = plasma->field_model.equations;
   const Vector first = vector_scratch_copy(plasma->current), last = vector_scratch_copy(first);
-  TRY(move(step, DRIFT, h, NULL, equations->has_light || (equations->has_e && ends_step)));
+  TRY(move(step, DRIFT, h, (Fields){0}, equations->has_light || (equations->has_e && ends_step)));
   step->time += h;
   if (!equations->has_light) return STATUS_OK;
 
   const double late_share = 1 - early / h, tilt = 3 * late_share * (1 - late_share);
   vector_blend(first, 1 - (late_share - tilt), plasma->current);
   vector_blend(last, 1 - (late_share + tilt), plasma->current);
+  FieldSources at_first = {.current = first}, at_last = {.current = last};
+  TRY(find_incoming_light(step, h, &at_first, &at_last));
   event_begin(EVENT_MAXWELL);
-  light_advance(&plasma->field_model, h, first, last, plasma->fields);
+  light_advance(&plasma->field_model, h, &at_first, &at_last, plasma->fields);
   if (step->filter_width > 0) damp_fast_light(step);
   event_end(EVENT_MAXWELL);
   return STATUS_OK;
@@ -116,7 +147,7 @@ static Status drift(SplitStep *step, double h, double early, bool ends_step) {
 
 static Status add_sources(SplitStep *step, double h) {
   if (!problem_has_source(step->plasma->problem)) return STATUS_OK;
-  return move(step, SOURCE, h, NULL, step->plasma->field_model.equations->has_light);
+  return move(step, SOURCE, h, (Fields){0}, step->plasma->field_model.equations->has_light);
 }
 
 /* dv/dt = (q/m) (E + v x B), between two halves of the sources. */
@@ -127,13 +158,16 @@ static Status kick(SplitStep *step, double h) {
   TRY(plasma_follow_given_charge(plasma, step->charge, step->time));
   Fields felt;
   TRY(applied_add(plasma->applied, step->time, field_as_felt(&plasma->field_model, plasma->fields), &felt));
-  const Force force = force_of(felt);
-  TRY(move(step, KICK, h, &force, plasma->field_model.equations->has_light));
+  TRY(move(step, KICK, h, felt, plasma->field_model.equations->has_light));
   return add_sources(step, h / 2);
 }
 
-static void book(SplitStep *step) {
+static void book(SplitStep *step, double h) {
   Plasma *plasma = step->plasma;
+  if (step->left) {
+    team_sum(plasma->space->team, (double *)step->left, sizeof *step->left / sizeof(double));
+    outflows_settle(&plasma->outflows, &step->outflows, step->left, h);
+  }
   team_sum(plasma->space->team, step->counted[0], (size_t)plasma->problem->species_count * MOVE_KINDS);
   for (int s = 0; s < plasma->problem->species_count; s++) {
     const double *counted = step->counted[s];
@@ -151,12 +185,17 @@ static Status split_step(Plasma *plasma, double time, double h) {
   SplitStep step = {.plasma = plasma, .time = time, .filter_width = pace_filter_width(plasma, h)};
   if (plasma->field_model.equations->follow_charge) step.charge = SCRATCH(double, plasma->space->points);
 
+  Outflows left = {0};
+  if (outflows_are_read(plasma->problem)) {
+    step.outflows = outflows_foresee(&plasma->outflows, plasma->problem, plasma->f, h);
+    step.left = &left;
+  }
   for (int k = 0; k <= method.kicks; k++) {
     TRY(drift(&step, method.drift[k] * h, method.early[k] * h, k == method.kicks));
     if (k < method.kicks) TRY(kick(&step, method.kick[k] * h));
   }
   TRY(plasma_follow_given_charge(plasma, step.charge, time + h));
-  book(&step);
+  book(&step, h);
   return STATUS_OK;
 }
 

@@ -8,10 +8,13 @@
 
 /* Largest values over space. They are all doubles, so that one reduction serves. */
 typedef struct {
-  double own_field, e[3], b[3];
-  struct {
-    double force[3], growth[3]; /* by velocity axis: |E + v x B| over the box, and the same of d/dt (E, B) */
-  } species[MAX_SPECIES];
+  double e[3], b[3];
+  double force[3], growth[3]; /* by velocity axis: |E + v x B| over the box, and the same of d/dt (E, B) */
+} SpeciesPeaks;
+
+typedef struct {
+  double own_field;
+  SpeciesPeaks species[MAX_SPECIES];
 } Peaks;
 
 /* The largest |E_i + v_j B_k - v_k B_j| over this process's points and the species' velocity box. */
@@ -50,24 +53,33 @@ static Status foresee_potentials(const Plasma *plasma, double time, Vector *e) {
   return STATUS_OK;
 }
 
+static SpeciesPeaks peaks_of(const Species *species, Fields felt, Fields rate) {
+  SpeciesPeaks peaks = {0};
+  for (int c = 0; c < 3; c++) {
+    if (felt.e.component[c]) peaks.e[c] = scalar_largest(felt.e.component[c], felt.e.points);
+    if (felt.b.component[c]) peaks.b[c] = scalar_largest(felt.b.component[c], felt.b.points);
+  }
+  for (int a = 0; a < species->velocity_axes; a++) {
+    peaks.force[a] = largest_force(species, axis_component(&species->velocity[a]), felt);
+    if (species->charge != 0)
+      peaks.growth[a] = largest_force(species, axis_component(&species->velocity[a]), rate);
+  }
+  return peaks;
+}
+
 static Status measure_peaks(Plasma *plasma, double time, Peaks *peaks) {
   SCRATCH_SCOPE;
   const Problem *problem = plasma->problem;
-  Fields own = plasma->fields, rate = field_rate(&plasma->field_model, own, plasma->current), total;
+  Fields own = plasma->fields, rate, total;
+  TRY(plasma_field_rate(plasma, time, &rate));
   TRY(applied_add(plasma->applied, time, own, &total));
   TRY(foresee_potentials(plasma, time, &total.e));
 
   *peaks = (Peaks){.own_field = fmax(vector_largest(own.e), problem->light_speed * vector_largest(own.b))};
-  for (int c = 0; c < 3; c++) {
-    if (total.e.component[c]) peaks->e[c] = scalar_largest(total.e.component[c], total.e.points);
-    if (total.b.component[c]) peaks->b[c] = scalar_largest(total.b.component[c], total.b.points);
-  }
   for (int s = 0; s < problem->species_count; s++) {
-    const Species *species = &problem->species[s];
-    for (int a = 0; a < species->velocity_axes; a++) {
-      peaks->species[s].force[a] = largest_force(species, axis_component(&species->velocity[a]), total);
-      peaks->species[s].growth[a] = largest_force(species, axis_component(&species->velocity[a]), rate);
-    }
+    Fields felt;
+    TRY(applied_felt_by(plasma->applied, s, time, total, &felt));
+    peaks->species[s] = peaks_of(&problem->species[s], felt, rate);
   }
   size_t bytes = offsetof(Peaks, species) + problem->species_count * sizeof *peaks->species;
   team_max(plasma->space->team, (double *)peaks, bytes / sizeof(double));
@@ -75,7 +87,7 @@ static Status measure_peaks(Plasma *plasma, double time, Peaks *peaks) {
 }
 
 /* The other fluxes dissipate at a speed above |T|, and it is that speed which limits the step. */
-static double dissipation_speed(const Species *species, int a, const Peaks *peaks) {
+static double dissipation_speed(const Species *species, int a, const SpeciesPeaks *peaks) {
   ForceExtremes extremes = {0};
   for (int c = 0; c < 3; c++) {
     extremes.e[c].highest = peaks->e[c];
@@ -93,9 +105,10 @@ static double vlasov_step(const Plasma *plasma, int s, const Peaks *peaks) {
     const Axis *axis = &species->velocity[a];
     int along = mesh_find(plasma->space, axis_component(axis));
     if (along >= 0) rate += species_fastest(species, a) / axis_width(&problem->space[along]);
-    double response = fabs(species->charge / species->mass) / axis_width(axis);
-    rate += problem->flux == FLUX_UPWIND ? response * peaks->species[s].force[a]
-                                         : dissipation_speed(species, a, peaks) / axis_width(axis);
+    double response = fabs(species_response(species)) / axis_width(axis);
+    rate += problem->flux == FLUX_UPWIND
+                ? response * peaks->species[s].force[a]
+                : dissipation_speed(species, a, &peaks->species[s]) / axis_width(axis);
     growth += response * peaks->species[s].growth[a];
   }
   double number = plasma->integrator->flow_limit[problem->degree];
@@ -117,9 +130,9 @@ Status stable_step_measure(Plasma *plasma, double time, StableStep *limit) {
       .step = INFINITY, .cause = "nothing", .peak_field = peaks.own_field, .light_step = INFINITY};
 
   const double most_radians = plasma->integrator->most_radians;
-  double largest_b = hypot(peaks.b[0], hypot(peaks.b[1], peaks.b[2]));
   for (int s = 0; s < problem->species_count; s++) {
     const Species *species = &problem->species[s];
+    const double *b = peaks.species[s].b, largest_b = hypot(b[0], hypot(b[1], b[2]));
     tighten(limit, vlasov_step(plasma, s, &peaks), "the flow across the cells of phase space");
     tighten(limit,
             most_radians * relativity_least_gamma(species) /

@@ -38,7 +38,7 @@ static double rest_of_step(const Plasma *plasma, int source_times) {
     const Species *species = &problem->species[s];
     cost += 1e9 * collisions_full_step_seconds(&plasma->collisions[s], space, species) * space->team->size *
             space_cells(problem) / space->cells;
-    if (species->source.arguments & 1U << AT_TIME)
+    if (!species->source.piece && !function_is_steady(&species->source))
       cost += source_times * PRICE_FORMULA * values_of(plasma, species);
   }
   return cost;
@@ -65,7 +65,7 @@ static double drift_of(const Plasma *plasma, const Species *species) {
 static double kick_of(const Plasma *plasma, const Species *species, const ForceExtremes *force, double b,
                       double h) {
   const int n = plasma->problem->degree + 1, axes = species->velocity_axes;
-  if (species->charge == 0) return 0;
+  if (species_response(species) == 0) return 0;
   if (species->inverse_light_speed > 0 && axes > 1)
     return 4 * relativistic_kick_steps(species, n - 1, force, h) * stage_of(plasma, species);
   const double turn = fabs(h * species->charge / species->mass) * b;

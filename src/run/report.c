@@ -99,6 +99,22 @@ static void report_scheme(const Problem *given, const Problem *problem) {
              : "");
 }
 
+static void report_background(const Plasma *plasma) {
+  const Problem *problem = plasma->problem;
+  const double charge = plasma->background * problem->permittivity + 0.0;
+  if (problem->fields == FIELDS_NONE) return;
+  printf("  background  ");
+  if (problem->boltzmann_temperature > 0)
+    printf("Boltzmann electrons at T = %g, of charge density %.6g where the potential is 0\n",
+           problem->boltzmann_temperature, charge);
+  else if (problem->background == BACKGROUND_UNIFORM)
+    printf("a fixed, uniform charge density of %.6g, which makes the start neutral\n", charge);
+  else if (problem->background == BACKGROUND_FORMULA)
+    printf("the fixed charge density of %s, with the mean %.6g\n", problem->background_charge.origin, charge);
+  else
+    printf("none\n");
+}
+
 void report_start(const Team *team, const Settings *settings, const Simulation *simulation) {
   if (team->rank != 0) return;
   const Progress now = simulation_progress(simulation);
@@ -106,6 +122,7 @@ void report_start(const Team *team, const Settings *settings, const Simulation *
     printf("  fields  Maxwell's equations, with the %s flux\n",
            (const char *[]){"alternating", "central",
                             "upwind"}[simulation_plasma(simulation, 0)->field_model.flux]);
+  report_background(simulation_plasma(simulation, 0));
   report_scheme(&settings->problem, simulation_problem(simulation));
   bool fixed = settings->problem.dt > 0;
   printf("  step    dt = %.6g (%s; the stable limit is %.3g, set by %s), %s%.0f steps to t = %g\n",

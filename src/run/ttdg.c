@@ -9,6 +9,7 @@
 
 #include "base/memory.h"
 #include "base/warning.h"
+#include "output/checkpoint.h"
 #include "run/run.h"
 
 _Static_assert((int)TTDG_REFUSED == STATUS_REFUSED && (int)TTDG_FAILED == STATUS_FAILED &&
@@ -92,7 +93,7 @@ TtdgStatus ttdg_create(MPI_Comm comm, int argc, const char *const *argv, TtdgRun
   MPI_Comm_set_errhandler(own,
                           MPI_ERRORS_ARE_FATAL); /* the caller's may return codes, which nobody here reads */
   self->team = team_of(own);
-  Status status = settings_read(&self->team, argc, argv, &self->settings);
+  Status status = settings_read_with(&self->team, argc, argv, checkpoint_kept_table, &self->settings);
   if (status == STATUS_OK) status = act(self, started);
   if (status != STATUS_OK) ttdg_destroy(&self);
   *run = self;

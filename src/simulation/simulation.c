@@ -8,6 +8,7 @@
 #include "monitor/diagnostics.h"
 #include "monitor/f_error.h"
 #include "plasma/equation.h"
+#include "plasma/start_shape.h"
 #include "simulation/memory_budget.h"
 #include "simulation/simulation.h"
 #include "simulation/state.h"
@@ -150,7 +151,7 @@ Diagnostics simulation_findings(Simulation *simulation) {
   if (problem_splits(&simulation->problem) && simulation->problem.integrator_origin == CHOSEN)
     row_add(row, simulation->split.since, "split_since");
   if (problem_splits(&simulation->problem))
-    row_add(row, run->plasma.pace.damped_energy, "damped_light_energy");
+    row_add(row, simulation->problem.permittivity * run->plasma.pace.damped_energy, "damped_light_energy");
   if (simulation->solutions == 2) {
     f_error_measure(&run->plasma, &simulation->solution[1].plasma, row);
     row_add(row, simulation->field_error.worst, "field_error");
@@ -176,7 +177,7 @@ Status simulation_reversal_error(Simulation *simulation, int solution, double *e
   for (int s = 0; s < simulation->problem.species_count; s++) {
     Distribution *f = simulation_distribution(simulation, solution, s);
     double distance = 0;
-    TRY(f->methods->distance_from_start(f, &distance));
+    TRY(start_shape_distance(f, &distance));
     *error = hypot(*error, distance);
   }
   return STATUS_OK;

@@ -74,6 +74,13 @@ typedef struct {
   /* Applies the species' collisions to F, between steps: it may overwrite the other states. */
   Status (*collide)(Distribution *f, const Relaxation *relaxation);
 
+  /* The density of the species' start, which is sampled once and kept. */
+  Status (*start_density)(Distribution *f, double *density);
+  /* F = kept F + of_start (the start that is kept), with factors over space. `of_start` may be NULL. */
+  Status (*mix)(Distribution *f, const double *kept, const double *of_start);
+
+  /* One species' part of Outflows, for a state. */
+  void (*outflow)(Distribution *f, State state, double through[3][2]);
   void (*moments)(Distribution *f, const Moments *moments);
   /* out[w] = the integral over velocity of a state times weight[w], by the Gauss rule. */
   void (*integrals)(Distribution *f, State state, int count, const VelocityWeight weight[],
@@ -91,9 +98,10 @@ typedef struct {
    * until F changes. */
   const BlockReader *(*block_reader)(Distribution *f, const PhaseBlock *block);
 
-  /* For the reversal test: v -> -v on a symmetric box, and the L2 distance from what `start` gives. */
+  /* For the reversal test: v -> -v on a symmetric box, and the L2 distance from what `start` gives, times a
+   * `scale` over space unless that is NULL. */
   void (*mirror)(Distribution *f);
-  Status (*distance_from_start)(Distribution *f, double *distance);
+  Status (*distance_from_start)(Distribution *f, const double *scale, double *distance);
 
   /* F, and all else that the next step depends on. A load works on any number of processes. */
   Status (*save)(Distribution *f, Archive *archive);

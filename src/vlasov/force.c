@@ -37,5 +37,5 @@ double force_lax_speed(const Species *species, const ForceExtremes *extremes, in
     int b = axis_component(&species->velocity[other]);
     if (b != a) force += species_fastest(species, other) * extremes_largest(extremes->b[3 - a - b]);
   }
-  return fabs(species->charge / species->mass) * force;
+  return fabs(species_response(species)) * force;
 }

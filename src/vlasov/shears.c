@@ -61,7 +61,7 @@ static void factorise(const Affine *map, Shear shear[SHEARS]) {
 
 Shears shears_of(const Species *species, const double e[3], const double b[3], double h) {
   const int axes = species->velocity_axes;
-  const double impulse = species->charge / species->mass * h;
+  const double impulse = species_response(species) * h;
   Affine rate = {0};
   double angle = 0;
   for (int i = 0; i < axes; i++) {

@@ -4,6 +4,8 @@
 
 #include <stddef.h>
 
+#include "vlasov/species.h"
+
 /* The fields that act on the particles, applied ones included. */
 typedef struct {
   const double *e[3], *b[3];
@@ -18,6 +20,17 @@ typedef struct {
   double applied[FIELD_COMPONENTS]; /* the largest magnitude in the run, or 0 */
 } FieldSizes;
 
+/* The particles of each species that leave through each end of space, in a unit of time. */
+typedef struct {
+  double through[MAX_SPECIES][3][2]; /* [species][axis of space][Side] */
+} Outflows;
+
+/* What sources and reservoirs depend on, besides the place. */
+typedef struct {
+  double time;
+  const Outflows *outflows; /* may be NULL if no formula reads them */
+} Occasion;
+
 typedef enum {
   TERM_STREAMING, /* -v . grad_x f */
   TERM_LORENTZ,   /* -(q/m) (E + v x B) . grad_v f */
@@ -27,8 +40,8 @@ typedef enum {
 
 typedef struct {
   TermKind kind;
-  Force force; /* of TERM_LORENTZ */
-  double time; /* of TERM_SOURCE */
+  Force force;       /* of TERM_LORENTZ */
+  Occasion occasion; /* of the others */
 } Term;
 
 /* Each kind at most once, in the order of TermKind. */

@@ -6,6 +6,8 @@
  *
  *     <1> stays,     <w> falls by exp(-nu h),     <w^2 - 1> falls by exp(-2 nu h).
  *
+ * Other species add the shift and the spread of relaxation.h to that.
+ *
  * The grid, its ends and the time step would each miss that slightly. So what a line lacks of these three is
  * added to it, in the shape of the Maxwellian times a quadratic. Summed over the axes, particles, momentum
  * and energy are then kept to round-off. */
@@ -332,13 +334,20 @@ KERNEL void solve(int n, bool second, const VelocityLine *line, const Simd *rest
 }
 
 /* L gets the centre and the width of the fitted Maxwellian, which a narrow box makes differ from u and T: so
- * that Maxwellian is its steady state. */
+ * that Maxwellian is its steady state. Other species move both on, perhaps far beyond the box. */
 void velocity_line_prepare(VelocityLine *line, LocalGas gas) {
   const Exponent exponent = fit_maxwellian(line, gas);
   const double widening = -0.5 / exponent.curvature;
-  const LocalGas fitted = {gas.nu_h, gas.drift + sqrt(gas.temperature) * exponent.slope * widening,
-                           gas.temperature * widening};
+  LocalGas fitted = {.nu_h = gas.nu_h,
+                     .drift = gas.drift + sqrt(gas.temperature) * exponent.slope * widening,
+                     .temperature = gas.temperature * widening};
+  if (gas.shift != 0) fitted.drift += gas.shift / -expm1(-gas.nu_h);
+  if (gas.spread != 0)
+    fitted.temperature =
+        fmax(fitted.temperature + gas.spread / -expm1(-2 * gas.nu_h), 1e-6 * fitted.temperature);
   line->kept = exp(-gas.nu_h);
+  line->shift = gas.shift / sqrt(gas.temperature);
+  line->spread = gas.spread / gas.temperature;
   WITH_NODES(line->nodes, factor, line, fitted)
 }
 
@@ -357,9 +366,11 @@ void velocity_line_relax(const VelocityLine *line, Simd *restrict tile) {
       gained[k] += line->test[k][i] * change;
     }
   }
-  const double kept = line->kept;
-  const Simd lacks[3] = {-gained[0], (kept - 1) * had[1] - gained[1],
-                         (kept * kept - 1) * (had[2] - had[0]) - gained[2]};
+  const double kept = line->kept, shift = line->shift;
+  Simd lacks[3] = {-gained[0], (kept - 1) * had[1] - gained[1],
+                   (kept * kept - 1) * (had[2] - had[0]) - gained[2]};
+  lacks[1] += shift * had[0];
+  lacks[2] += 2 * kept * shift * had[1] + (shift * shift + line->spread) * had[0];
   const double *const carrier[3] = {line->carrier[0], line->carrier[1], line->carrier[2]};
   for (int i = 0; i < line->points; i++)
     tile[i] = y[i] + (carrier[0][i] * lacks[0] + carrier[1][i] * lacks[1] + carrier[2][i] * lacks[2]);

@@ -30,7 +30,8 @@ typedef struct {
   double *test[3];    /* their products with a line are its moments of 1, w and w^2 */
   double *carrier[3]; /* the Maxwellian times quadratics; carrier k has the moment k of 1, and the others 0 */
   double kept;        /* exp(-nu h) */
-  double *factors;    /* of Dougherty's implicit system */
+  double shift, spread; /* of w */
+  double *factors;      /* of Dougherty's implicit system */
   Simd *work;
 } VelocityLine;
 

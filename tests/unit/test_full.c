@@ -344,7 +344,7 @@ static void assert_stages_give(const Case *c, const Scheme *scheme, const Result
     ParticleRates rates = {NAN, NAN, NAN};
     Stage stage = scheme->stage[s];
     stage.terms = vlasov_terms(force);
-    if (c->species.source.evaluate) terms_add(&stage.terms, (Term){.kind = TERM_SOURCE, .time = s});
+    if (c->species.source.evaluate) terms_add(&stage.terms, (Term){.kind = TERM_SOURCE, .occasion.time = s});
     stage.flow = flow;
     stage.rates = &rates;
     assert_ok(c->f->methods->stage(c->f, &stage));
@@ -490,7 +490,7 @@ static void the_mirror_negates_every_velocity(void **unused) {
     c->f->methods->mirror(c->f);
     assert_holds(c, image, 1e-14);
     for (int i = 0; i < c->points; i++) square += pow(image[i] - start[i], 2);
-    assert_ok(c->f->methods->distance_from_start(c->f, &distance));
+    assert_ok(c->f->methods->distance_from_start(c->f, NULL, &distance));
     assert_near(distance, sqrt(square), 1e-12);
     case_destroy(c);
   }

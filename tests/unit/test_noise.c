@@ -13,7 +13,7 @@ static const Axis box[3] = {{.coordinate = AT_Z, .lower = -1, .upper = 2},
 
 static Scope scope_in(int dimensions) {
   static const Constant constants[] = {{"Noise", 0.25}, {"n0", 3}};
-  return (Scope){(1U << AT_TIME) - 1, 2, constants, dimensions, box};
+  return (Scope){(1U << AT_TIME) - 1, 2, constants, dimensions, .space = box};
 }
 
 static Function compiled(Pool *pool, const char *text, int dimensions) {

@@ -51,7 +51,7 @@ static double stream(void *context, const double at[COORDINATE_COUNT]) {
 
 static double error_of(Distribution *f) {
   double distance = 0;
-  assert_ok(f->methods->distance_from_start(f, &distance));
+  assert_ok(f->methods->distance_from_start(f, NULL, &distance));
   return distance / f->methods->norm(f);
 }
 
@@ -98,7 +98,7 @@ static double error_of_drift(End lower, End upper, int degree, int cells, double
   Mesh *mesh = mesh_create(&world, &space, 1, degree);
   Distribution *f = full_distribution_create(mesh, &species, FLUX_UPWIND, 1);
   assert_ok(f->methods->start(f));
-  assert_ok(full_grid_drift(full_distribution_grid(f), h, &(MoveResult){0}));
+  assert_ok(full_grid_drift(full_distribution_grid(f), (Occasion){0}, h, &(MoveResult){0}));
   motion.drifted = h;
   const double error = error_of(f);
   f->methods->destroy(f);
@@ -160,7 +160,7 @@ static void move_about(Distribution *f, double h) {
     if (kicks)
       full_grid_kick(full_distribution_grid(f), &force, h, &result);
     else
-      assert_ok(full_grid_drift(full_distribution_grid(f), h, &result));
+      assert_ok(full_grid_drift(full_distribution_grid(f), (Occasion){0}, h, &result));
     team_sum(mesh->team, &result.particles, 1);
     assert_near(particles(f) + result.particles, before, 2e-14 * before);
     if (kicks || !species_has_reservoir(f->species)) assert_at_most(f->methods->norm(f), norm);

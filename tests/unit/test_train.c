@@ -151,7 +151,7 @@ static void assert_agreement(const Grid *grid, TrainSettings settings, Flux flux
   assert_near(rates[TRAIN].lost, rates[FULL].lost, 1e-9);
   for (int s = 0; s < 2; s++) {
     pair.f[s]->methods->mirror(pair.f[s]);
-    assert_ok(pair.f[s]->methods->distance_from_start(pair.f[s], &distance[s]));
+    assert_ok(pair.f[s]->methods->distance_from_start(pair.f[s], NULL, &distance[s]));
   }
   assert_at_most(values_difference(&pair), 3 * settings.tolerance);
   assert_at_most(moments_and_projections_difference(&pair), 1e-9);
@@ -175,7 +175,7 @@ static double pulsing(void *context, const double at[COORDINATE_COUNT]) {
 
 static void two_open_stages(const Pair *pair, ParticleRates rates[2]) {
   TermList terms = vlasov_terms(pair->force);
-  terms_add(&terms, (Term){.kind = TERM_SOURCE, .time = 0.4});
+  terms_add(&terms, (Term){.kind = TERM_SOURCE, .occasion.time = 0.4});
   for (int s = 0; s < 2; s++) {
     Distribution *f = pair->f[s];
     assert_ok(f->methods->stage(f, &(Stage){STATE_FIRST, STATE_NOW, .h = 0.02, .terms = terms}));

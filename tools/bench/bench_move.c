@@ -46,7 +46,8 @@ static double time_move(FullGrid *grid, int kind, double sign) {
     scale(grid->state[STATE_NOW], full_grid_offset(grid, grid->space->points, 0), pow(1.5, sign));
   else if (kind != DRIFT)
     full_grid_kick(grid, &force, sign, &result);
-  else if (full_grid_drift(grid, sign * 2.5 * axis_width(space->axis) / 6, &result) != STATUS_OK)
+  else if (full_grid_drift(grid, (Occasion){0}, sign * 2.5 * axis_width(space->axis) / 6, &result) !=
+           STATUS_OK)
     status_abort("%s", status_message());
   return (bench_clock(space->team) - start) / (kind == DRIFT   ? space->dimensions
                                                : kind == SHEAR ? 2 * axes - 1

@@ -72,7 +72,7 @@ Pull acceleration_at(const Acceleration *acceleration, int axis, int point) {
   const Species *species = acceleration->grid->species;
   const Force *force = &acceleration->force;
   const int a = axis_component(&species->velocity[axis]);
-  const double ratio = species->charge / species->mass;
+  const double ratio = species_response(species);
   return (Pull){ratio * field_at(force->e, a, point),
                 {ratio * field_at(force->b, a + 2, point), -ratio * field_at(force->b, a + 1, point)},
                 acceleration->split,

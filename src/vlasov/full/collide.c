@@ -188,17 +188,21 @@ static void relax_dougherty(const FullGrid *grid, VelocityLine lines[], const Re
 
 void full_grid_collide(const FullGrid *grid, const Species *species, const Relaxation *relaxation) {
   SCRATCH_SCOPE;
-  const double *arrays[] = {relaxation->nu_h,     relaxation->density,  relaxation->drift[0],
-                            relaxation->drift[1], relaxation->drift[2], relaxation->temperature};
+  const Relaxation *r = relaxation;
+  const double *arrays[] = {r->nu_h,        r->density,  r->drift[0], r->drift[1], r->drift[2],
+                            r->temperature, r->shift[0], r->shift[1], r->shift[2], r->spread};
   block_from_mesh(grid->block, grid->space->nodes, sizeof arrays / sizeof *arrays, arrays);
-  const Relaxation here = {arrays[0], arrays[1], {arrays[2], arrays[3], arrays[4]}, arrays[5]};
+  const Relaxation here = {r->kind,   arrays[0],
+                           arrays[1], {arrays[2], arrays[3], arrays[4]},
+                           arrays[5], {arrays[6], arrays[7], arrays[8]},
+                           arrays[9]};
   if (grid->space->points == 0) return;
 
   VelocityLine lines[3];
   for (int a = 0; a < grid->dimensions; a++)
     lines[a] = velocity_line(&species->velocity[a], &grid->space->gauss);
   const unsigned saved = denormals_off();
-  if (species->collisions == COLLISIONS_DOUGHERTY)
+  if (here.kind == COLLISIONS_DOUGHERTY)
     relax_dougherty(grid, lines, &here);
   else
     for (int point = 0; point < grid->space->points; point++)

@@ -10,6 +10,7 @@
 #include "vlasov/full/layers.h"
 #include "vlasov/full/move_sums.h"
 #include "vlasov/full/shift.h"
+#include "vlasov/outflow.h"
 
 /* In velocity cells: long enough to stream from memory, and short enough that a segment is still in the cache
  * for its sums. */
@@ -24,6 +25,7 @@ typedef struct {
   const double *zeros;
   const MoveSums *sums; /* or NULL */
   double absorbed;
+  double *left; /* [Side]; or NULL */
 } Drift;
 
 typedef struct {
@@ -33,24 +35,33 @@ typedef struct {
   GhostValues ghosts;
 } Slice;
 
-/* The cell beyond an end that a segment's line leads to: the start on the wall, at every node along the axis.
- */
-static Status sample_reservoir(const FullGrid *grid, int axis, Side side, int cell, double *values) {
+/* The cell beyond an end that a segment's line leads to: what the reservoir supplies on the wall, at every
+ * node along the axis. */
+static Status sample_reservoir(const FullGrid *grid, Occasion occasion, int axis, Side side, int cell,
+                               double *values) {
   const Mesh *space = grid->space;
   const Axis *along = &space->axis[axis];
+  const Function *incoming = species_incoming(grid->species);
+  const double *root_weight = space->root_weight + (ptrdiff_t)cell * space->nodes;
+  outflow_tell_reservoir(incoming, occasion.outflows, space, axis, side);
   for (int k = 0; k < space->nodes; k++) {
-    double at[COORDINATE_COUNT] = {0};
+    double at[COORDINATE_COUNT] = {[AT_TIME] = occasion.time};
     mesh_locate(space, cell * space->nodes + k, at);
     at[along->coordinate] = side == BELOW ? along->lower : along->upper;
-    for (int node = 0; node < grid->nodes; node++)
-      TRY(full_grid_sample_row(grid, &grid->species->start, at, node,
-                               space->root_weight[cell * space->nodes + k] * grid->root_weight[node],
-                               values + full_grid_offset(grid, k, node)));
+    const int first = k - k / space->node_stride[axis] % space->gauss.count * space->node_stride[axis];
+    for (int node = 0; node < grid->nodes; node++) {
+      double *row = values + full_grid_offset(grid, k, node);
+      if (k == first)
+        TRY(full_grid_sample_row(grid, incoming, at, node, root_weight[k] * grid->root_weight[node], row));
+      const double *sampled = values + full_grid_offset(grid, first, node),
+                   scale = root_weight[k] / root_weight[first];
+      for (ptrdiff_t i = 0; k != first && i < grid->cells; i++) row[i] = scale * sampled[i];
+    }
   }
   return STATUS_OK;
 }
 
-static Status sample_reservoirs(FullGrid *grid, int axis, const DriftPlan *plan) {
+static Status sample_reservoirs(FullGrid *grid, Occasion occasion, int axis, const DriftPlan *plan) {
   for (const Segment *s = plan->segment; s < plan->segment + plan->segments; s++)
     for (Side side = BELOW; side <= ABOVE; side++) {
       if (s->origin[side == BELOW ? -plan->reach : s->places.count + plan->reach - 1].kind !=
@@ -58,9 +69,9 @@ static Status sample_reservoirs(FullGrid *grid, int axis, const DriftPlan *plan)
         continue;
       if (!grid->reservoir[axis][side]) grid->reservoir[axis][side] = NEW(double *, grid->space->own.count);
       double **values = &grid->reservoir[axis][side][s->origin[0].index];
-      if (*values) continue;
-      *values = NEW(double, full_grid_offset(grid, grid->space->nodes, 0));
-      TRY(sample_reservoir(grid, axis, side, s->origin[0].index, *values));
+      if (*values && function_is_steady(species_incoming(grid->species))) continue;
+      if (!*values) *values = NEW(double, full_grid_offset(grid, grid->space->nodes, 0));
+      TRY(sample_reservoir(grid, occasion, axis, side, s->origin[0].index, *values));
     }
   return STATUS_OK;
 }
@@ -102,6 +113,16 @@ static const double *origin_row(const Drift *drift, const Slice *slice, const Se
   return drift->zeros;
 }
 
+/* What leaves through an end is what would cross it with nothing beyond. `from` starts above that end. */
+static double leaving(const Drift *drift, const RowShifts *shifts, Side side, const double *const from[],
+                      const double weight[]) {
+  SCRATCH_SCOPE;
+  const ptrdiff_t rows = (ptrdiff_t)drift->plan.reach * drift->grid->space->gauss.count;
+  const double **inside = SCRATCH(const double *, 2 * rows) + rows;
+  for (ptrdiff_t k = -rows; k < rows; k++) inside[k] = (k < 0) == (side == BELOW) ? drift->zeros : from[k];
+  return (side == BELOW ? -1 : 1) * shift_crossing(shifts, inside, weight);
+}
+
 static void move_line(Drift *drift, const Slice *slice, const RowShifts *shifts, const Segment *segment,
                       int first) {
   SCRATCH_SCOPE;
@@ -121,6 +142,8 @@ static void move_line(Drift *drift, const Slice *slice, const RowShifts *shifts,
       weight[j] = grid->root_weight[slice->node] * space->root_weight[first + j * stride];
     drift->absorbed += side == BELOW ? -shift_crossing(shifts, from, weight)
                                      : shift_crossing(shifts, from + cells * n, weight);
+    if (drift->left)
+      drift->left[side] += leaving(drift, shifts, side, side == BELOW ? from : from + cells * n, weight);
   }
   shift_rows(shifts, from, (double *const *)from, cells);
   for (int k = 0; drift->sums && k < cells; k++)
@@ -195,7 +218,8 @@ static void move_block(Drift *drift) {
 }
 
 /* Between walls a drift goes in pieces, in each of which no particle meets two of them. */
-static Status drift_along(FullGrid *grid, int axis, double h, const MoveSums *sums, double *absorbed) {
+static Status drift_along(FullGrid *grid, Occasion occasion, int axis, double h, const MoveSums *sums,
+                          MoveResult *result) {
   SCRATCH_SCOPE;
   const Axis *along = &grid->space->axis[axis];
   const int normal = full_grid_find(grid, axis_component(along));
@@ -207,10 +231,11 @@ static Status drift_along(FullGrid *grid, int axis, double h, const MoveSums *su
                  .axis = axis,
                  .normal = normal,
                  .cells_by_speed = h / pieces / axis_width(along),
-                 .plan = drift_plan_create(grid, axis, reach)};
+                 .plan = drift_plan_create(grid, axis, reach),
+                 .left = result->left ? result->left[axis] : NULL};
   Status status = STATUS_OK;
   if (species_has_reservoir(grid->species))
-    status = team_agree(grid->block->mesh->team, sample_reservoirs(grid, axis, &drift.plan));
+    status = team_agree(grid->block->mesh->team, sample_reservoirs(grid, occasion, axis, &drift.plan));
 
   const unsigned saved = denormals_off();
   for (int64_t left = (int64_t)pieces; left > 0 && status == STATUS_OK && grid->space->points > 0; left--) {
@@ -219,17 +244,16 @@ static Status drift_along(FullGrid *grid, int axis, double h, const MoveSums *su
   }
   denormals_restore(saved);
   drift_plan_destroy(&drift.plan);
-  *absorbed += drift.absorbed;
+  result->particles += drift.absorbed;
   return status;
 }
 
-Status full_grid_drift(FullGrid *grid, double h, MoveResult *result) {
+Status full_grid_drift(FullGrid *grid, Occasion occasion, double h, MoveResult *result) {
   SCRATCH_SCOPE;
   const MoveSums sums = move_sums_begin(grid, result);
   const int axes = grid->space->dimensions;
   result->particles = 0;
-  for (int a = 0; a < axes; a++)
-    TRY(drift_along(grid, a, h, a == axes - 1 ? &sums : NULL, &result->particles));
+  for (int a = 0; a < axes; a++) TRY(drift_along(grid, occasion, a, h, a == axes - 1 ? &sums : NULL, result));
   move_sums_end(grid, &sums);
   return STATUS_OK;
 }

@@ -9,6 +9,7 @@
 #include "vlasov/full/collide.h"
 #include "vlasov/full/integrals.h"
 #include "vlasov/full/layers.h"
+#include "vlasov/full/space_faces.h"
 #include "vlasov/full/stage.h"
 #include "vlasov/full/stage_cost.h"
 #include "vlasov/full/values.h"
@@ -30,6 +31,37 @@ static Status full_start(Distribution *f) {
 static Status full_collide(Distribution *f, const Relaxation *relaxation) {
   full_grid_collide(full_distribution_grid(f), f->species, relaxation);
   return STATUS_OK;
+}
+
+static Status full_start_density(Distribution *f, double *density) {
+  FullGrid *grid = full_distribution_grid(f);
+  if (!grid->start) {
+    grid->start = NEW(double, full_grid_offset(grid, grid->space->points, 0));
+    TRY(full_grid_sample(grid, &f->species->start, 0, grid->start));
+  }
+  FullGrid of_start = *grid;
+  of_start.state[STATE_NOW] = grid->start;
+  full_grid_moments(&of_start, &(Moments){.density = density});
+  return STATUS_OK;
+}
+
+static Status full_mix(Distribution *f, const double *kept, const double *of_start) {
+  SCRATCH_SCOPE;
+  const FullGrid *grid = full_distribution_grid(f);
+  const double *factor[2] = {kept, of_start};
+  block_from_mesh(grid->block, grid->space->nodes, 2, factor);
+  const ptrdiff_t count = full_grid_offset(grid, 1, 0);
+  for (int point = 0; point < grid->space->points; point++) {
+    double *restrict values = full_grid_row(grid, STATE_NOW, point, 0);
+    const double own = factor[0][point], share = factor[1] ? factor[1][point] : 0;
+    for (ptrdiff_t i = 0; own != 1 && i < count; i++) values[i] *= own;
+    for (ptrdiff_t i = 0; share != 0 && i < count; i++) values[i] += share * grid->start[point * count + i];
+  }
+  return STATUS_OK;
+}
+
+static void full_outflow(Distribution *f, State state, double through[3][2]) {
+  space_faces_outflow(full_distribution_grid(f), state, through);
 }
 
 static Status full_stage(Distribution *f, const Stage *stage) {
@@ -99,17 +131,19 @@ static void full_mirror(Distribution *f) {
   }
 }
 
-static Status full_distance_from_start(Distribution *f, double *distance) {
+static Status full_distance_from_start(Distribution *f, const double *scale, double *distance) {
   SCRATCH_SCOPE;
   const FullGrid *grid = full_distribution_grid(f);
   const Mesh *space = grid->space;
   double *start = SCRATCH(double, grid->pitch), at[COORDINATE_COUNT] = {0}, square = 0;
+  block_from_mesh(grid->block, space->nodes, 1, &scale);
   Status status = STATUS_OK;
   for (int point = 0; point < space->points; point++)
     for (int node = 0; node < grid->nodes && status == STATUS_OK; node++) {
       mesh_locate(space, point, at);
-      status = full_grid_sample_row(grid, &f->species->start, at, node,
-                                    space->root_weight[point] * grid->root_weight[node], start);
+      status = full_grid_sample_row(
+          grid, &f->species->start, at, node,
+          (scale ? scale[point] : 1) * space->root_weight[point] * grid->root_weight[node], start);
       const double *now = full_grid_row(grid, STATE_NOW, point, node);
       for (ptrdiff_t cell = 0; cell < grid->row.end; cell++)
         start[cell] = cell < grid->cells ? start[cell] - now[cell] : 0;
@@ -137,6 +171,9 @@ static void full_destroy(Distribution *f) {
 static const DistributionMethods methods = {.start = full_start,
                                             .stage = full_stage,
                                             .collide = full_collide,
+                                            .start_density = full_start_density,
+                                            .mix = full_mix,
+                                            .outflow = full_outflow,
                                             .moments = full_moments,
                                             .integrals = full_integrals,
                                             .norm = full_norm,

@@ -107,7 +107,8 @@ void full_grid_destroy(FullGrid *grid) {
       free((void *)grid->reservoir[a][side]);
     }
   }
-  free(grid->source.rows);
+  for (int k = 0; k < MAX_PIECES; k++) free(grid->source[k].rows);
+  free(grid->start);
   free(grid->root_weight);
   free(grid->flow_rows);
   block_destroy(&grid->block);
@@ -136,7 +137,7 @@ double full_grid_bytes(const Mesh *mesh, const Species *species, BlockPlan plan,
   const double n = mesh->gauss.count, axes = species->velocity_axes, cells = size.velocity_cells;
   const double faces =
       space_faces_held(mesh, species, plan, size) + 2 * size.velocity_faces * size.space_cells;
-  const double copies = states + (species->source.evaluate != NULL);
+  const double copies = states + function_pieces(&species->source) + (species->krook_rate.evaluate != NULL);
   /* Beside the points of space: a weight for the moments, 1/gamma, and a mirrored point on its way. */
   const double points = (copies * size.space_cells + faces / n) * mesh->nodes + 1 +
                         (species->inverse_light_speed > 0) + 2 * cut;

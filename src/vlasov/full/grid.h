@@ -19,11 +19,12 @@ typedef struct {
   int8_t *open[2];  /* [Side][cell]: 0 if the cell lies at that end of the block, else -1 */
 } RowAxis;
 
-/* The species' source at the nodes, laid out as a state. */
+/* A piece of the species' source at the nodes, laid out as a state. */
 typedef struct {
-  double *rows; /* NULL until it is needed */
-  double time;  /* for which they hold; not a number if for none */
-  double rate;  /* their integral over the block */
+  double *rows;  /* NULL until it is needed */
+  double time;   /* for which they hold; not a number if for none */
+  double rate;   /* their integral over the block */
+  double weight; /* of the piece, on the last occasion */
 } SampledSource;
 
 typedef struct {
@@ -43,7 +44,8 @@ typedef struct {
   double *inverse_gamma; /* [node][cell], in rows; NULL unless the species is relativistic */
   int states;
   double *state[STATE_COUNT];
-  SampledSource source;
+  SampledSource source[MAX_PIECES];
+  double *start;        /* laid out as a state, once it has been needed */
   bool has_inflow;      /* whether the next has been sampled */
   double *inflow[3][2]; /* [space axis][Side]: the faces of a reservoir (space_faces.c) */
   double *

@@ -8,14 +8,16 @@
 typedef struct {
   double *density, *flow[3]; /* as in Moments */
   double particles;          /* those that this process has counted, as each move says */
+  double (
+      *left)[2]; /* unless NULL, a drift adds to [axis of space][Side] those that this process saw leave */
 } MoveResult;
 
 /* x += v h. It counts the particles absorbed at the ends of space, less those that came in; with such ends h
- * must be positive. */
-Status full_grid_drift(FullGrid *grid, double h, MoveResult *result);
+ * must be positive. The reservoirs stay as they are on the `occasion`. */
+Status full_grid_drift(FullGrid *grid, Occasion occasion, double h, MoveResult *result);
 
 /* dv/dt = (q/m) (E + v x B). It counts the particles lost through the ends of velocity. */
 void full_grid_kick(const FullGrid *grid, const Force *force, double h, MoveResult *result);
 
-/* F += h (the source at `time`). It counts the particles added, and its moments are those of what it adds. */
-Status full_grid_add_source(FullGrid *grid, double time, double h, MoveResult *result);
+/* F += h (the source). It counts the particles added, and its moments are those of what it adds. */
+Status full_grid_add_source(FullGrid *grid, Occasion occasion, double h, MoveResult *result);

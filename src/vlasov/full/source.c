@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "vlasov/full/move_sums.h"
+#include "vlasov/outflow.h"
 
 static double integral(const FullGrid *grid, const double *rows) {
   double total = 0;
@@ -18,36 +19,62 @@ static double integral(const FullGrid *grid, const double *rows) {
   return total;
 }
 
-Status full_grid_sample_source(FullGrid *grid, double time) {
-  const Function *function = &grid->species->source;
-  SampledSource *source = &grid->source;
-  if (!(function->arguments & 1U << AT_TIME)) time = 0;
-  if (source->rows && source->time == time) return STATUS_OK;
+static Status sample_piece(const FullGrid *grid, const Function *piece, double time, SampledSource *source) {
+  if (!(piece->arguments & 1U << AT_TIME)) time = 0;
+  if (source->rows && source->time == time && !piece->readings) return STATUS_OK;
   if (!source->rows) source->rows = NEW(double, full_grid_offset(grid, grid->space->points, 0));
   source->time = NAN;
-  TRY(full_grid_sample(grid, function, time, source->rows));
+  TRY(full_grid_sample(grid, piece, time, source->rows));
   source->time = time;
   source->rate = integral(grid, source->rows);
   return STATUS_OK;
 }
 
-Status full_grid_add_source(FullGrid *grid, double time, double h, MoveResult *result) {
-  TRY(full_grid_sample_source(grid, time));
+Status full_grid_sample_source(FullGrid *grid, Occasion occasion) {
+  const Function *source = &grid->species->source;
+  outflow_tell_source(source, occasion.outflows);
+  for (int k = 0; k < function_pieces(source); k++) {
+    TRY(sample_piece(grid, function_piece(source, k), occasion.time, &grid->source[k]));
+    grid->source[k].weight = function_weight(function_piece(source, k));
+  }
+  return STATUS_OK;
+}
+
+double full_grid_source_rate(const FullGrid *grid) {
+  double rate = 0;
+  for (int k = 0; k < function_pieces(&grid->species->source); k++)
+    rate += grid->source[k].weight * grid->source[k].rate;
+  return rate;
+}
+
+/* F += h piece, and adds the moments of that to the result's. */
+static void add_piece(const FullGrid *grid, const SampledSource *piece, double h, const MoveResult *result) {
   SCRATCH_SCOPE;
-  const MoveSums sums = move_sums_begin(grid, result);
+  const int points = grid->block->mesh->points;
+  double *total[4] = {result->density, result->flow[0], result->flow[1], result->flow[2]}, *own[4];
+  for (int k = 0; k < 4; k++) own[k] = total[k] ? SCRATCH(double, points) : NULL;
+  const MoveSums sums =
+      move_sums_begin(grid, &(MoveResult){.density = own[0], .flow = {own[1], own[2], own[3]}});
   FullGrid of_source = *grid;
-  of_source.state[STATE_NOW] = grid->source.rows;
+  of_source.state[STATE_NOW] = piece->rows;
   const unsigned saved = denormals_off();
   for (int point = 0; point < grid->space->points; point++)
     for (int node = 0; node < grid->nodes; node++) {
-      row_add_multiple(grid->source.rows + full_grid_offset(grid, point, node), h, grid->row,
+      row_add_multiple(piece->rows + full_grid_offset(grid, point, node), h, grid->row,
                        full_grid_row(grid, STATE_NOW, point, node));
       move_sums_add(&of_source, &sums, point, (Range){node, 1}, grid->row);
     }
   denormals_restore(saved);
   move_sums_end(grid, &sums);
   for (int k = 0; k < 4; k++)
-    for (int i = 0; sums.whole[k] && i < grid->block->mesh->points; i++) sums.whole[k][i] *= h;
-  result->particles = h * grid->source.rate;
+    for (int i = 0; total[k] && i < points; i++)
+      total[k][i] = (piece == grid->source ? 0 : total[k][i]) + h * own[k][i];
+}
+
+Status full_grid_add_source(FullGrid *grid, Occasion occasion, double h, MoveResult *result) {
+  TRY(full_grid_sample_source(grid, occasion));
+  for (int k = 0; k < function_pieces(&grid->species->source); k++)
+    add_piece(grid, &grid->source[k], h * grid->source[k].weight, result);
+  result->particles = h * full_grid_source_rate(grid);
   return STATUS_OK;
 }

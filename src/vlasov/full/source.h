@@ -3,6 +3,8 @@
 
 #include "vlasov/full/grid.h"
 
-/* Makes grid->source hold the source at a time. One that does not depend on time is sampled once. Fails on
- * all processes if it is not finite. Collective. */
-Status full_grid_sample_source(FullGrid *grid, double time);
+/* Makes grid->source hold the source's pieces, and sets their weights. A steady piece is sampled once. Fails
+ * on all processes if the source is not finite. Collective. */
+Status full_grid_sample_source(FullGrid *grid, Occasion occasion);
+/* The particles that it then adds to the block in a unit of time. */
+double full_grid_source_rate(const FullGrid *grid);

@@ -6,6 +6,7 @@
 
 #include "base/memory.h"
 #include "vlasov/full/layers.h"
+#include "vlasov/outflow.h"
 
 static Side opposite(Side side) {
   return side == BELOW ? ABOVE : BELOW;
@@ -55,8 +56,10 @@ static double face_unit(const FullGrid *grid, int axis) {
   return sqrt(axis_width(&grid->space->axis[axis])) / sum;
 }
 
-/* The start, at the wall's own coordinate and at the nodes of the other axes. */
-static Status sample_reservoir(FullGrid *grid, int axis, Side side) {
+/* What a reservoir supplies, at the wall's own coordinate and at the nodes of the other axes. */
+static Status sample_reservoir(FullGrid *grid, int axis, Side side, Occasion occasion) {
+  const Function *incoming = species_incoming(grid->species);
+  outflow_tell_reservoir(incoming, occasion.outflows, grid->space, axis, side);
   const Mesh *space = grid->space;
   const Axis *along = &space->axis[axis];
   free(grid->inflow[axis][side]);
@@ -64,21 +67,21 @@ static Status sample_reservoir(FullGrid *grid, int axis, Side side) {
       NEW(double, wall_cells(grid, axis, side) * face_rows(grid) * grid->pitch);
   for (int cell = 0; cell < space->own.count; cell++)
     for (int row = 0; at_wall(grid, axis, side, cell) && row < face_rows(grid); row++, next += grid->pitch) {
-      double at[COORDINATE_COUNT] = {0};
+      double at[COORDINATE_COUNT] = {[AT_TIME] = occasion.time};
       mesh_locate(space, row_point(grid, axis, cell, row), at);
       at[along->coordinate] = side == BELOW ? along->lower : along->upper;
       const double scale = face_root_weight(grid, axis, cell, row) * face_unit(grid, axis);
-      TRY(full_grid_sample_row(grid, &grid->species->start, at, row % grid->nodes, scale, next));
+      TRY(full_grid_sample_row(grid, incoming, at, row % grid->nodes, scale, next));
     }
   return STATUS_OK;
 }
 
-Status space_faces_prepare(FullGrid *grid) {
+Status space_faces_prepare(FullGrid *grid, Occasion occasion) {
   for (int a = 0; !grid->has_inflow && a < grid->space->dimensions; a++)
     for (int side = BELOW; side <= ABOVE; side++)
       if (wall_kind(grid, a, (Side)side) == END_RESERVOIR)
-        TRY(team_agree(grid->block->mesh->team, sample_reservoir(grid, a, (Side)side)));
-  grid->has_inflow = true;
+        TRY(team_agree(grid->block->mesh->team, sample_reservoir(grid, a, (Side)side, occasion)));
+  grid->has_inflow = function_is_steady(species_incoming(grid->species));
   return STATUS_OK;
 }
 
@@ -121,6 +124,18 @@ static double wall_flux(const FullGrid *grid, State state, int axis, Side side, 
     flux += sum[0];
   }
   return flux / face_unit(grid, axis);
+}
+
+void space_faces_outflow(const FullGrid *grid, State state, double through[3][2]) {
+  SCRATCH_SCOPE;
+  const Face nothing = {memset(SCRATCH(double, grid->pitch), 0, grid->pitch * sizeof(double)), 0};
+  for (int a = 0; a < 3; a++)
+    for (Side side = BELOW; side <= ABOVE; side++) {
+      through[a][side] = 0;
+      for (int cell = 0; outflow_passes(grid->species, a, side) && cell < grid->space->own.count; cell++)
+        if (at_wall(grid, a, side, cell)) through[a][side] += wall_flux(grid, state, a, side, cell, nothing);
+    }
+  team_sum(grid->block->mesh->team, (double *)through, 6);
 }
 
 /* Whether any of the block's velocities comes from that side. Its neighbours in space have the same. */

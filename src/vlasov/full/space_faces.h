@@ -16,8 +16,11 @@ typedef struct {
   double absorbed;  /* what leaves the block through walls in a unit of time, less what comes in */
 } SpaceFaces;
 
-/* Samples the reservoirs, if that has not been done. Collective. */
-Status space_faces_prepare(FullGrid *grid);
+/* Samples the reservoirs, but steady ones only once. Collective. */
+Status space_faces_prepare(FullGrid *grid, Occasion occasion);
+
+/* Distribution's method `outflow`. */
+void space_faces_outflow(const FullGrid *grid, State state, double through[3][2]);
 
 /* The faces of a state, in scratch. Those of other processes are on their way until space_faces_end.
  * `absorbed` is found only if asked for. Collective. */

@@ -24,9 +24,9 @@ typedef struct {
   StreamAxis stream[3];
   SpaceFaces faces;
   Acceleration acceleration;
-  const double *source_term; /* or NULL */
-  double *flow[3];           /* this block's part */
-  ParticleRates rates;       /* the same */
+  int source_pieces;   /* 0 without that term */
+  double *flow[3];     /* this block's part */
+  ParticleRates rates; /* the same */
   ptrdiff_t since_nudge;
 } GridSweep;
 
@@ -43,8 +43,8 @@ static StreamAxis stream_axis(const FullGrid *grid, int a, double h) {
 
 /* Whatever of a term can fail. It comes first, so that a failure leaves no message on its way. */
 static Status prepare_term(FullGrid *grid, const Term *term) {
-  if (term->kind == TERM_STREAMING) return space_faces_prepare(grid);
-  if (term->kind == TERM_SOURCE) return full_grid_sample_source(grid, term->time);
+  if (term->kind == TERM_STREAMING) return space_faces_prepare(grid, term->occasion);
+  if (term->kind == TERM_SOURCE) return full_grid_sample_source(grid, term->occasion);
   return STATUS_OK;
 }
 
@@ -64,8 +64,8 @@ static void add_term(GridSweep *sweep, Flux flux, const Term *term) {
     sweep->acceleration = acceleration_create(grid, flux, &term->force, stage);
     break;
   case TERM_SOURCE:
-    sweep->source_term = grid->source.rows;
-    sweep->rates.added = grid->source.rate;
+    sweep->source_pieces = function_pieces(&grid->species->source);
+    sweep->rates.added = full_grid_source_rate(grid);
     break;
   case TERM_KINDS:
     break;
@@ -88,11 +88,12 @@ static void stream_node(const GridSweep *sweep, Tile tile, int node, const doubl
   const ptrdiff_t at = full_grid_offset(grid, tile.cell * points, node);
   const double *now = grid->state[STATE_NOW] + at, *input = grid->state[stage->input] + at, *base = now;
   double *out = grid->state[stage->out] + at;
-  if (stage->blend != 0 || sweep->source_term || !sweep->stream_axes) {
+  if (stage->blend != 0 || sweep->source_pieces || !sweep->stream_axes) {
     for (int point = 0; point < points; point++) {
       const ptrdiff_t row = full_grid_offset(grid, point, 0);
       row_blend(now + row, input + row, stage->blend, tile.span, out + row);
-      if (sweep->source_term) row_add_multiple(sweep->source_term + at + row, stage->h, tile.span, out + row);
+      for (const SampledSource *piece = grid->source; piece < grid->source + sweep->source_pieces; piece++)
+        row_add_multiple(piece->rows + at + row, stage->h * piece->weight, tile.span, out + row);
     }
     base = out;
   }

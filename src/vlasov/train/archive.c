@@ -157,8 +157,7 @@ static Status transfer_numbers(TrainDistribution *self, Archive *archive, Transf
                           RANKS));
   train->is_graded |= direction == LOADING;
   TRY(transfer_change(self, archive, direction));
-  return transfer_memory(&self->memory, self->base.species->collisions != COLLISIONS_NONE, archive,
-                         direction);
+  return transfer_memory(&self->memory, species_collides(self->base.species), archive, direction);
 }
 
 static Status save_cores(const Train *train, SpaceCore space, const char *stem, Archive *archive) {
@@ -192,14 +191,18 @@ Status vlasov_train_save(Distribution *f, Archive *archive) {
                    numbered("magnitude", d - 1).text, archive));
     TRY(save_pivots(&magnitude->pivots, numbered("pivots", d - 1).text, archive));
   }
-  if (f->species->source.evaluate) TRY(save_pivots(&self->inflows.source_pivots, "pivots_source", archive));
+  if (f->species->source.evaluate) TRY(save_pivots(&self->inflows.source.pivots, "pivots_source", archive));
+  for (int wall = 0; wall < 6 && !function_is_steady(species_incoming(f->species)); wall++)
+    TRY(save_pivots(&self->inflows.reservoir[wall / 2][wall % 2].pivots,
+                    numbered("pivots_reservoir", wall).text, archive));
   return transfer_numbers(as_train(f), archive, SAVING);
 }
 
-static Status load_source_pivots(TrainDistribution *self, Archive *archive) {
-  if (!archive->has(archive, "pivots_source")) return STATUS_OK;
+static Status load_inflow_pivots(const TrainDistribution *self, Inflow *inflow, const char *name,
+                                 Archive *archive) {
+  if (!archive->has(archive, name)) return STATUS_OK;
   Train shape = sampling_shape(&self->layout);
-  Status status = load_pivots(&self->inflows.source_pivots, &shape, "pivots_source", archive);
+  Status status = load_pivots(&inflow->pivots, &shape, name, archive);
   train_destroy(&shape);
   return status;
 }
@@ -213,6 +216,9 @@ Status vlasov_train_load(Distribution *f, Archive *archive) {
                    numbered("magnitude", d - 1).text, archive));
     TRY(load_pivots(&magnitude->pivots, &magnitude->table.train, numbered("pivots", d - 1).text, archive));
   }
-  TRY(load_source_pivots(self, archive));
+  TRY(load_inflow_pivots(self, &self->inflows.source, "pivots_source", archive));
+  for (int wall = 0; wall < 6; wall++)
+    TRY(load_inflow_pivots(self, &self->inflows.reservoir[wall / 2][wall % 2],
+                           numbered("pivots_reservoir", wall).text, archive));
   return transfer_numbers(self, archive, LOADING);
 }

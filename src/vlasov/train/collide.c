@@ -46,7 +46,7 @@ static const LocalGas *gases_of(const Distribution *f, const Relaxation *relaxat
   LocalGas *gas = SCRATCH(LocalGas, f->space->points);
   for (int i = 0; i < f->space->points; i++) {
     gas[i] = relaxation_at(relaxation, d - 1, i);
-    if (f->species->collisions == COLLISIONS_BGK && gas[i].nu_h > 0) gas[i].nu_h = INFINITY;
+    if (relaxation->kind == COLLISIONS_BGK && gas[i].nu_h > 0) gas[i].nu_h = INFINITY;
   }
   return gas;
 }
@@ -116,6 +116,6 @@ Status vlasov_train_collide(Distribution *f, const Relaxation *relaxation) {
   const double most = peaks[0], least = -peaks[1];
   if (most == 0) return STATUS_OK;
 
-  return f->species->collisions == COLLISIONS_BGK ? collide_bgk(self, relaxation, most)
-                                                  : collide_dougherty(self, relaxation, least);
+  return relaxation->kind == COLLISIONS_BGK ? collide_bgk(self, relaxation, most)
+                                            : collide_dougherty(self, relaxation, least);
 }

@@ -28,12 +28,13 @@ GasBasis *gas_basis_begin(const Mesh *space, const LocalGas *gas, const double *
   for (int i = 0; i < space->points; i++) largest = fmax(largest, size[i]);
   team_max(space->team, &largest, 1);
 
-  enum { COLLISIONS, COLDNESS, HOTTEST, FASTEST, PEAKS };
+  enum { COLLISIONS, COLDNESS, HOTTEST, FASTEST, SHIFT, SPREAD, PEAKS };
   double peak[PEAKS] = {0};
   for (int i = 0; i < space->points; i++) {
     importance[i] = largest > 0 ? size[i] / largest : 1;
     if (importance[i] < tolerance || gas[i].nu_h == 0) continue;
-    const double here[PEAKS] = {gas[i].nu_h, 1 / gas[i].temperature, gas[i].temperature, fabs(gas[i].drift)};
+    const double here[PEAKS] = {gas[i].nu_h,        1 / gas[i].temperature, gas[i].temperature,
+                                fabs(gas[i].drift), fabs(gas[i].shift),     fabs(gas[i].spread)};
     for (int k = 0; k < PEAKS; k++) peak[k] = here[k] > peak[k] ? here[k] : peak[k];
   }
   team_max(space->team, peak, PEAKS);
@@ -48,6 +49,10 @@ GasBasis *gas_basis_begin(const Mesh *space, const LocalGas *gas, const double *
                       .hottest = peak[HOTTEST],
                       .fastest = peak[FASTEST] + sqrt(peak[HOTTEST]),
                       .stiffness = 1 + 10 * peak[HOTTEST] / (gap * gap)};
+  const double share = -expm1(-basis->most_nu_h);
+  basis->shift_unit = fmax(peak[SHIFT], share * sqrt(basis->coldest));
+  basis->spread_unit = fmax(peak[SPREAD], share * basis->coldest);
+  basis->fastest += peak[SHIFT] / share + sqrt(peak[SPREAD] / share);
   return basis;
 }
 
@@ -59,10 +64,20 @@ static void conserving_trial(const GasBasis *basis, int number, double *out) {
     const LocalGas gas = basis->gas[i];
     if (gas.nu_h != collisions) a = -expm1(-(collisions = gas.nu_h));
     const double u = gas.drift / speed, temperature = gas.temperature / (speed * speed);
-    const double trials[CONSERVING] = {most,  a,        a * a, a * (a * u * u + (2 - a) * temperature),
-                                       a * u, a * a * u};
+    const double shift = gas.shift / speed, spread = gas.spread / (speed * speed);
+    const double trials[CONSERVING] = {
+        most,          a,
+        a * a,         a * (a * u * u + (2 - a) * temperature) + (shift * (2 * a * u + shift) + spread),
+        a * u + shift, a * a * u + a * shift};
     out[i] = trials[number] / most;
   }
+}
+
+/* A phase that follows what other species do to the gas, by up to a radian for each of the two. */
+static double pull_phase(const GasBasis *basis, LocalGas gas, uint64_t key) {
+  if (gas.shift == 0 && gas.spread == 0) return 0;
+  return random_centred(key, 3) * gas.shift / basis->shift_unit +
+         random_centred(key, 4) * gas.spread / basis->spread_unit;
 }
 
 /* These depend on the gas as the operator does: a Fourier coefficient of the Maxwellian, times the part of a
@@ -80,7 +95,8 @@ static void wave_trial(const GasBasis *basis, int number, double *out) {
     for (int i = 0; i < basis->space->points; i++) {
       const LocalGas gas = basis->gas[i];
       if (gas.nu_h == 0) continue;
-      out[i] += cos(k * gas.drift + phase) * exp(-k * k * (gas.temperature - basis->coldest) / 2) /
+      out[i] += cos(k * gas.drift + phase + pull_phase(basis, gas, key)) *
+                exp(-k * k * (gas.temperature - basis->coldest) / 2) /
                 ((1 + slowness / gas.nu_h) * most * WAVES);
     }
   }
@@ -98,9 +114,9 @@ static void add_ripple(const GasBasis *basis, int number, double *out) {
   for (int i = 0; i < basis->space->points; i++) {
     const LocalGas gas = basis->gas[i];
     if (gas.nu_h == 0) continue;
-    out[i] +=
-        cos(along_drift * gas.drift + along_temperature * log(gas.temperature / basis->coldest) + phase) *
-        most / (1 + 1 / gas.nu_h);
+    out[i] += cos(along_drift * gas.drift + along_temperature * log(gas.temperature / basis->coldest) +
+                  phase + basis->ripple * pull_phase(basis, gas, key)) *
+              most / (1 + 1 / gas.nu_h);
   }
   work_add(WORK_SAMPLES, (uint64_t)basis->space->points * 4);
 }

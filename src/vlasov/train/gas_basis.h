@@ -23,6 +23,7 @@ typedef struct {
   const LocalGas *gas;                         /* [own point] */
   const double *importance;                    /* [own point]: the size of f, over its largest */
   double most_nu_h, coldest, hottest, fastest; /* over the points that matter */
+  double shift_unit, spread_unit;              /* the sizes at which those change the operator wholly */
   double stiffness; /* about the largest eigenvalue of Dougherty's operator, over nu */
   double ripple;    /* the wavenumber of the finest trial functions, once they are needed */
   int tried, count;

@@ -37,7 +37,7 @@ static void drop_round_off(const Layout *layout, double h, Speed speeds[]) {
 bool speeds_of(const Layout *layout, const Species *species, const Force *force, double h, Speed speeds[]) {
   const ForceExtremes extremes = force_extremes(layout->direction[SPACE].mesh, force);
   const Extremes *e = extremes.e, *b = extremes.b;
-  const double charge_to_mass = species->charge / species->mass;
+  const double charge_to_mass = species_response(species);
   for (int c = 0; c < 3; c++)
     if (isinf(e[c].highest) || isinf(b[c].highest)) return false;
 

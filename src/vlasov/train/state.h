@@ -39,12 +39,16 @@ typedef struct {
   Sketch collision_sketch[3]; /* by velocity axis */
 } StageMemory;
 
-/* The given functions that put particles in. Each is sampled when it is first needed, and has order 0 until
+/* A function that puts particles in. Each piece is sampled when it is first needed, and has order 0 until
  * then. */
 typedef struct {
-  Train reservoir[3][2]; /* [axis of space][Side]: f0 at that wall, over gamma */
-  Train source;
-  Pivots source_pivots; /* if it depends on time */
+  Train piece[MAX_PIECES];
+  Pivots pivots; /* if it is not steady */
+} Inflow;
+
+typedef struct {
+  Inflow reservoir[3][2]; /* [axis of space][Side]: what it supplies, over gamma */
+  Inflow source, start;
 } Inflows;
 
 typedef struct {

@@ -3,12 +3,14 @@
  *
  *     h max(v n, 0) lift g,        n = 1 at the lower wall and -1 at the upper
  *
- * where g is the cell's own face value at -v for a reflecting wall, and f0 for a reservoir. */
+ * where g is the cell's own face value at -v for a reflecting wall, and what a reservoir supplies. */
 #include "vlasov/train/streaming.h"
 
 #include <math.h>
 
 #include "base/memory.h"
+#include "vlasov/outflow.h"
+#include "vlasov/train/inflow.h"
 
 /* One end of an axis of space. */
 typedef struct {
@@ -53,6 +55,7 @@ static void add_wall_flux(const SumWriter *writer, const TrainFactors *factors, 
 
 typedef struct {
   const Species *species;
+  const Function *incoming;
   Coordinate coordinate;
   double position;
 } ReservoirFace;
@@ -62,7 +65,7 @@ static double evaluate_face(void *context, const double at[COORDINATE_COUNT]) {
   double there[COORDINATE_COUNT], square = 1;
   for (Coordinate c = 0; c < COORDINATE_COUNT; c++) there[c] = c == face->coordinate ? face->position : at[c];
   for (Coordinate c = AT_VX; c <= AT_VZ; c++) square += pow(at[c] * face->species->inverse_light_speed, 2);
-  return face->species->start.evaluate(face->species->start.context, there) / sqrt(square);
+  return face->incoming->evaluate(face->incoming->context, there) / sqrt(square);
 }
 
 /* It only guides a search, and so leaves out gamma. */
@@ -71,48 +74,50 @@ static Bounds bound_face(void *context, int part, const Bounds box[COORDINATE_CO
   Bounds there[COORDINATE_COUNT];
   for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
     there[c] = c == face->coordinate ? (Bounds){face->position, face->position} : box[c];
-  return face->species->start.bound(face->species->start.context, part, there);
+  return face->incoming->bound(face->incoming->context, part, there);
 }
 
-static Status sample_reservoir(TrainDistribution *self, Wall wall, Train *out) {
-  const Species *species = self->base.species;
+static Status add_reservoir(SumWriter *writer, Wall wall, Occasion occasion) {
+  TrainDistribution *self = writer->self;
+  const Function *incoming = species_incoming(self->base.species);
   const Axis *axis = &self->base.space->axis[wall.axis];
-  ReservoirFace face = {species, axis->coordinate, wall.side == BELOW ? axis->lower : axis->upper};
-  Function function = species->start;
-  function.evaluate = evaluate_face;
-  function.bound = bound_face;
-  function.context = &face;
-  *out = layout_train(&self->layout);
-  TRY(sample_function(&self->layout, &function, sampling_goal_of(&species->train), out));
-  tt_round(out, (Truncation){.tolerance = LEAST_TOLERANCE});
+  Inflow *inflow = &self->inflows.reservoir[wall.axis][wall.side];
+  outflow_tell_reservoir(incoming, occasion.outflows, self->base.space, wall.axis, wall.side);
+  for (int k = 0; k < function_pieces(incoming); k++) {
+    ReservoirFace face = {self->base.species, function_piece(incoming, k), axis->coordinate,
+                          wall.side == BELOW ? axis->lower : axis->upper};
+    Function function = *face.incoming;
+    function.evaluate = evaluate_face;
+    function.bound = bound_face;
+    function.context = &face;
+    TRY(inflow_sample(self, &function, occasion.time, inflow, k));
+    const TrainFactors outside = train_factors(&self->layout, &inflow->piece[k]);
+    const DirectionFactor *on_wall = NULL;
+    const double weight = function_weight(face.incoming);
+    add_wall_flux(writer, &outside, wall, false, writer->stage->h * weight, &on_wall, &writer->sums.update);
+    if (writer->stage->rates)
+      add_wall_flux(writer, &outside, wall, false, -weight, &on_wall, &writer->sums.absorbed);
+  }
   return STATUS_OK;
 }
 
 /* The integral of such a term is the flux through the wall. */
-static Status add_wall(SumWriter *writer, Wall wall) {
+static Status add_wall(SumWriter *writer, Wall wall, Occasion occasion) {
   TrainDistribution *self = writer->self;
   const TrainFactors *source = &writer->over_gamma->part[0].factors;
   const End end = self->base.species->space_end[wall.axis][wall.side];
   const double h = writer->stage->h;
-  const DirectionFactor *on_wall = NULL, *of_reservoir = NULL;
+  const DirectionFactor *on_wall = NULL;
   if (end == END_REFLECT) {
     TrainFactors mirrored = train_factors_mirrored(source, wall.direction);
     add_wall_flux(writer, &mirrored, wall, false, h, &on_wall, &writer->sums.update);
     return STATUS_OK;
   }
   if (writer->stage->rates) add_wall_flux(writer, source, wall, true, 1, &on_wall, &writer->sums.absorbed);
-  if (end != END_RESERVOIR) return STATUS_OK;
-
-  Train *reservoir = &self->inflows.reservoir[wall.axis][wall.side];
-  if (reservoir->order == 0) TRY(sample_reservoir(self, wall, reservoir));
-  TrainFactors outside = train_factors(&self->layout, reservoir);
-  add_wall_flux(writer, &outside, wall, false, h, &of_reservoir, &writer->sums.update);
-  if (writer->stage->rates)
-    add_wall_flux(writer, &outside, wall, false, -1, &of_reservoir, &writer->sums.absorbed);
-  return STATUS_OK;
+  return end == END_RESERVOIR ? add_reservoir(writer, wall, occasion) : STATUS_OK;
 }
 
-Status train_add_streaming(SumWriter *writer) {
+Status train_add_streaming(SumWriter *writer, Occasion occasion) {
   const Mesh *space = writer->self->base.space;
   const SharedOperators *on = &writer->over_gamma->part[0];
   for (int axis = 0; axis < space->dimensions; axis++) {
@@ -124,7 +129,7 @@ Status train_add_streaming(SumWriter *writer) {
     operator_add_to_sum(&on->factors, central, &writer->sums.update);
     operator_add_to_sum(&on->factors, dissipative, &writer->sums.update);
     for (Side side = BELOW; side <= ABOVE && !axis_is_periodic(&space->axis[axis]); side++)
-      TRY(add_wall(writer, wall_of(space, axis, d, side)));
+      TRY(add_wall(writer, wall_of(space, axis, d, side), occasion));
   }
   return STATUS_OK;
 }

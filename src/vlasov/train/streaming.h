@@ -4,5 +4,5 @@
 
 #include "vlasov/train/writer.h"
 
-/* Fails if a reservoir's f0 cannot be sampled. Collective. */
-Status train_add_streaming(SumWriter *writer);
+/* Fails if what a reservoir supplies cannot be sampled. Collective. */
+Status train_add_streaming(SumWriter *writer, Occasion occasion);

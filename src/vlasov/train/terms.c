@@ -3,51 +3,34 @@
 #include "base/events.h"
 #include "base/memory.h"
 #include "base/random.h"
+#include "vlasov/outflow.h"
+#include "vlasov/train/inflow.h"
 #include "vlasov/train/lorentz.h"
 #include "vlasov/train/streaming.h"
 
-/* A source that depends on time is sampled at every stage, from the pivots of the last. So many entries are
- * searched for a new feature: at the first stage, every so many stages, and otherwise. */
-enum { FIRST_SEARCH = 1 << 20, WIDE_SEARCH = 1 << 16, WIDE_SEARCH_EVERY = 32, USUAL_SEARCH = 1 << 11 };
-
-static Status sample_source(TrainDistribution *self, double time) {
-  const Species *species = self->base.species;
-  const SamplingGoal goal = sampling_goal_of(&species->train);
-  Train *source = &self->inflows.source;
-  bool is_steady = !(species->source.arguments & 1U << AT_TIME);
-  if (is_steady && source->order > 0) return STATUS_OK;
-  if (source->order == 0) *source = layout_train(&self->layout);
-  if (is_steady) {
-    TRY(sample_function(&self->layout, &species->source, goal, source));
-    tt_round(source, (Truncation){.tolerance = LEAST_TOLERANCE});
-    return STATUS_OK;
+static Status add_source(SumWriter *writer, Occasion occasion) {
+  const Function *source = &writer->self->base.species->source;
+  Inflow *inflow = &writer->self->inflows.source;
+  outflow_tell_source(source, occasion.outflows);
+  for (int k = 0; k < function_pieces(source); k++) {
+    TRY(inflow_sample(writer->self, function_piece(source, k), occasion.time, inflow, k));
+    const TrainFactors piece = train_factors(&writer->self->layout, &inflow->piece[k]);
+    const double weight = function_weight(function_piece(source, k));
+    sum_add_train(&writer->sums.update, &piece, writer->stage->h * weight);
+    if (writer->stage->rates) sum_add_train(&writer->sums.added, &piece, weight);
   }
-  const int64_t stages = self->memory.stages;
-  double search = stages == 0 ? FIRST_SEARCH : stages % WIDE_SEARCH_EVERY == 0 ? WIDE_SEARCH : USUAL_SEARCH;
-  return sample_function_again(&self->layout, &species->source, time, goal, search,
-                               &self->inflows.source_pivots, source);
-}
-
-static Status add_source(SumWriter *writer, double time) {
-  event_begin(EVENT_CROSS);
-  Status status = sample_source(writer->self, time);
-  event_end(EVENT_CROSS);
-  TRY(status);
-  TrainFactors source = train_factors(&writer->self->layout, &writer->self->inflows.source);
-  sum_add_train(&writer->sums.update, &source, writer->stage->h);
-  if (writer->stage->rates) sum_add_train(&writer->sums.added, &source, 1);
   return STATUS_OK;
 }
 
 static Status add_term(SumWriter *writer, const Term *term, const Speed speeds[]) {
   switch (term->kind) {
   case TERM_STREAMING:
-    return train_add_streaming(writer);
+    return train_add_streaming(writer, term->occasion);
   case TERM_LORENTZ:
     train_add_lorentz(writer, speeds);
     break;
   case TERM_SOURCE:
-    return add_source(writer, term->time);
+    return add_source(writer, term->occasion);
   case TERM_KINDS:
     break;
   }

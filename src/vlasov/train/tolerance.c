@@ -73,8 +73,8 @@ static const double REACHES_FIELDS = 0.1;
  * across half the width of the velocity box, and B turns it by q B / m. Infinite for a component that is
  * absent. */
 static double push_of(const Species *species, int component, double size) {
-  if (size == 0 || species->charge == 0) return INFINITY;
-  const double push = fabs(species->charge / species->mass) * size / REACHES_FIELDS;
+  if (size == 0 || species_response(species) == 0) return INFINITY;
+  const double push = fabs(species_response(species)) * size / REACHES_FIELDS;
   for (const Axis *axis = species->velocity; axis < species->velocity + species->velocity_axes; axis++)
     if (axis_component(axis) == component) return push / (axis_length(axis) / 2);
   return push;

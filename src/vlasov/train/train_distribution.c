@@ -6,7 +6,9 @@
 #include "base/prices.h"
 #include "tt/contract.h"
 #include "tt/fetch.h"
+#include "vlasov/outflow.h"
 #include "vlasov/train/block_reader.h"
+#include "vlasov/train/inflow.h"
 #include "vlasov/train/state.h"
 #include "vlasov/train/train_distribution.h"
 #include "vlasov/train/velocity_mesh.h"
@@ -36,6 +38,32 @@ static Status start(Distribution *f) {
   self->memory = (StageMemory){.capped_error = rounding.capped ? rounding.error : 0};
   self->change = (Change){0};
   return STATUS_OK;
+}
+
+static Status start_density(Distribution *f, double *density) {
+  TrainDistribution *self = as_train(f);
+  TRY(inflow_sample(self, &f->species->start, 0, &self->inflows.start, 0));
+  vlasov_train_moments(self, self->inflows.start.piece, &(Moments){.density = density});
+  return STATUS_OK;
+}
+
+static Status mix(Distribution *f, const double *kept, const double *of_start) {
+  SCRATCH_SCOPE;
+  TrainDistribution *self = as_train(f);
+  const Train *trains[2] = {&self->state[STATE_NOW], self->inflows.start.piece};
+  const double *factor[2] = {kept, of_start};
+  Sum sum = sum_begin(&self->work);
+  for (int k = 0; k < 2 && factor[k]; k++) {
+    const TrainFactors term = train_factors(&self->layout, trains[k]);
+    operator_add_to_sum(&term, (Product){{[SPACE] = operator_multiply(&term, SPACE, 1, factor[k])}}, &sum);
+  }
+  sum_finish(&sum);
+  sum_form(&sum, &self->work);
+  train_copy(&self->work, &self->state[STATE_NOW]);
+  const Truncated result = tt_round(&self->state[STATE_NOW], self->truncation);
+  if (result.capped) self->memory.capped_error = fmax(self->memory.capped_error, result.error);
+  return isfinite(result.norm) ? STATUS_OK
+                               : status_error(STATUS_FAILED, "the distribution is no longer finite");
 }
 
 static void moments(Distribution *f, const Moments *wanted) {
@@ -117,7 +145,7 @@ static void mirror(Distribution *f) {
   }
 }
 
-static Status distance_from_start(Distribution *f, double *distance) {
+static Status distance_from_start(Distribution *f, const double *scale, double *distance) {
   TrainDistribution *self = as_train(f);
   Truncated rounding;
   TRY(rounded_start(self, &self->state[STATE_FIRST], &rounding));
@@ -127,7 +155,8 @@ static Status distance_from_start(Distribution *f, double *distance) {
   TrainFactors first = train_factors(&self->layout, &self->state[STATE_FIRST]);
   Sum difference = sum_begin(&self->work);
   operator_add_to_sum(&now, (Product){0}, &difference);
-  operator_add_to_sum(&first, (Product){{[SPACE] = operator_multiply(&first, SPACE, -1, NULL)}}, &difference);
+  operator_add_to_sum(&first, (Product){{[SPACE] = operator_multiply(&first, SPACE, -1, scale)}},
+                      &difference);
   sum_finish(&difference);
   tt_orthonormalise_sum(&difference, &self->work);
   *distance = train_core_norm(&self->work, self->work.order - 1);
@@ -140,9 +169,9 @@ static void destroy(Distribution *f) {
   train_destroy(&self->work);
   train_destroy(&self->over_gamma);
   gamma_tables_destroy(&self->gamma);
-  for (int wall = 0; wall < 6; wall++) train_destroy(&self->inflows.reservoir[wall / 2][wall % 2]);
-  train_destroy(&self->inflows.source);
-  pivots_destroy(&self->inflows.source_pivots);
+  for (int wall = 0; wall < 6; wall++) inflow_destroy(&self->inflows.reservoir[wall / 2][wall % 2]);
+  inflow_destroy(&self->inflows.source);
+  inflow_destroy(&self->inflows.start);
   for (int k = 0; k < self->layout.cores; k++) {
     free(self->kept.polynomials[k].data);
     free(self->tests[k].data);
@@ -181,6 +210,9 @@ Distribution *train_distribution_create(const Mesh *space, const Species *specie
   static const DistributionMethods methods = {.start = start,
                                               .stage = vlasov_train_stage,
                                               .collide = vlasov_train_collide,
+                                              .start_density = start_density,
+                                              .mix = mix,
+                                              .outflow = outflow_by_integrals,
                                               .moments = moments,
                                               .integrals = vlasov_train_integrals,
                                               .norm = norm,

@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "fields/poisson.h"
 #include "fields/screened.h"
+#include "fields/wall_potential.h"
 
 /* Newton's iteration ends with a change below this part of the potential and of the temperature, which leaves
  * an error of its square. Below the second part, a change that no longer falls is round-off. */
@@ -17,12 +18,14 @@ enum { MOST_ITERATIONS = 1000 };
 static void create(FieldModel *model) {
   poisson_equations.create(model);
   model->electrons.potential = NEW(double, model->space->points);
+  model->electrons.walls = NEW(WallPotentials, 1);
   model->electrons.solver = screened_create();
 }
 
 static void destroy(FieldModel *model) {
   poisson_equations.destroy(model);
   free(model->electrons.potential);
+  free(model->electrons.walls);
   screened_destroy(&model->electrons.solver);
 }
 
@@ -84,11 +87,35 @@ static void follow_charge(const FieldModel *model, const FieldSources *sources, 
   SCRATCH_SCOPE;
   double *charge = SCRATCH(double, model->space->points);
   event_begin(EVENT_MAXWELL);
+  *model->electrons.walls = sources->potentials;
   const bool found = find_potential(model, sources, charge);
   event_end(EVENT_MAXWELL);
   poisson_equations.follow_charge(model, &(FieldSources){.charge = charge, .potentials = sources->potentials},
                                   fields);
   if (!found) vector_scale(fields.e, NAN);
+}
+
+/* On cells wider than a Debye length the potential follows the ions' density node by node, and its one-sided
+ * gradient makes cold ions unstable. The central gradient cannot, since it is the adjoint of the divergence
+ * that moves them. But it is an order less accurate. So the ions feel it only from that width on, and wholly
+ * from three Debye lengths. */
+static Vector coupled_part(const FieldModel *model, Vector e) {
+  const Mesh *space = model->space;
+  double widest = 0;
+  for (int a = 0; a < space->dimensions; a++) widest = fmax(widest, axis_width(&space->axis[a]));
+  const double share =
+      fmin((widest * sqrt(model->electrons.density / model->electrons.temperature) - 1) / 2, 1);
+  if (share <= 0) return e;
+  e = vector_scratch_copy(e);
+  vector_scale(e, 1 - share);
+  for (int a = 0; a < space->dimensions; a++) {
+    const bool conducts =
+        model->ends.at[a][ABOVE] == FIELD_END_CONDUCTOR; /* at a lower one the trace is right */
+    field_add_central_derivative(model, a, (double[]){1, conducts ? -1 : 1}, -share,
+                                 model->electrons.potential, field_along(model, e, a));
+    if (conducts) wall_potential_add(model, a, ABOVE, share * model->electrons.walls->at[a][ABOVE], NULL, e);
+  }
+  return e;
 }
 
 static double gauss_error(const FieldModel *model, Vector e, const double *charge) {
@@ -128,6 +155,7 @@ const FieldEquations boltzmann_equations = {.create = create,
                                             .follow_charge = follow_charge,
                                             .add_rate = add_rate,
                                             .add_walls = add_walls,
+                                            .coupled_part = coupled_part,
                                             .gauss_error = gauss_error,
                                             .background_energy = background_energy,
                                             .has_e = true};

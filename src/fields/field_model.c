@@ -69,8 +69,9 @@ Fields field_rate(const FieldModel *model, Fields fields, Vector current) {
 
 Fields field_as_felt(const FieldModel *model, Fields fields) {
   if (model->equations->coupled_part)
-    fields = (Fields){model->equations->coupled_part(model, fields.e),
-                      model->equations->coupled_part(model, fields.b)};
+    fields =
+        (Fields){model->equations->coupled_part(model, fields.e),
+                 model->equations->has_light ? model->equations->coupled_part(model, fields.b) : fields.b};
   if (model->equations->has_light) return fields;
   for (int c = 0; c < 3; c++) {
     fields.b.component[c] = NULL;

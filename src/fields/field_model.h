@@ -82,7 +82,8 @@ struct FieldModel {
   /* Boltzmann electrons, whose charge density is -density exp(potential / temperature). */
   struct {
     double temperature, density;
-    double *potential; /* the latest, which the next solve starts from; NULL without them */
+    double *potential;     /* the latest, which the next solve starts from; NULL without them */
+    WallPotentials *walls; /* for which that holds */
     struct ScreenedSolver *solver;
   } electrons;
   void *state;

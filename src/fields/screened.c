@@ -47,11 +47,14 @@ static double *residual_of(const FieldModel *model, const double *screening, con
   return gauss_law_residual(model, e, total);
 }
 
+static void clear_lower_conductors(const FieldModel *model, double *u) {
+  for (int a = 0; a < model->space->dimensions; a++)
+    if (end_fixes_potential(model->ends.at[a][BELOW])) cells_add_trace_part(model->space, a, BELOW, -1, u, u);
+}
+
 /* Gives the guess the right values on the conductors, and returns its residual. In scratch. */
 static double *fit_walls(const FieldModel *model, const ScreenedProblem *problem, double *potential) {
-  for (int a = 0; a < model->space->dimensions; a++)
-    if (end_fixes_potential(model->ends.at[a][BELOW]))
-      cells_add_trace_part(model->space, a, BELOW, -1, potential, potential);
+  clear_lower_conductors(model, potential);
   const Vector e = field_of(model, potential);
   for (int a = 0; a < model->space->dimensions; a++)
     for (Side side = BELOW; side <= ABOVE; side++)
@@ -68,6 +71,7 @@ static void iterate(const PotentialSolver *uniform, const FieldModel *model, con
   double first = 0, last = 0;
   for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
     const ScratchMark mark = scratch_mark();
+    clear_lower_conductors(model, residual); /* of round-off, which no iteration would reduce */
     double *guess = scalar_scratch_copy(space, residual);
     potential_solve(uniform, guess);
     const double square = scalar_product(space, residual, guess);

@@ -29,14 +29,21 @@ static Status transfer_pace(Plasma *plasma, ArchiveGroup *group) {
   return STATUS_OK;
 }
 
+static Status transfer_electrons(const FieldModel *model, ArchiveGroup *group) {
+  if (!model->electrons.potential) return STATUS_OK;
+  double(*wall)[2] = model->electrons.walls->at;
+  TRY(GROUP_NUMBERS(group, "wall_potentials", wall[0], wall[0] + 1, wall[1], wall[1] + 1, wall[2],
+                    wall[2] + 1));
+  return group_scalar(group, "potential", model->space, model->electrons.potential);
+}
+
 static Status transfer_fields(Plasma *plasma, ArchiveGroup *group) {
   const Mesh *space = plasma->space;
   TRY(GROUP_NUMBERS(group, "plasma", &plasma->background, &plasma->plasma_frequency));
   TRY(group_vector(group, 'E', space, plasma->fields.e));
   TRY(group_vector(group, 'B', space, plasma->fields.b));
   TRY(group_vector(group, 'J', space, plasma->current));
-  if (plasma->field_model.electrons.potential)
-    TRY(group_scalar(group, "potential", space, plasma->field_model.electrons.potential));
+  TRY(transfer_electrons(&plasma->field_model, group));
   TRY(transfer_field_flux(plasma, group));
   TRY(field_sizes_transfer(&plasma->field_sizes, plasma->problem, group));
   if (!problem_has_field_reservoir(plasma->problem)) return STATUS_OK;

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "runs.h"
+
 const char *run_quietly(int processes, const char *format, ...) {
   char options[4096];
   va_list arguments;
@@ -54,4 +56,24 @@ double particle_imbalance(const char *folder, const char *species) {
     change = larger(change,
                     fabs(held.value[i] + lost.value[i] + absorbed.value[i] - added.value[i] - held.value[0]));
   return change / peak_of(held);
+}
+
+const char *const ways[WAYS] = {"-solver full -integrator rk3", "-solver tt -integrator rk3",
+                                "-integrator split", "-solver full -integrator scheme1 -degree 1"};
+
+double history_change(const char *folder, const char *name) {
+  const Column column = history_column(folder, name);
+  double most = 0;
+  for (int row = 0; row < column.rows; row++)
+    most = fmax(most, fabs(column.value[row] / column.value[0] - 1));
+  return isfinite(column.value[column.rows - 1]) ? most : NAN;
+}
+
+const char *expect_exact_restart(int processes, const char *options, double half, double end) {
+  const char *whole = expect_code(program_run(processes, NO_FILES "%s -t_end %.17g", options, end), 0).folder;
+  const char *broken =
+      expect_code(program_run(processes, NO_FILES "%s -t_end %.17g", options, half), 0).folder;
+  expect_code(program_run_in(broken, processes, NO_FILES "%s -t_end %.17g -restart", options, end), 0);
+  expect_same_tables(whole, broken);
+  return whole;
 }

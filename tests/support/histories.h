@@ -19,3 +19,13 @@ double history_distance(const char *folder, const char *other_csv, const char *n
 /* The largest change in particles + lost + absorbed - added, over the most particles. `species` is "", or
  * "_e" and its like. */
 double particle_imbalance(const char *folder, const char *species);
+
+/* Every solver and integrator, as options. */
+enum { WAYS = 4 };
+extern const char *const ways[WAYS];
+
+/* The largest change of a column from its first row, over that row. */
+double history_change(const char *folder, const char *name);
+/* A run that is stopped halfway and continued has the unbroken run's tables, bit for bit. The options must
+ * make both land on `half`. Returns the folder of the unbroken one. */
+const char *expect_exact_restart(int processes, const char *options, double half, double end);

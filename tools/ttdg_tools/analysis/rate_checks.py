@@ -105,7 +105,7 @@ def sparse_rows(history: History, fit: Fit) -> str | None:
             f"the rows are too sparse for the plasma frequency of {frequency:.3g}: they are {gap:.3g} apart, so a wave "
             f"that fast is aliased, with a wrong frequency and rate; run with -history_every {0.25 / frequency:.2g}"
         )
-    if fit.frequency is not None and (rows := math.pi / fit.frequency / gap) < FEWEST_ROWS_A_PEAK:
+    if fit.at_peaks and fit.frequency and (rows := math.pi / fit.frequency / gap) < FEWEST_ROWS_A_PEAK:
         return (
             f"the rows are too sparse: with {rows:.1f} from peak to peak the wave may be aliased, with a wrong "
             f"frequency and rate; run with -history_every {gap / 5:.2g} or less"
@@ -131,5 +131,5 @@ def doubts(history: History, fit: Fit, start: float, end: float) -> Iterator[str
         yield sparse
     elif fit.scatter > MOST_SCATTER:
         yield f"the line fits {column} poorly, so no one rate describes these times; choose others with --window"
-    elif fit.frequency is not None and np.abs(np.diff(fit.time) * fit.frequency / math.pi - 1).max() > MOST_UNEVENNESS:
+    elif fit.at_peaks and np.abs(np.diff(fit.time) / np.diff(fit.time).mean() - 1).max() > MOST_UNEVENNESS:
         yield f"the peaks of {column} are unevenly spaced, so the frequency is not that of one wave"

@@ -1,7 +1,7 @@
 """Growth and damping rates: the slope of a straight line through the logarithm of a history column."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from ..messages import ToolError
 from ..runs import Array, History
 
 METHODS = ("auto", "peaks", "rows")
+# In radians: what the phase of a travelling wave turns by between two rows and in all, and its rms about a line.
+MOST_TURN, LEAST_TURN, MOST_WOBBLE = 2.5, 0.1, 0.3
 
 
 @dataclass(frozen=True)
@@ -20,13 +22,17 @@ class Fit:
     value: Array
     line: Array  # the fitted exponential at those times
     rate: float
-    frequency: float | None  # known only from peaks, of which a standing wave has two a period
+    frequency: float | None  # from peaks, of which a standing wave has two a period; or from a mode's phase
     scatter: float  # the root mean square of log(field / line): a relative distance
     uncertainty: float | None  # the standard error of the rate; two points have none
+    at_peaks: bool = False
+    direction: int = 0  # in which a mode travels along its axis; 0 if it stands, or if that is not known
 
     def __str__(self) -> str:
-        points = f"{len(self.time)} {'rows' if self.frequency is None else 'peaks'}"
+        points = f"{len(self.time)} {'peaks' if self.at_peaks else 'rows'}"
         frequency = "" if self.frequency is None else f", frequency {self.frequency:.5f}"
+        if self.direction:
+            frequency += f", travelling towards {'+' if self.direction > 0 else '-'}{self.column[1]}"
         window = f"from t = {self.time[0]:.4g} to {self.time[-1]:.4g}"
         quality = "two points cannot show how well a line fits"
         if self.uncertainty is not None:
@@ -50,6 +56,20 @@ def oscillates(peak_time: Array, time: Array) -> bool:
         return False
     gaps = np.diff([time[0], *peak_time, time[-1]])
     return bool(gaps.max() < 1.5 * np.median(np.diff(peak_time)))
+
+
+def travelling_frequency(history: History, column: str, start: float, end: float) -> float | None:
+    """The w of a mode exp(i (k x - w t)), if its phase turns steadily. That of a standing wave jumps."""
+    if f"{column}_phase" not in history.columns:
+        return None
+    inside = (history["time"] >= start) & (history["time"] <= end)
+    time, phase = history["time"][inside], np.unwrap(history[f"{column}_phase"][inside])
+    if len(time) < 3 or abs(np.diff(phase)).max() > MOST_TURN:
+        return None
+    slope, offset = np.polyfit(time, phase, 1)
+    turned = abs(slope) * (time[-1] - time[0])
+    steady = np.std(phase - offset - slope * time) < min(MOST_WOBBLE, turned / 20)
+    return -float(slope) if steady and turned > LEAST_TURN else None
 
 
 def fit_rate(history: History, column: str, start: float = 0, end: float = math.inf, method: str = "auto") -> Fit:
@@ -79,4 +99,7 @@ def fit_rate(history: History, column: str, start: float = 0, end: float = math.
     line = offset + slope * time
     scatter = float(np.std(logarithm - line)) / power
     uncertainty = scatter / float(np.std(time)) / math.sqrt(len(time) - 2) if len(time) > 2 else None
-    return Fit(column, time, np.exp(logarithm), np.exp(line), float(slope) / power, frequency, scatter, uncertainty)
+    rate = float(slope) / power
+    fit = Fit(column, time, np.exp(logarithm), np.exp(line), rate, frequency, scatter, uncertainty, method == "peaks")
+    travelling = travelling_frequency(history, column, time[0], time[-1])
+    return fit if travelling is None else replace(fit, frequency=abs(travelling), direction=int(np.sign(travelling)))

@@ -37,7 +37,7 @@ def draw_fits(axes: Axes, runs: Sequence[Run], fits: Sequence[Fit], theory: floa
         style = run_style(index, len(runs))
         axes.plot(run.history["time"], run.history[fit.column], label=f"rate {fit.rate:.5f}", **style)
         axes.plot(fit.time, fit.line, "k--", linewidth=1, zorder=3)
-        if fit.frequency is not None:
+        if fit.at_peaks:
             axes.plot(fit.time, fit.value, "o", color=style["color"], markersize=4)
     if theory is not None:
         axes.plot([], [], " ", label=f"theory {theory:.5f}")

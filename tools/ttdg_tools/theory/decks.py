@@ -160,7 +160,7 @@ def compare(name: str, folder: Path, options: dict[str, Any]) -> Iterator[Compar
         fit = fit_rate(history, expected.column, expected.start, expected.end, method)
         fitted = f"{expected.column}, t = {expected.start:g} to {expected.end:g}"
         yield Comparison(name, "rate", fitted, fit.rate, expected.omega.imag)
-        if fit.frequency is not None:
+        if fit.at_peaks and fit.frequency:
             yield Comparison(name, "frequency", fitted, fit.frequency, expected.omega.real)
 
 

@@ -178,7 +178,7 @@ BINDIR = $(call installed,bin)
 LIBDIR = $(call installed,lib)
 INCLUDEDIR = $(call installed,include)
 DATADIR = $(call installed,share/ttdg)
-DATA = $(wildcard README.md docs/*.* docs/images/* inputs/* tools/ttdg_tools/*.py tools/ttdg_tools/*/*.py) \
+DATA = $(wildcard README.md docs/*.* docs/images/* inputs/*.opts inputs/*/*.opts tools/ttdg_tools/*.py tools/ttdg_tools/*/*.py) \
        $(filter-out %/site.sh,$(wildcard jobscripts/*))
 
 # It finds the prefix from its own place, so an installation can be moved. ttdg.h includes mpi.h.

@@ -11,7 +11,6 @@
 #include "base/memory.h"
 #include "input/expression.h"
 #include "input/noise.h"
-#include "input/readings.h"
 #include "vlasov/species.h"
 
 static bool is_pi(const char *name) {

@@ -4,6 +4,7 @@
 
 #include "dg/function.h"
 #include "input/profile.h"
+#include "input/readings.h"
 #include "input/spelling.h"
 #include "input/tokens.h"
 
@@ -17,14 +18,6 @@ typedef struct {
   const char *name, *text;
   const char *origin;
 } NamedPiece;
-
-/* What of the plasma a formula may read. */
-typedef struct {
-  unsigned kinds; /* a bit for each ReadingKind */
-  int own;        /* the species that a name without one means; negative if it must have one */
-  int species_count;
-  const char *const *species; /* their names */
-} Readable;
 
 /* The names that a formula may use, beside pi and the functions. */
 typedef struct {

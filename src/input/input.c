@@ -99,7 +99,7 @@ static int find_choice(Pool *pool, const char *choices, const char *word, const 
     nearest_offer(&nearest, parts[i]);
     if (!strcasecmp(word, parts[i])) found = i;
   }
-  for (int i = 0; found < 0 && i < count; i++)
+  for (int i = count - 1; found < 0 && i >= 0; i--) /* so that the first that fits is offered */
     if (synonym_of(word, parts[i])) nearest = (Nearest){word, parts[i], 0};
   *choice = 2 * nearest.distance <= (int)strlen(word) ? nearest.name : NULL;
   return found;

@@ -45,7 +45,7 @@ static bool turns_smoothly(const Spline *table, int i) {
          fmax(before, after) < 2;
 }
 
-/* A cubic is monotone if its slopes lie between 0 and three times its secant (Hyman, 1983). */
+/* A cubic is monotone if its slopes lie between 0 and three times its secant. */
 static double held_back(const Spline *table, int i, double slope) {
   const double below = secant(table, i > 0 ? i - 1 : 0),
                above = secant(table, i < table->rows - 1 ? i : i - 1);

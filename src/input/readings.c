@@ -3,6 +3,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "input/spelling.h"
+
 static ReadingKind kind_named(const char *text) {
   for (ReadingKind kind = 0; kind < READING_KINDS; kind++) {
     const size_t length = strlen(reading_name(kind));

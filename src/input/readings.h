@@ -2,7 +2,16 @@
  * _SPECIES. */
 #pragma once
 
-#include "input/formula.h"
+#include "dg/function.h"
+#include "input/pool.h"
+
+/* What of the plasma a formula may read. */
+typedef struct {
+  unsigned kinds; /* a bit for each ReadingKind */
+  int own;        /* the species that a name without one means; negative if it must have one */
+  int species_count;
+  const char *const *species; /* their names */
+} Readable;
 
 /* Whether the text starts with a name of that form. */
 bool reading_is_named(const char *text);

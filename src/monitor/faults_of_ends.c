@@ -6,6 +6,7 @@
 #include "base/warning.h"
 #include "fields/cell_parts.h"
 #include "monitor/wording.h"
+#include "plasma/background.h"
 
 /* The largest magnitude of a formula on one end, across from this process's nodes. */
 static double largest_on_end(const Mesh *space, const Function *function, int a, Side side) {
@@ -121,13 +122,8 @@ bool faults_of_net_charge(const Plasma *plasma) {
   const double most_charge = 1e-3; /* of the gross: as much as a velocity box may cut off in silence */
   const Problem *problem = plasma->problem;
   if (problem->background == BACKGROUND_UNIFORM || ends_fix_potential(&problem->field_ends)) return false;
-  double net = plasma->background, gross = fabs(net);
-  for (int s = 0; s < problem->species_count; s++) {
-    const double charge =
-        problem->species[s].charge * plasma->ledger[s].start_particles / mesh_volume(plasma->space);
-    net += charge;
-    gross += fabs(charge);
-  }
+  const StartCharge species = background_species_charge(plasma);
+  const double net = plasma->background + species.net, gross = fabs(plasma->background) + species.gross;
   if (!(fabs(net) > most_charge * gross)) return false;
   status_warn(plasma->space->team,
               "with this -background the start has the mean charge density %.3g, whose field has nowhere to "

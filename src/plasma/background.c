@@ -5,13 +5,20 @@
 /* A start that is neutral but for this part of its species' charges has no room for Boltzmann electrons. */
 static const double LEAST_CHARGE = 1e-3;
 
+StartCharge background_species_charge(const Plasma *plasma) {
+  StartCharge mean = {0};
+  for (int s = 0; s < plasma->problem->species_count; s++) {
+    const double charge =
+        plasma->problem->species[s].charge * plasma->ledger[s].start_particles / mesh_volume(plasma->space);
+    mean.net += charge;
+    mean.gross += fabs(charge);
+  }
+  return mean;
+}
+
 static Status settle_electrons(Plasma *plasma) {
-  double gross = 0;
-  for (int s = 0; s < plasma->problem->species_count; s++)
-    gross += fabs(plasma->problem->species[s].charge * plasma->ledger[s].start_particles) /
-             mesh_volume(plasma->space);
   plasma->field_model.electrons.density = -plasma->background;
-  if (-plasma->background > LEAST_CHARGE * gross) return STATUS_OK;
+  if (-plasma->background > LEAST_CHARGE * background_species_charge(plasma).gross) return STATUS_OK;
   return status_error(STATUS_REFUSED,
                       "-boltzmann_temperature: the electrons' density is the start's mean charge density, "
                       "and that is %.3g: start with positive ions, and leave the electrons out of -species",

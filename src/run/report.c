@@ -9,6 +9,7 @@
 #include "base/prices.h"
 #include "monitor/wording.h"
 #include "output/species_record.h"
+#include "plasma/background.h"
 #include "plasma/pace.h"
 #include "run/timing.h"
 #include "ttdg.h"
@@ -23,8 +24,10 @@ static Words seconds_in_words(double seconds) {
     snprintf(words.text, sizeof words.text, "%.0f min", seconds / 60);
   else if (seconds < 2 * 86400)
     snprintf(words.text, sizeof words.text, "%.1f h", seconds / 3600);
-  else
+  else if (seconds < 730 * 86400)
     snprintf(words.text, sizeof words.text, "%.3g days", seconds / 86400);
+  else
+    snprintf(words.text, sizeof words.text, "%.3g years", seconds / (365.25 * 86400));
   return words;
 }
 
@@ -102,11 +105,14 @@ static void report_scheme(const Problem *given, const Problem *problem) {
 static void report_background(const Plasma *plasma) {
   const Problem *problem = plasma->problem;
   const double charge = plasma->background * problem->permittivity + 0.0;
+  const bool is_round_off = fabs(plasma->background) <= 1e-12 * background_species_charge(plasma).gross;
   if (problem->fields == FIELDS_NONE) return;
   printf("  background  ");
   if (problem->boltzmann_temperature > 0)
     printf("Boltzmann electrons at T = %g, of charge density %.6g where the potential is 0\n",
            problem->boltzmann_temperature, charge);
+  else if (problem->background == BACKGROUND_UNIFORM && is_round_off)
+    printf("none needed: the species' charges cancel in the mean\n");
   else if (problem->background == BACKGROUND_UNIFORM)
     printf("a fixed, uniform charge density of %.6g, which makes the start neutral\n", charge);
   else if (problem->background == BACKGROUND_FORMULA)

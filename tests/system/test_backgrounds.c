@@ -17,6 +17,8 @@ static void the_background_is_what_the_deck_says(void **state) {
   const Outcome uniform = expect_code(program_run(1, DECK("slab") "-background uniform"), 0);
   assert_at_most(first(uniform.folder, "energy_Ex"), 1e-25);
   assert_contains(uniform.out, "uniform charge density of -1,");
+  assert_contains(program_run(1, DECK("slab") "-background uniform -species e,i -e_charge -1").out,
+                  "background  none needed");
   /* The charge 1 - x/2 has E = x - x^2/4 - 2/3. */
   assert_near(first(run_quietly(3, DECK("slab") "-background -x/2 -degree 3"), "energy_Ex"), 8. / 45, 1e-13);
   assert_near(first(run_quietly(1, DECK("slab") "-fields maxwell -gauss_start -permittivity 2"), "energy_Ex"),

@@ -170,7 +170,7 @@ static void the_columns_follow_the_axes_the_species_and_the_solver(void **state)
       trial, 0,
       "particles particles_lost momentum_x momentum_y energy_kinetic f_l2 rank_1 rank_2 compression "
       "energy_Ex energy_Ey energy_Bz energy_total gauss_error Ey_mode1 f_error f_error_varying field_error "
-      "div_b_error plasma_frequency energy_vx energy_vy particles_absorbed particles_added");
+      "div_b_error plasma_frequency energy_vx energy_vy particles_absorbed particles_added Ey_mode1_phase");
   trial_destroy(&trial);
   trial = trial_start(REFERENCE("skew_1d1v") "-solver both -species e,i");
   assert_columns(
@@ -178,7 +178,7 @@ static void the_columns_follow_the_axes_the_species_and_the_solver(void **state)
       "particles_e particles_lost_e momentum_x_e energy_kinetic_e f_l2_e particles_i particles_lost_i "
       "momentum_x_i energy_kinetic_i f_l2_i energy_Ex energy_total gauss_error Ex_mode1 plasma_frequency "
       "energy_vx_e energy_vx_i particles_absorbed_e particles_added_e particles_absorbed_i "
-      "particles_added_i");
+      "particles_added_i Ex_mode1_phase");
   trial_destroy(&trial);
 }
 

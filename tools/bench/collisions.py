@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from harness import FULL, LANDAU, TRAIN, Bench, Case, Figure, duration, step_seconds, time_ratio
+from harness import FULL, LANDAU, MODELS, TRAIN, Bench, Case, Figure, duration, step_seconds, time_ratio
 
 from ttdg_tools.analysis.rates import fit_rate
 from ttdg_tools.runs import History
@@ -63,6 +63,18 @@ def dougherty(bench: Bench) -> Iterator[Figure]:
         yield replace(time_ratio(what, summary["step_seconds"], without["step_seconds"], note=f" ({note})"), most=4)
 
 
+def between_species(bench: Bench) -> Iterator[Figure]:
+    """Electrons that stream through ions, both with a ripple: collisions between the two, over those within each."""
+    ripple = ("-degree", 1, "-let_M", 25, "-e_density", "1 + 0.1*sin(2*pi*x)", "-i_density", "1 + 0.1*cos(2*pi*x)")
+    for name, solver in ("full grid", FULL), ("train", TRAIN):
+        for rate in 0.1, 100:
+            case = Case(MODELS / "slip.opts", (32, 48, 48), 0, options=(*ripple, *solver)).steps(100, 1e-3)
+            within = bench.run(case.plus("-let_nu", 0, "-collisions", "dougherty", "-collision_rate", rate))
+            between = bench.run(case.plus("-let_nu", rate))
+            what = f"{name}, rate {rate}: collisions between species over within each"
+            yield replace(time_ratio(what, step_seconds(between), step_seconds(within)), most=2)
+
+
 def shock_tube(bench: Bench) -> Iterator[Figure]:
     """Sod's shock tube in 1D3V at the rate 1,000: the full grid over the train, with each operator."""
     for operator in "bgk", "dougherty":
@@ -78,4 +90,4 @@ def shock_tube(bench: Bench) -> Iterator[Figure]:
         )
 
 
-BENCHMARKS = (frequent_bgk, dougherty, shock_tube)
+BENCHMARKS = (frequent_bgk, dougherty, between_species, shock_tube)

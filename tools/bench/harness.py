@@ -17,6 +17,7 @@ from ttdg_tools.tables import figures
 
 REFERENCE = launch.ROOT / "tests/reference"
 ANSWERS = launch.ROOT / "tests/answers"
+MODELS = launch.ROOT / "tests/models"
 ACCURACY = launch.ROOT / "tests/accuracy"
 
 

@@ -229,9 +229,11 @@ $(BUILD)/tests/%: $(BUILD)/tests/%.o $(SUPPORT) $(KNOWN_LEAKS) $(BUILD)/libttdg.
 sanitized:
 	@$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' $(call sanitized,$(BUILD)/ttdg $(UNIT_TESTS) $(SYSTEM_TESTS))
 
-# These take most of a minute each, and so run with the slow tests.
-LONG_TESTS = $(addprefix $(BUILD)/tests/system/test_,accuracy error_control) tests/install/test_install.py \
-             $(addprefix tests/tools/test_,fault_decks.py scaling.py snapshots.py)
+# These run with the slow tests, so that the quick ones and the linters take under ten minutes on two cores.
+LONG_TESTS = $(addprefix $(BUILD)/tests/system/test_,accuracy dry_run error_control plain_runs) \
+             $(addprefix tests/install/test_,install.py pip.py) \
+             $(patsubst %,tests/tools/test_%.py,converge fault_decks meshes models reference_solver scaling snapshots \
+               spectrum studies thermal_waves tutorial)
 
 # The slow tests and the benchmarks are only built here, so that they cannot rot.
 test: all $(UNIT_TESTS) $(SYSTEM_TESTS) $(SLOW_TESTS) $(BENCHMARKS) ## run the quick tests
@@ -242,7 +244,8 @@ sanitize: sanitized ## run the unit and system tests under the address and undef
 	@$(RUN_TESTS) $(BUILD)/sanitize $(call sanitized,$(SYSTEM_TESTS) $(UNIT_TESTS))
 
 test-slow: all $(UNIT_TESTS) $(SYSTEM_TESTS) $(SLOW_TESTS) sanitized ## run the long checks, and a pass under the sanitizers
-	@PROCESSES="$${PROCESSES:-2 7}" $(RUN_TESTS) $(BUILD) $(LONG_TESTS) $(call sanitized,$(UNIT_TESTS)) $(UNIT_TESTS)
+	@PROCESSES="$${PROCESSES:-2 7}" TIME_LIMIT=$${TIME_LIMIT:-1800} $(RUN_TESTS) $(BUILD) \
+	  $(LONG_TESTS) $(call sanitized,$(UNIT_TESTS)) $(UNIT_TESTS)
 	@TIME_LIMIT=$${TIME_LIMIT:-7200} $(RUN_TESTS) $(BUILD) $(SLOW_TESTS)
 
 $(BUILD)/fuzz_deck: $(BUILD)/tests/fuzz/fuzz_deck.o $(BUILD)/tests/support/decks.o $(KNOWN_LEAKS) $(BUILD)/libttdg.a

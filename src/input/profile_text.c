@@ -15,12 +15,20 @@ typedef struct {
   int line, rows;
   double *x, *y;
   int line_with_point, line_with_comma; /* a line with that decimal mark; or 0 */
+  int mixed_line; /* the last line of the header, if it has a number in one of the two columns; or 0 */
 } TableScan;
+
+/* A spreadsheet's errors, such as #N/A and #DIV/0!, are no comments. */
+static bool starts_comment(const char *text) {
+  if (*text != '#' || !strncmp(text, "#N/A", 4)) return false;
+  const char *end = text + 1 + strspn(text + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+  return end == text + 1 || (*end != '!' && *end != '?');
+}
 
 /* Gives a line keyboard characters, and cuts off its comment. */
 static void make_plain(char *line) {
   char *out = line;
-  for (const char *in = line; *in && *in != '#';)
+  for (const char *in = line; *in && !starts_comment(in);)
     if ((*out = *in == '\t' ? *in++ : spelling_next(&in))) out++;
   *out = 0;
 }
@@ -73,13 +81,21 @@ static bool is_header(const char *line) {
   return !isdigit((unsigned char)*start) || (start[number] && !strchr(" \t\";", start[number]));
 }
 
+static bool is_number(const char *field) {
+  return field && strpbrk(field, DIGITS) && !field[strspn(field, DIGITS ".,eEdD+-")];
+}
+
 static Status read_line(TableScan *scan, char *line) {
   make_plain(line);
   line += strspn(line, " \t");
-  if (!line[strspn(line, " \t,;\"")] || strchr("!%", *line) || (scan->rows == 0 && is_header(line)))
-    return STATUS_OK;
+  if (!line[strspn(line, " \t,;\"")] || strchr("!%", *line)) return STATUS_OK;
+  const bool in_header = scan->rows == 0 && is_header(line);
   char *field[2] = {0};
   const int count = cut_fields(line, field);
+  if (in_header) {
+    scan->mixed_line = is_number(field[0]) || is_number(field[1]) ? scan->line : 0;
+    return STATUS_OK;
+  }
   if (count != 2)
     return REFUSE("line %d has %d column%s: give two, x and the value, and put a semicolon between them if "
                   "they have decimal commas",
@@ -107,6 +123,9 @@ Status profile_text_read(Pool *pool, const char *bytes, size_t count, int *rows,
     TRY(read_line(&scan, line));
     line = next;
   }
+  if (scan.mixed_line) /* It may be a first row that is damaged. */
+    return REFUSE("line %d has both numbers and text: give a row two numbers alone, or put # before a title",
+                  scan.mixed_line);
   if (scan.rows < 2)
     return REFUSE("it has %d row%s of numbers: give at least two, each with x and the value", scan.rows,
                   scan.rows == 1 ? "" : "s");

@@ -51,8 +51,12 @@ static void a_doubtful_table_is_refused_with_its_line(void **state) {
                           {"0 1\n2 2\n1 3\n", "turns back on line 3"},
                           {"0 1\n1 2\ntotal 3\n", "\"total\" on line 3"},
                           {"x y\n0 1\n", "1 row of numbers"},
+                          {"x,y\nNaN,1\n1,2\n2,3\n", "line 2 has both numbers and text"},
+                          {"0,n/a\n1,2\n2,3\n", "line 1 has both numbers and text"},
+                          {"0,1,good\n1,2,good\n", "line 2 has both numbers and text"},
+                          {"0,1\n#DIV/0!,2\n2,3\n", "\"#DIV/0!\" on line 2"},
                           {"", "0 rows"}};
-  for (int b = 0; b < 11; b++) {
+  for (int b = 0; b < 15; b++) {
     Pool pool = {0};
     assert_int_equal(read_table(&pool, bad[b][0], &(Spline){0}), STATUS_REFUSED);
     assert_contains(status_message(), bad[b][1]);

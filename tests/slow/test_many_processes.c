@@ -70,12 +70,35 @@ static void a_train_in_blocks_of_space_restarts_on_other_blocks(void **state) {
       1e-6);
 }
 
+static void the_models_at_walls_and_between_species_do_not_depend_on_the_split(void **state) {
+  (void)state;
+  const char *const runs[][2] = {
+      {"tests/models/deep_sheath.opts -let_L 40 -cells 10,16", "energy_Ex"},
+      {"tests/models/ion_sound.opts -axes x,y,vx,vy -degree 1 -cells 4,3,8,6 -lower 0,0,-4,-4 -upper 8,6,4,4 "
+       "-f0 'exp(-vx^2 - vy^2)' -density '1 + sin(y)^2 + x/8' -ends_x absorb -potential_x -3",
+       "energy_Ey"},
+      {"tests/models/flow.opts -degree 1 -Ey_incoming_x '0.1*sin(9*t),0' -e_collision_rate_i 2", "energy_Ey"},
+      {"inputs/gallery/emitting_sheath.opts -e_cells 5,18 -i_cells 5,8", "particles_e"}};
+  for (int r = 0; r < 4; r++)
+    for (const char *const *way = (const char *const[]){"rk3", "split", NULL}; *way; way++) {
+      const char *deck = text("-options_file %s" QUIET "-solver full -integrator %s -dt 0.0078125 "
+                              "-history_every 0.03125",
+                              runs[r][0], *way);
+      const char *truth = expect_code(program_run(1, "%s -t_end 0.125", deck), 0).folder;
+      const char *folder = expect_code(program_run(6, "%s -t_end 0.0625", deck), 0).folder;
+      expect_code(program_run_in(folder, 16, "%s -t_end 0.125 -restart", deck), 0);
+      assert_reported(difference(folder, truth, (const char *[]){runs[r][1], "energy_total", NULL}), 1e-11,
+                      "%.28s, %s", runs[r][0], *way);
+    }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(the_full_grid_gives_the_references),
       cmocka_unit_test(few_cells_of_space_give_what_one_process_gives),
       cmocka_unit_test(the_distance_between_the_solvers_does_not_depend_on_the_split),
       cmocka_unit_test(a_train_in_blocks_of_space_restarts_on_other_blocks),
+      cmocka_unit_test(the_models_at_walls_and_between_species_do_not_depend_on_the_split),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -8,8 +8,8 @@
 typedef struct {
   double *density, *flow[3]; /* as in Moments */
   double particles;          /* those that this process has counted, as each move says */
-  double (
-      *left)[2]; /* unless NULL, a drift adds to [axis of space][Side] those that this process saw leave */
+  /* Unless it is NULL, a drift adds to [axis of space][Side] those that this process saw leave. */
+  double (*left)[2];
 } MoveResult;
 
 /* x += v h. It counts the particles absorbed at the ends of space, less those that came in; with such ends h

@@ -66,7 +66,7 @@ static Status add_profile(const ProfileReader *reader, const DeckEntry *entry, c
   const Status status = read_file(reader, path, &in_file);
   if (status != STATUS_OK && !kept.columns)
     return deck_refuse(&input->deck, entry, "in the profile %s, %s", path, status_message());
-  if (status == STATUS_OK && kept.columns &&
+  if (in_file.columns && kept.columns &&
       (kept.rows != in_file.rows ||
        memcmp(kept.columns, in_file.columns, 2 * sizeof(double) * kept.rows) != 0))
     status_warn(reader->team,

@@ -46,7 +46,7 @@ static double complex first_mode(const Plasma *plasma, int axis) {
     sum[1] += space->weight[i] * u[i] * sin(k * space->position[axis][i]);
   }
   team_sum(space->team, sum, 2);
-  return CMPLX(sum[0], -sum[1]) / mesh_volume(space);
+  return (sum[0] - I * sum[1]) / mesh_volume(space);
 }
 
 /* A part that is round-off counts as zero, so that the phase of a standing wave does not flip between -pi and

@@ -14,8 +14,8 @@ static void a_wave_that_enters_has_its_amplitude(void **state) {
       "-solver full -integrator rk3", "-integrator split -Ey_incoming_x '0,a*sin(pi*t)'",
       "-solver full -degree 1 -cells 48,2,2 -field_flux central",
       "-integrator split -field_flux upwind -axes x,vx,vz -Ey_incoming_x 0 -Ez_incoming_x 'a*sin(pi*t),0'",
-      "-solver full -degree 1 -cells 48,2,2 -axes y,vx,vy -ends_x periodic -field_ends_x periodic "
-      "-Ey_incoming_x 0 -ends_y absorb -field_ends_y open -Ex_incoming_y '0,a*sin(pi*t)'"};
+      ("-solver full -degree 1 -cells 48,2,2 -axes y,vx,vy -ends_x periodic -field_ends_x periodic "
+       "-Ey_incoming_x 0 -ends_y absorb -field_ends_y open -Ex_incoming_y '0,a*sin(pi*t)'")};
   for (int r = 0; r < 5; r++)
     assert_near(history_last(run_quietly(1, DECK("light") "%s", runs[r]), "energy_total") / (0.09 * 4 / 2), 1,
                 5e-3);

@@ -24,8 +24,8 @@ static void a_table_is_the_same_however_it_is_saved(void **state) {
       "\xEF\xBB\xBFsep=;\r\n\"x (m)\";\"n, in 1/m\xC2\xB3\"\r\n-1;0,5;\r\n0,25;2;\r\n3;1,0E-03;\r\n;;\r\n",
       "# x n\n% also\n1/m\t1/s\n-1\t0,5\n\n0,25\t2 # peak\n3\t0,001\n",
       "\"-1\",\"0,5\"\r\"0,25\",\"2\"\r\"3\",\"0,001\"\r",
-      "  3.0,  1.0d-3\n  .25,  +2.\n  \xE2\x88\x92"
-      "1,  0.5\n",
+      ("  3.0,  1.0d-3\n  .25,  +2.\n  \xE2\x88\x92"
+       "1,  0.5\n"),
       "L\xE4nge Dichte\n-1 0,5\n0,25 2\n3 0,001\n"};
   const double x[] = {-1, 0.25, 3}, y[] = {0.5, 2, 1e-3};
   for (int f = 0; f < 7; f++) {

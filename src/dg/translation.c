@@ -48,8 +48,12 @@ static void fill_entry(const Gauss *gauss, int i, int j, double stay[], double l
   }
 }
 
+/* Undoing raises the roughest f by the part n (n + 1) b, for n nodes. While that is below a fifth, it gives
+ * back less than was taken by a move five to nine times as long. Longer moves no longer smooth in proportion.
+ */
 Translation translation_create(const Gauss *gauss) {
-  Translation translation = {.nodes = gauss->count};
+  const int n = gauss->count;
+  Translation translation = {.nodes = n, .longest_undoing = 0.2 / (n * (n + 1))};
   for (int i = 0; i < gauss->count; i++)
     for (int j = 0; j < gauss->count; j++)
       fill_entry(gauss, i, j, translation.stay[i][j], translation.leave[i][j]);

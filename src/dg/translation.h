@@ -5,7 +5,9 @@
  *     new cell = stay(b) (the same cell) + leave(b) (the cell below).
  *
  * Both matrices are polynomials in b, and a move downwards has their transposes. A move keeps the integral,
- * and never raises the L2 norm. */
+ * and never raises the L2 norm.
+ *
+ * The same polynomials at -b undo that move, to first order in b, and so give back what it smoothed away. */
 #pragma once
 
 #include "dg/axis.h"
@@ -16,6 +18,7 @@ enum { TRANSLATION_TERMS = 2 * MAX_NODES - 1 };
  * that form a short move keeps all its digits, and the coefficients stay small. */
 typedef struct {
   int nodes;
+  double longest_undoing;                               /* the largest such b that is safe */
   double stay[MAX_NODES][MAX_NODES][TRANSLATION_TERMS]; /* [row][column][power of x] */
   double leave[MAX_NODES][MAX_NODES][TRANSLATION_TERMS];
 } Translation;

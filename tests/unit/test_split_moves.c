@@ -163,11 +163,41 @@ static void move_about(Distribution *f, double h) {
       assert_ok(full_grid_drift(full_distribution_grid(f), (Occasion){0}, h, &result));
     team_sum(mesh->team, &result.particles, 1);
     assert_near(particles(f) + result.particles, before, 2e-14 * before);
-    if (kicks || !species_has_reservoir(f->species)) assert_at_most(f->methods->norm(f), norm);
+    if (kicks || (h > 0 && !species_has_reservoir(f->species))) assert_at_most(f->methods->norm(f), norm);
     f->methods->moments(f, &moments);
     for (int i = 0; i < mesh->points; i++) {
       assert_near(result.density[i], moments.density[i], 1e-12);
       for (int c = 0; c < axes; c++) assert_near(result.flow[c][i], moments.flow[c][i], 1e-12);
+    }
+  }
+}
+
+/* Over the start's. */
+static double norm_after_drifts(int degree, double forwards, double backwards) {
+  const Axis space = axis_of(AT_X, 7, 0, 7);
+  const Species species = {
+      .mass = 1, .velocity_axes = 1, .velocity = {axis_of(AT_VX, 20, -1, 1)}, .start = {.evaluate = rough}};
+  Mesh *mesh = mesh_create(&world, &space, 1, degree);
+  Distribution *f = full_distribution_create(mesh, &species, FLUX_UPWIND, 1);
+  assert_ok(f->methods->start(f));
+  const double start = f->methods->norm(f);
+  assert_ok(full_grid_drift(full_distribution_grid(f), (Occasion){0}, forwards, &(MoveResult){0}));
+  assert_ok(full_grid_drift(full_distribution_grid(f), (Occasion){0}, -backwards, &(MoveResult){0}));
+  const double end = f->methods->norm(f);
+  f->methods->destroy(f);
+  mesh_destroy(&mesh);
+  return end / start;
+}
+
+/* The step of fourth order goes back by 0.12 of the drift before. */
+static void a_drift_backwards_undoes_smoothing_but_never_too_much(void **state) {
+  (void)state;
+  for (int degree = 0; degree <= 4; degree++) {
+    const double smoothed = 1 - norm_after_drifts(degree, 1e-4, 0);
+    assert_at_most(fabs(1 - norm_after_drifts(degree, 1e-4, 1e-4)), 0.01 * smoothed);
+    for (int k = 0; k < 12; k++) {
+      const double h = 0.02 * pow(1.7, k);
+      assert_at_most(norm_after_drifts(degree, h, 0.12 * h), 1);
     }
   }
 }
@@ -239,6 +269,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_kick_is_the_exact_turn_and_translation),
       cmocka_unit_test(a_drift_of_any_length_has_the_order_of_its_degree),
+      cmocka_unit_test(a_drift_backwards_undoes_smoothing_but_never_too_much),
       cmocka_unit_test(any_blocks_give_what_one_process_gives),
   };
   return RUN_TESTS(tests);

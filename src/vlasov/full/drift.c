@@ -166,7 +166,7 @@ static RowShifts shifts_of(const Drift *drift, const Slice *slice) {
   if (axis_is_periodic(&space->axis[drift->axis]) && 2 * drift->plan.reach > cells)
     for (ptrdiff_t k = 0; k < width; k++) distance[k] -= cells * nearbyint(distance[k] / cells);
 
-  return row_shifts(&grid->translation, distance, width);
+  return row_shifts(&grid->translation, distance, width, drift->cells_by_speed < 0);
 }
 
 static void move_slice(Drift *drift, const Slice *slice, const RowShifts *shifts) {

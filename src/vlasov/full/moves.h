@@ -13,7 +13,10 @@ typedef struct {
 } MoveResult;
 
 /* x += v h. It counts the particles absorbed at the ends of space, less those that came in; with such ends h
- * must be positive. The reservoirs stay as they are on the `occasion`. */
+ * must be positive. The reservoirs stay as they are on the `occasion`.
+ *
+ * A drift backwards must follow a longer one forwards, whose smoothing it takes back where it safely can
+ * (dg/translation.h). If both smoothed, a step of fourth order would err in the energy at second order. */
 Status full_grid_drift(FullGrid *grid, Occasion occasion, double h, MoveResult *result);
 
 /* dv/dt = (q/m) (E + v x B). It counts the particles lost through the ends of velocity. */

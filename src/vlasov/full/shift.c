@@ -24,11 +24,16 @@ KERNEL Simd polynomial(int n, const double coefficient[], Simd x) {
   return sum;
 }
 
-/* Each matrix is symmetric about its other diagonal. */
-KERNEL void find_matrices(int n, const Translation *translation, Simd distance, LaneShifts *restrict out) {
+/* Each matrix is symmetric about its other diagonal. A move that `undoes` another has that one's way, and a
+ * negative b. */
+KERNEL void find_matrices(int n, const Translation *translation, Simd distance, bool undoes,
+                          LaneShifts *restrict out) {
   const double rounds = 0x1.8p52; /* adding it leaves no digit after the point */
   const Simd nearest = (distance + rounds) - rounds, rest = distance - nearest;
-  const SimdMask down = simd_less(rest, simd_all(0));
+  const double longest = translation->longest_undoing;
+  const Simd way =
+      undoes ? simd_choose(simd_less(distance * distance, simd_all(longest * longest)), -rest, rest) : rest;
+  const SimdMask down = simd_less(way, simd_all(0));
   const Simd b = simd_choose(down, -rest, rest), x = 4 * b - 1;
   out->whole = simd_choose(down, nearest - 1, nearest);
   Simd stay[MAX_NODES][MAX_NODES], leave[MAX_NODES][MAX_NODES];
@@ -84,6 +89,10 @@ KERNEL Simd limited(Simd distance, double limit) {
   return simd_choose(simd_less(distance, simd_all(-limit)), simd_all(-limit), distance);
 }
 
+KERNEL bool all_move_alike(const VelocityLines *lines) {
+  return lines->slope[0] == 0 && lines->slope[1] == 0;
+}
+
 /* ---- Lines that lie along the lanes, as those of the last velocity axis do */
 
 /* The new cells that come from the old ones `first` and `first - 1`, and from those after them. */
@@ -131,19 +140,18 @@ KERNEL void move_line(int n, const VelocityLines *lines, ptrdiff_t l, ptrdiff_t 
 KERNEL void move_along_lanes(int n, const Translation *translation, const VelocityLines *given,
                              double sums[]) {
   const VelocityLines lines = *given;
-  const bool all_alike = lines.slope[0] == 0 && lines.slope[1] == 0;
   Simd gone[MAX_NODES] = {0};
   LaneShifts shifts;
   for (ptrdiff_t first = 0; first < lines.outer; first += SIMD_LANES) {
     const ptrdiff_t count = lines.outer - first < SIMD_LANES ? lines.outer - first : SIMD_LANES;
-    if (first == 0 || !all_alike) {
+    if (first == 0 || !all_move_alike(&lines)) {
       Simd distance = {0};
       for (int lane = 0; lane < SIMD_LANES; lane++) {
         const ptrdiff_t cell = (first + (lane < count ? lane : 0)) * lines.length;
         distance[lane] =
             lines.offset + lines.slope[0] * lines.other[0][cell] + lines.slope[1] * lines.other[1][cell];
       }
-      find_matrices(n, translation, limited(distance, lines.limit), &shifts);
+      find_matrices(n, translation, limited(distance, lines.limit), false, &shifts);
     }
     for (int lane = 0; lane < count; lane++) {
       double copy[MATRIX_ENTRIES];
@@ -178,16 +186,19 @@ KERNEL void move_across_lanes(int n, const Translation *translation, const Veloc
   memset(moved - margin * n, 0, margin * n * sizeof *moved);
   memset(moved + (length + 1) * n, 0, margin * n * sizeof *moved);
   Simd gone[MAX_NODES] = {0}, out[MAX_NODES];
+  LaneShifts shifts;
   for (ptrdiff_t plane = 0; plane < lines.outer; plane++)
     for (ptrdiff_t first = 0; first < inner; first += SIMD_LANES) {
       const ptrdiff_t at = plane * length * inner + first;
       const SimdMask real = simd_within(first, inner);
-      const Simd distance = lines.offset + lines.slope[0] * simd_load(lines.other[0] + at) +
-                            lines.slope[1] * simd_load(lines.other[1] + at);
-      LaneShifts shifts;
-      find_matrices(n, translation, limited(simd_choose(real, distance, simd_all(distance[0])), lines.limit),
-                    &shifts);
-      find_kinds(&shifts);
+      if (at == 0 || !all_move_alike(&lines)) {
+        const Simd distance = lines.offset + lines.slope[0] * simd_load(lines.other[0] + at) +
+                              lines.slope[1] * simd_load(lines.other[1] + at);
+        find_matrices(n, translation,
+                      limited(simd_choose(real, distance, simd_all(distance[0])), lines.limit), false,
+                      &shifts);
+        find_kinds(&shifts);
+      }
 
       Simd f[MAX_NODES], f_below[MAX_NODES] = {0}, copy[MATRIX_ENTRIES];
       const Simd *matrix = held(n, shifts.matrix, copy);
@@ -233,17 +244,17 @@ void shift_velocity_lines(const Translation *translation, const VelocityLines *l
 
 /* ---- Rows */
 
-KERNEL void fill_row_shifts(int n, const Translation *translation, const double *distance,
+KERNEL void fill_row_shifts(int n, const Translation *translation, const double *distance, bool undoes,
                             const RowShifts *shifts) {
   for (ptrdiff_t v = 0; v < shifts->width / SIMD_LANES; v++) {
-    find_matrices(n, translation, simd_load(distance + v * SIMD_LANES), &shifts->vector[v]);
+    find_matrices(n, translation, simd_load(distance + v * SIMD_LANES), undoes, &shifts->vector[v]);
     find_kinds(&shifts->vector[v]);
   }
 }
 
-RowShifts row_shifts(const Translation *translation, const double *distance, ptrdiff_t width) {
+RowShifts row_shifts(const Translation *translation, const double *distance, ptrdiff_t width, bool undoes) {
   const RowShifts shifts = {translation->nodes, width, SCRATCH(LaneShifts, width / SIMD_LANES)};
-  WITH_NODES(translation->nodes, fill_row_shifts, translation, distance, &shifts)
+  WITH_NODES(translation->nodes, fill_row_shifts, translation, distance, undoes, &shifts)
   return shifts;
 }
 

@@ -2,6 +2,7 @@
  * in cells, and of any size. All work in place. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #include "dg/translation.h"
@@ -37,8 +38,8 @@ typedef struct {
   LaneShifts *vector;
 } RowShifts;
 
-/* In scratch. */
-RowShifts row_shifts(const Translation *translation, const double *distance, ptrdiff_t width);
+/* If `undoes`, the moves that are short enough undo those the other way. In scratch. */
+RowShifts row_shifts(const Translation *translation, const double *distance, ptrdiff_t width, bool undoes);
 
 /* Both lists have a row for each [cell][node]. `from` must go on before its first cell and after its last, as
  * far as any line moves, and one cell more. They may have the same rows. */

@@ -255,7 +255,7 @@ Status input_names(Input *input, const char *name, int most, const char **names,
 
 static Status compile(Input *input, const char *name, const char *text, const Scope *scope,
                       Function *function) {
-  function->origin = deck_describe(&input->deck, input_entry(input, name));
+  function->origin = input_describe(input, name);
   TRY(blame(input, name, formula_compile(&input->deck.pool, text, scope, function)));
   if (input->profile_count) {
     ProfileUser *user = pool_new(&input->deck.pool, sizeof *user);
@@ -284,6 +284,10 @@ Status input_reading_function(Input *input, const char *name, unsigned coordinat
 
 Status input_function(Input *input, const char *name, unsigned coordinates, Function *function) {
   return input_reading_function(input, name, coordinates, (Readable){0}, function);
+}
+
+const char *input_describe(Input *input, const char *name) {
+  return deck_describe(&input->deck, input_entry(input, name));
 }
 
 void input_drop_if_zero(Function *function) {

@@ -45,6 +45,8 @@ bool input_given(const Input *input, const char *name);
 bool input_is(Input *input, const char *name, const char *word);
 /* The entry that was given, or one that holds the default. */
 const DeckEntry *input_entry(Input *input, const char *name);
+/* That entry, as deck_describe gives it. */
+const char *input_describe(Input *input, const char *name);
 #define input_refuse(input, name, ...) deck_refuse(&(input)->deck, input_entry(input, name), __VA_ARGS__)
 
 /* Flags alone are not recorded, since most are about this start of the program and not about the run. */

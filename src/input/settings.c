@@ -45,8 +45,7 @@ static Status read_field(Input *input, const Problem *problem, char field, int c
 
   TRY(input_function(input, name, settings_space_coordinates(problem) | (external ? 1U << AT_TIME : 0),
                      function));
-  if (!function->arguments && function->evaluate(function->context, (double[COORDINATE_COUNT]){0}) == 0)
-    function->evaluate = NULL;
+  input_drop_if_zero(function);
   return STATUS_OK;
 }
 

@@ -17,10 +17,6 @@ static const char *option_on(Input *input, const char *stem, int component) {
   return pool_print(&input->deck.pool, "%s_%c", stem, "xyz"[component]);
 }
 
-static const char *describe(Input *input, const char *name) {
-  return deck_describe(&input->deck, input_entry(input, name));
-}
-
 /* Where an axis along a component stands among some axes; -1 if it does not. */
 static int find_axis(const Axis *axes, int count, int component) {
   for (int a = 0; a < count; a++)
@@ -79,7 +75,7 @@ static Status check_particle_end(Input *input, const Problem *problem, const Spe
     return input_refuse(input, "reverse",
                         "particles that have left through %s cannot be brought back: the test needs periodic "
                         "or reflecting ends",
-                        describe(input, name));
+                        input_describe(input, name));
   return STATUS_OK;
 }
 
@@ -99,7 +95,7 @@ static Status read_particle_ends(Input *input, Problem *problem, int component) 
       return input_refuse(input, name,
                           "%c is periodic for all species or for none, and %s has these ends, but %s has %s",
                           "xyz"[component], species -> name, problem -> species[0].name,
-                          describe(input, settings_species_option(input, problem->species, plain)));
+                          input_describe(input, settings_species_option(input, problem->species, plain)));
     for (Side side = BELOW; side <= ABOVE; side++) {
       species->space_end[a][side] = (End)end[side];
       TRY(check_particle_end(input, problem, species, name, component, (End)end[side]));
@@ -144,7 +140,7 @@ static Status read_source(Input *input, const Problem *problem, Species *species
   input_drop_if_zero(&species->source);
   if (problem->reverse && species->source.evaluate)
     return input_refuse(input, "reverse", "the test cannot take back what %s has added: remove one of them",
-                        describe(input, name));
+                        input_describe(input, name));
   return STATUS_OK;
 }
 
@@ -157,16 +153,16 @@ static Status check_field_end(Input *input, const Problem *problem, const char *
                         "conductor, mirror, open and reservoir");
   if (end != FIELD_END_CONDUCTOR && problem->fields == FIELDS_NONE)
     return input_refuse(input, name, "with %s, there are no fields for it to act on: remove one of them",
-                        describe(input, "fields"));
+                        input_describe(input, "fields"));
   if (end == FIELD_END_OPEN && problem->fields == FIELDS_POISSON)
     return input_refuse(
         input, name,
         "an open end or a reservoir lets light pass, and %s has none: choose conductor or mirror",
-        describe(input, "fields"));
+        input_describe(input, "fields"));
   if (end == FIELD_END_OPEN && problem->reverse)
     return input_refuse(input, "reverse",
                         "light that has left through %s cannot be brought back: remove one of them",
-                        describe(input, name));
+                        input_describe(input, name));
   return STATUS_OK;
 }
 
@@ -235,7 +231,7 @@ static Status read_incoming_light(Input *input, Problem *problem, int component,
     if (a < 0) return refuse_absent_axis(input, name, component);
     if (problem->fields != FIELDS_MAXWELL)
       return input_refuse(input, name, "with %s, there is no light: remove one of them",
-                          describe(input, "fields"));
+                          input_describe(input, "fields"));
     if (!problem_has_e(problem, polarised))
       return input_refuse(input, name, "these axes cannot hold E%c: add v%c to -axes", "xyz"[polarised],
                           "xyz"[polarised]);
@@ -261,7 +257,7 @@ static Status check_mirrors_keep_charge(Input *input, const Problem *problem) {
           input, option_on(input, "field_ends", component),
           "with mirrors all round, Gauss's law needs a neutral plasma, but it becomes charged "
           "as particles pass through %s: make one end a conductor, or reflect the particles",
-          describe(input, settings_species_option(input, s, option_on(input, "ends", component))));
+          input_describe(input, settings_species_option(input, s, option_on(input, "ends", component))));
     }
   return STATUS_OK;
 }

@@ -1,7 +1,7 @@
 #include "input/settings_fields.h"
 
 static Status refuse_initial_fields(Input *input, const Problem *problem) {
-  const char *model = deck_describe(&input->deck, input_entry(input, "fields"));
+  const char *model = input_describe(input, "fields");
   for (int c = 0; c < 3; c++) {
     const char *e = pool_print(&input->deck.pool, "E%c0", "xyz"[c]);
     const char *b = pool_print(&input->deck.pool, "B%c0", "xyz"[c]);
@@ -35,12 +35,12 @@ Status settings_read_field_model(Input *input, Problem *problem) {
   if (problem->names_field_flux)
     return input_refuse(input, "field_flux",
                         "it belongs to Maxwell's equations, and %s has no light: remove one of them",
-                        deck_describe(&input->deck, input_entry(input, "fields")));
+                        input_describe(input, "fields"));
   if (problem->return_current)
     return input_refuse(
         input, "return_current",
         "it belongs to Maxwell's equations, and with %s no current drives a field: remove one "
         "of them",
-        deck_describe(&input->deck, input_entry(input, "fields")));
+        input_describe(input, "fields"));
   return refuse_initial_fields(input, problem);
 }

@@ -6,10 +6,6 @@
 #include "base/warning.h"
 #include "input/settings_species.h"
 
-static const char *describe(Input *input, const char *name) {
-  return deck_describe(&input->deck, input_entry(input, name));
-}
-
 static Status read_permittivity(Input *input, Problem *problem) {
   TRY(input_positive(input, "permittivity", &problem->permittivity));
   if (problem->permittivity < 1e-50 || problem->permittivity > 1e50)
@@ -27,7 +23,7 @@ static Status read_background(Input *input, Problem *problem) {
                                                                  : BACKGROUND_FORMULA;
   if (problem->background != BACKGROUND_UNIFORM && problem->fields == FIELDS_NONE)
     return input_refuse(input, "background", "with %s, no charge has a field: remove one of them",
-                        describe(input, "fields"));
+                        input_describe(input, "fields"));
   const char *given = input_entry(input, "background")->value;
   input_record(input, "background", given);
   if (problem->background != BACKGROUND_FORMULA) return STATUS_OK;
@@ -47,7 +43,7 @@ static Status read_boltzmann(Input *input, Problem *problem) {
     return input_refuse(input, name, "Boltzmann electrons follow a potential: give -fields poisson");
   if (problem->background != BACKGROUND_UNIFORM)
     return input_refuse(input, name, "these electrons are the background, and so is %s: remove one of them",
-                        describe(input, "background"));
+                        input_describe(input, "background"));
   return STATUS_OK;
 }
 
@@ -89,9 +85,9 @@ void settings_warn_of_units(const Team *team, Input *input, const Problem *probl
     status_warn(team,
                 "%s looks like SI, but the permittivity is 1, which makes the plasma frequency 336,000 times "
                 "too low: add -permittivity 8.854e-12",
-                describe(input, settings_species_option(input, species, "charge")));
+                input_describe(input, settings_species_option(input, species, "charge")));
   }
   if (has_light && problem_is_in_si(problem) && !input_given(input, "light_speed"))
     status_warn(team, "%s is that of SI, but the speed of light is 1: add -light_speed 299792458",
-                describe(input, "permittivity"));
+                input_describe(input, "permittivity"));
 }

@@ -2,7 +2,7 @@
 
 From a coarse grid of the highest degree, it refines one axis at a time, and keeps what changes the result. Once
 nothing does, it checks the settings against a reference, which is finer in everything at once. If that fails, it
-goes on with the boxes, the step and the train too.
+goes on with the boxes, the step and the train too; and if it fails again, refines all that change much together.
 """
 
 import math
@@ -173,10 +173,14 @@ def climb(search: Search) -> Ending:
         search.best = check(search, current, job)
         if search.best.distance.worst <= search.accepted:
             return Ending.REACHED
-        if coarse:
+        search.rounds[-1] = search.best
+        if coarse or has_stalled(search):
             return Ending.CHAOTIC
-        if STEP in factors:  # many small changes have added up
-            too_much = max(change.worst for change in changes.values()) / 2
-        factors = [*cell_factors(deck), *box_factors(deck), STEP, *([TRAIN] if has_train(job) else [])]
-        fine_at.clear()
-        changes.clear()
+        if STEP in factors:  # small changes have added up, or one axis hides what another lacks
+            for factor in to_refine(search, {factor: change.worst for factor, change in changes.items()}):
+                current = finer(factor, current, job)
+            fine_at = {factor: at / 2 for factor, at in fine_at.items()}  # stale soon, even if the grid stays
+            job = trials.run(current, f"round {len(search.rounds) + 1}")
+        else:
+            factors = [*cell_factors(deck), *box_factors(deck), STEP, *([TRAIN] if has_train(job) else [])]
+            fine_at.clear()

@@ -41,17 +41,20 @@ typedef struct {
   size_t stride[TT_MAX_CORES];
 } Expansion;
 
-/* Takes in core k, whose left index faces the expansion unless `mirrored`: each process's part in turn. */
-static void take_in(const Train *train, int k, bool mirrored, Core tested, size_t stride, Expansion *so_far) {
+/* Takes in core k, whose left index faces the expansion unless `mirrored`: each process's part in turn.
+ * Its other index is contracted with `beyond`, unless that is NULL. */
+static void take_in(const Train *train, int k, bool mirrored, Core tested, const Matrix *beyond,
+                    size_t stride, Expansion *so_far) {
   const Team *team = train->team;
   Matrix before = so_far->values;
   int size = tested.count ? 1 : mode_size(train->mode[k]);
-  Core after = core_new(size, before.rows, mirrored ? tested.left : tested.right);
+  Core after = core_new(size, before.rows, beyond ? 1 : mirrored ? tested.left : tested.right);
   for (int process = 0; process < (tested.count ? 1 : team->size); process++) {
     SCRATCH_SCOPE;
     Core part = tested.count ? tested : train_share_part(train, k, process);
     int first = mode_share(train->mode[k], team, process).first;
     if (mirrored) part = core_mirrored(part);
+    if (beyond) part = core_times(part, *beyond);
     for (int b = 0; b < part.right; b++)
       matrix_multiply(before, matrix_transpose(core_slice(part, b)), SET,
                       matrix_columns(core_slice(after, b), first, part.count));
@@ -59,6 +62,19 @@ static void take_in(const Train *train, int k, bool mirrored, Core tested, size_
   so_far->values = core_matrix(after);
   so_far->size[so_far->modes] = size;
   so_far->stride[so_far->modes++] = stride;
+}
+
+/* The cores on one side of the home core; `step` leads away from it. The tested ones at the far end are
+ * joined first, or the expansion would carry their bond along. */
+static void take_in_side(const Train *train, const Core small[], const Dense *out, int step,
+                         Expansion *so_far) {
+  int last = step > 0 ? train->order - 1 : 0;
+  if (last == out->home) return;
+  Matrix beyond = matrix_identity(1, 1);
+  for (; last != out->home + step && small[last].count; last -= step)
+    beyond = (step > 0 ? matrix_product : matrix_inner)(core_at(small[last], 0), beyond);
+  for (int k = out->home + step; k != last + step; k += step)
+    take_in(train, k, step < 0, small[k], k == last ? &beyond : NULL, out->stride[k], so_far);
 }
 
 static const double *scatter(const Expansion *all, int mode, const double *from, double *to) {
@@ -85,8 +101,8 @@ void tt_expand(const Train *train, const double *const vectors[], Range range, c
     for (int i = 0; i < range.count; i++)
       for (int b = 0; b < core.right; b++)
         *matrix_at(all.values, b + core.right * i, a) = core_fibre(core, a, b)[range.first + i];
-  for (int k = home - 1; k >= 0; k--) take_in(train, k, true, small[k], out->stride[k], &all);
+  take_in_side(train, small, out, -1, &all);
   all.values = matrix_transpose(matrix_view(all.values.data, core.right, all.values.rows / core.right));
-  for (int k = home + 1; k < train->order; k++) take_in(train, k, false, small[k], out->stride[k], &all);
+  take_in_side(train, small, out, 1, &all);
   scatter(&all, all.modes - 1, all.values.data, out->values);
 }

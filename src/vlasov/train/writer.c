@@ -32,8 +32,9 @@ static bool holds(const Train *train, const Train *part) {
   return true;
 }
 
-/* The error stays well below the tolerance, or the next stages would spend rank on it. And however faint a
- * force is, the plasma's response to it must be right to the accuracy. */
+/* The error stays well below the tolerance, or the next stages would spend rank on it. That tolerance gives
+ * the response to each force that matters all the digits of the accuracy. Truncation spoils the response to a
+ * fainter one but for its moments, and those still get half the digits. */
 SharedOperators *graded_part(const SumWriter *writer, GradedTrain *train, double gain) {
   const TrainDistribution *self = writer->self;
   const TrainSettings *settings = &self->base.species->train;
@@ -41,7 +42,7 @@ SharedOperators *graded_part(const SumWriter *writer, GradedTrain *train, double
   if (settings->tolerance > 0) return best;
 
   Train *needed = SCRATCH(Train, 1);
-  double error = TRUNCATION_SHARE * fmin(self->truncation.tolerance / gain, settings->accuracy);
+  double error = TRUNCATION_SHARE * fmin(self->truncation.tolerance / gain, sqrt(settings->accuracy));
   *needed = tt_leading_part(best->factors.train, error);
   for (SharedOperators *part = train->part; part < train->part + train->parts; part++)
     if (holds(part->factors.train, needed) &&

@@ -135,11 +135,20 @@ def has_stalled(search: Search) -> bool:
 
 def to_refine(search: Search, changes: dict[Factor, float]) -> list[Factor]:
     """Of the factors that are too coarse, those whose change is surely their own doing. At first the velocity grid
-    may be so coarse that the plasma is unstable on it, and then every factor seems to matter."""
+    may be so coarse that the plasma is unstable on it, and then every factor seems to matter. And the number of
+    steps changes how much a coarse grid smooths, so the step is at fault only if its change is the largest."""
     axes, largest = search.trials.deck.axes, max(changes.values())
     velocity = [factor for factor in changes if factor.axes and axes[factor.axes[0]].species is not None]
     far = [factor for factor in velocity if changes[factor] > FAR and len(search.rounds) <= 2]
-    return far or [factor for factor, change in changes.items() if change >= min(largest / 4, FAR)]
+    least = {factor: largest if factor is STEP else min(largest / 4, FAR) for factor in changes}
+    return far or [factor for factor, change in changes.items() if change >= least[factor]]
+
+
+def suspects(search: Search) -> list[Factor]:
+    """Where each factor seems fine alone: the one that changed most, and every axis that is not far finer."""
+    changes = {factor: change.worst for factor, change in search.changes.items()}
+    largest = max(changes.values())
+    return [each for each, change in changes.items() if change >= largest / (10 if each.kind is Kind.CELLS else 1)]
 
 
 def climb(search: Search) -> Ending:
@@ -177,7 +186,7 @@ def climb(search: Search) -> Ending:
         if coarse or has_stalled(search):
             return Ending.CHAOTIC
         if STEP in factors:  # small changes have added up, or one axis hides what another lacks
-            for factor in to_refine(search, {factor: change.worst for factor, change in changes.items()}):
+            for factor in suspects(search):
                 current = finer(factor, current, job)
             fine_at = {factor: at / 2 for factor, at in fine_at.items()}  # stale soon, even if the grid stays
             job = trials.run(current, f"round {len(search.rounds) + 1}")

@@ -120,9 +120,16 @@ static Status transfer_with_ranks(Archive *archive, Transfer direction, const ch
 
 _Static_assert(sizeof(Sketch) == TT_MAX_CORES * sizeof(int), "a list of sketches is a list of ranks");
 
+static Status transfer_sketches(Archive *archive, Transfer direction, const char *name, Sketch *sketches,
+                                int count) {
+  SCRATCH_SCOPE;
+  const int length = count * TT_MAX_CORES;
+  return transfer_with_ranks(archive, direction, name, SCRATCH(double, length), length, (int *)sketches,
+                             length);
+}
+
 static Status transfer_memory(StageMemory *memory, bool collides, Archive *archive, Transfer direction) {
-  double values[SKETCH_LENGTH] = {(double)memory->stages, memory->capped_error},
-         of_collisions[3 * TT_MAX_CORES];
+  double values[SKETCH_LENGTH] = {(double)memory->stages, memory->capped_error};
   memcpy(values + ROUGHNESS, memory->roughness, sizeof memory->roughness);
   TRY(transfer_with_ranks(archive, direction, "sketch", values, SKETCH_LENGTH, (int *)memory->sketch,
                           SKETCH_LENGTH - SPARE));
@@ -130,9 +137,9 @@ static Status transfer_memory(StageMemory *memory, bool collides, Archive *archi
   memory->stages = (int64_t)values[STAGES];
   memory->capped_error = values[CAPPED_ERROR];
   memcpy(memory->roughness, values + ROUGHNESS, sizeof memory->roughness);
-  if (!collides) return STATUS_OK;
-  return transfer_with_ranks(archive, direction, "collision_sketch", of_collisions, 3 * TT_MAX_CORES,
-                             (int *)memory->collision_sketch, 3 * TT_MAX_CORES);
+  TRY(transfer_sketches(archive, direction, "inner_sketch", memory->inner_sketch, 2));
+  return collides ? transfer_sketches(archive, direction, "collision_sketch", memory->collision_sketch, 3)
+                  : STATUS_OK;
 }
 
 static Status transfer_change(TrainDistribution *self, Archive *archive, Transfer direction) {

@@ -4,6 +4,12 @@
 #include "vlasov/train/compress.h"
 #include "vlasov/train/terms.h"
 
+/* The stages of a step differ in length, and so in the sketch that they need. If they shared one, the shorter
+ * would narrow it, and the longer would sweep twice. */
+static Sketch *sketch_of(StageMemory *memory, State out) {
+  return out == STATE_NOW ? &memory->sketch[0] : &memory->inner_sketch[out - STATE_FIRST];
+}
+
 Status vlasov_train_stage(Distribution *f, const Stage *stage) {
   SCRATCH_SCOPE;
   TrainDistribution *self = as_train(f);
@@ -18,7 +24,7 @@ Status vlasov_train_stage(Distribution *f, const Stage *stage) {
   do {
     TRY(vlasov_train_terms(self, stage, speeds, stage_key(self), &sums));
     TRY(compress_sum(self, &sums.update, &self->state[stage->input], self->truncation.tolerance,
-                     &self->memory.sketch[0], &result));
+                     sketch_of(&self->memory, stage->out), &result));
   } while (!tolerance_accepts_stage(self, stage, speeds));
 
   event_begin(EVENT_MOMENTS);

@@ -37,6 +37,7 @@ typedef struct {
   double roughness[MAX_DIRECTIONS]; /* |S F| / |F| along each velocity direction; 0 until measured */
   double capped_error;
   Sketch collision_sketch[3]; /* by velocity axis */
+  Sketch inner_sketch[2];     /* of the updates that give STATE_FIRST and STATE_SECOND */
 } StageMemory;
 
 /* A function that puts particles in. Each piece is sampled when it is first needed, and has order 0 until

@@ -6,9 +6,10 @@ import re
 import shutil
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
-from harness import ANSWERS, Bench, Figure, duration, true_error
+from harness import ANSWERS, FULL, Bench, Figure, converged, duration, time_ratio, true_error
 
 from ttdg_tools.cli import main
 from ttdg_tools.messages import ToolError
@@ -27,6 +28,16 @@ SETTINGS = {
     "whistler": [("2,7,7,6", 3e-3), ("3,8,8,8", 3e-4)],
 }
 
+# The cells that a search by hand found for 1% to 2%, at degree 4 with rk3.
+BY_HAND = {
+    "strong_landau": "6,48",
+    "trapped_wave": "24,160",
+    "weibel": "3,6,12",
+    "cool_weibel": "4,6,10",
+    "upper_hybrid": "2,8,8",
+    "whistler": "2,5,5,8",
+}
+
 
 def run_for_error(bench: Bench, deck: Path, *options: object) -> tuple[float, float]:
     """The whole run's seconds, and its true error."""
@@ -40,7 +51,7 @@ def run_for_error(bench: Bench, deck: Path, *options: object) -> tuple[float, fl
         *(("-t_end", 2) if bench.tiny else ()),
     ]
     summary = launch.run_solver(words, bench.folder)
-    return summary["wall_seconds"], true_error(read_history(bench.folder), deck.with_suffix(".csv"))
+    return summary["wall_seconds"], true_error(read_history(bench.folder), converged(deck))
 
 
 def decks(bench: Bench) -> list[Path]:
@@ -86,8 +97,9 @@ def estimates(bench: Bench) -> Iterator[Figure]:
 
 
 def searches(bench: Bench) -> Iterator[Figure]:
-    """The true error of the settings that the study finds, and the cost of finding them."""
+    """The true error and the time of the settings that the study finds, and the cost of finding them."""
     for deck in decks(bench):
+        by_hand, _ = run_for_error(bench, deck, *FULL, "-degree", 4, "-integrator", "rk3", "-cells", BY_HAND[deck.stem])
         for goal in (0.02,) if deck.stem == "trapped_wave" or bench.tiny else (0.01, 0.003):
             folder, _, searched = converge(bench, deck, "--to", goal)
             seconds, error = run_for_error(bench, deck, "-options_file", folder / "converged.opts")
@@ -95,6 +107,8 @@ def searches(bench: Bench) -> Iterator[Figure]:
             yield Figure(f"{what}: the true error over the goal", error / goal, percent(error), most=1.5)
             detail = f"{duration(searched)} over {duration(seconds)}"
             yield Figure(f"{what}: the search over its run", searched / seconds, detail, most=max(30, 60 // seconds))
+            ratio = time_ratio(f"{what}: its run over that found by hand", seconds, by_hand)
+            yield replace(ratio, most=1.5 if goal >= 0.01 else None)
 
 
 BENCHMARKS = (time_to_error, plain_error, estimates, searches)

@@ -136,8 +136,13 @@ def field_error(found: History, truth: History) -> float:
     return distance(replace(found, columns={"time": time, **moved}), truth, columns).worst
 
 
-def true_error(found: History, converged: Path) -> float:
-    """The same from a converged history, which is interpolated to the run's rows."""
-    truth = read_history(converged)
-    columns = {name: make_interp_spline(truth["time"], truth[name], 7)(found["time"]) for name in truth.columns}
+def converged(deck: Path) -> History:
+    """Of a deck in tests/answers."""
+    return read_history(deck.with_suffix(".csv"))
+
+
+def true_error(found: History, truth: History) -> float:
+    """The same from a history with other rows, which is interpolated to the run's."""
+    order = min(7, len(truth["time"]) - 1)
+    columns = {name: make_interp_spline(truth["time"], truth[name], order)(found["time"]) for name in truth.columns}
     return field_error(found, replace(found, columns=columns))

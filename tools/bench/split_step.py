@@ -15,6 +15,7 @@ from harness import (
     Bench,
     Case,
     Figure,
+    converged,
     megabytes,
     speed_up,
     time_ratio,
@@ -44,7 +45,7 @@ def split_answers(bench: Bench) -> Iterator[Figure]:
         runs = [bench.history(case.plus(*FULL, *more)) for more in ((), SPLIT)]
         what = f"{case.deck.stem} {case.grid}"
         yield time_ratio(f"{what}: over split", runs[0][0]["step_seconds"], runs[1][0]["step_seconds"], least)
-        theirs, ours = (true_error(history, case.deck.with_suffix(".csv")) for _, history in runs)
+        theirs, ours = (true_error(history, converged(case.deck)) for _, history in runs)
         yield Figure(
             f"{what}: split's error over it", ours / theirs, f"{percent(ours)} over {percent(theirs)}", most=1.3
         )
@@ -57,7 +58,7 @@ def split_large(bench: Bench) -> Iterator[Figure]:
         ours = bench.run(case.plus(*FULL, *SPLIT))
         figure = time_ratio(f"{case.deck.stem}: over split, a unit of time", pace(theirs), pace(ours), least)
         if not bench.tiny:
-            away = true_error(read_history(bench.folder), case.deck.with_suffix(".csv"))
+            away = true_error(read_history(bench.folder), converged(case.deck))
             figure = replace(figure, detail=f"{figure.detail}; {ours['steps']} steps, {percent(away)} from Scheme-1")
         yield figure
 

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-from harness import TRAIN, Bench, Case, Figure, duration, megabytes
+from harness import TRAIN, Bench, Case, Figure, duration, megabytes, true_error
 
 from ttdg_tools.tables import percent
 
@@ -17,10 +16,6 @@ def vortex(bench: Bench) -> Iterator[Figure]:
     train, ours = bench.history(VORTEX.plus(*TRAIN, "-tt_tol", 1e-3, "-flux", "lax"))
     full, theirs = bench.history(replace(VORTEX, t_end=1).plus("-integrator", "split"))
     end = theirs["time"][-1]
-    error = max(
-        abs(np.interp(end, ours["time"], ours[name]) - theirs[name][-1]) / theirs[name].max()
-        for name in theirs.matching("energy_[EB].")
-    )
     start, pace = theirs["wall_seconds"][0], full["step_seconds"] / end
     for time in end / 2, end, ours["time"][-1]:
         row = abs(ours["time"] - time).argmin()
@@ -28,7 +23,7 @@ def vortex(bench: Bench) -> Iterator[Figure]:
         ranks = ", ".join(f"{ours[name][row]:.0f}" for name in ours.matching(r"rank_\d_e"))
         detail = f"{duration(scaled)} over {duration(seconds)}; the electrons' ranks are {ranks}"
         yield Figure(f"vortex to t = {time:.2g}: the full grid over the train", scaled / seconds, detail)
-    detail = f"the field energies are {percent(error)} apart at t = {end:.2g}"
+    detail = f"the field energies are up to {percent(true_error(theirs, ours))} apart by t = {end:.2g}"
     yield Figure("vortex: their peak memory", megabytes(full) / megabytes(train), detail)
 
 

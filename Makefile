@@ -230,7 +230,7 @@ sanitized:
 	@$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' $(call sanitized,$(BUILD)/ttdg $(UNIT_TESTS) $(SYSTEM_TESTS))
 
 # These run with the slow tests, so that the quick ones and the linters take under ten minutes on two cores.
-LONG_TESTS = $(addprefix $(BUILD)/tests/system/test_,accuracy dry_run error_control plain_runs) \
+LONG_TESTS = $(addprefix $(BUILD)/tests/system/test_,accuracy backgrounds dry_run error_control inflows plain_runs) \
              $(addprefix tests/install/test_,install.py pip.py) \
              $(patsubst %,tests/tools/test_%.py,converge fault_decks meshes models reference_solver scaling snapshots \
                spectrum studies thermal_waves tutorial)

@@ -2,8 +2,9 @@
  * most; `make bench BENCH=default_solver` shows whether those hold on a machine. */
 #pragma once
 
-/* How much slower than these prices a machine may be. */
-#define SLOW_MACHINE 3.0
+/* How much slower than these prices a machine may be. Whole runs on a virtual core at 2 GHz take three to
+ * four times as long. */
+#define SLOW_MACHINE 4.0
 
 /* What a train counts as it works (work.h). A least-squares fit to the stages of the decks in inputs/ and
  * tests/accuracy, which it meets within 17%. */

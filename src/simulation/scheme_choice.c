@@ -3,10 +3,11 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "base/prices.h"
 
 /* A split step keeps the energy less well than the others, and its backward moves smooth a coarse grid's f
- * more. So it must save more than the model's uncertainty, and more time than anyone would notice. */
-static const double LEAST_GAIN = 1.1, LEAST_SAVED_NANOSECONDS = 2e8;
+ * more. So it must save more than the model's uncertainty, and half a second of a slow machine. */
+static const double LEAST_GAIN = 1.1, LEAST_SAVED_NANOSECONDS = 0.5e9 / SLOW_MACHINE;
 
 /* The step that the run would take with a split integrator, and its cost. */
 static Status try_split(const StepControl *control, double *h, double *nanoseconds) {

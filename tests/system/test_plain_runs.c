@@ -43,6 +43,17 @@ static void it_chooses_by_the_degree_and_the_solver_and_says_so(void **state) {
   }
 }
 
+/* A slow machine saves a second on the first. On the second it would save a third of one, for twice the
+ * error. */
+static void split_is_chosen_if_it_saves_half_a_second(void **state) {
+  (void)state;
+  assert_contains(expect_code(program_run(1, "-options_file inputs/weibel.opts -dry_run"), 0).out,
+                  "scheme  split");
+  assert_contains(
+      expect_code(program_run(1, "-options_file tests/answers/strong_landau.opts -dry_run"), 0).out,
+      "scheme  scheme1");
+}
+
 static void any_other_run_keeps_the_defaults(void **state) {
   (void)state;
   const char *named[] = {"-solver auto", "-dt auto",      "-cfl 0.9",
@@ -133,6 +144,7 @@ static void exact_rows_stand_at_their_times_under_every_step(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(it_chooses_by_the_degree_and_the_solver_and_says_so),
+      cmocka_unit_test(split_is_chosen_if_it_saves_half_a_second),
       cmocka_unit_test(any_other_run_keeps_the_defaults),
       cmocka_unit_test(a_train_changes_to_split_and_repeats_and_restarts_bit_for_bit),
       cmocka_unit_test(the_change_to_split_keeps_the_answer_on_any_number_of_processes),

@@ -90,7 +90,7 @@ void tt_expand(const Train *train, const double *const vectors[], Range range, c
   SCRATCH_SCOPE;
   int home = out->home;
   Matrix tests[TT_MAX_CORES] = {0};
-  Core small[TT_MAX_CORES], core = train->core[home];
+  Core small[TT_MAX_CORES] = {0}, core = train->core[home];
   for (int k = 0; k < train->order; k++)
     if (vectors && vectors[k]) tests[k] = matrix_view((double *)vectors[k], train->core[k].count, 1);
   tt_test_cores(train, tests, small);

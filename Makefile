@@ -230,10 +230,11 @@ sanitized:
 	@$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' $(call sanitized,$(BUILD)/ttdg $(UNIT_TESTS) $(SYSTEM_TESTS))
 
 # These run with the slow tests, so that the quick ones and the linters take under ten minutes on two cores.
-LONG_TESTS = $(addprefix $(BUILD)/tests/system/test_,accuracy backgrounds dry_run error_control inflows plain_runs) \
+LONG_TESTS = $(addprefix $(BUILD)/tests/system/test_,accuracy backgrounds between_species dry_run error_control \
+               failures inflows plain_runs solver_auto split) \
              $(addprefix tests/install/test_,install.py pip.py) \
-             $(patsubst %,tests/tools/test_%.py,converge fault_decks meshes models reference_solver scaling snapshots \
-               spectrum studies thermal_waves tutorial)
+             $(patsubst %,tests/tools/test_%.py,converge fault_decks meshes models plot reference_solver scaling \
+               snapshots spectrum studies theory thermal_waves tutorial)
 
 # The slow tests and the benchmarks are only built here, so that they cannot rot.
 test: all $(UNIT_TESTS) $(SYSTEM_TESTS) $(SLOW_TESTS) $(BENCHMARKS) ## run the quick tests
